@@ -1,0 +1,99 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// Small whole numbers make every sum exact, so any order of summation must
+// give the very same result.
+func wholeNumbers(rng *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = float64(rng.IntN(41) - 20)
+	}
+	return x
+}
+
+func TestMulMatchesTheDefinitionAndKeepsToItsBlock(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 500 {
+		m, n, k := 1+rng.IntN(11), 1+rng.IntN(35), 1+rng.IntN(9)
+		lda, ldb, ldc := k+rng.IntN(3), n+rng.IntN(3), n+rng.IntN(3)
+		a, b, got := wholeNumbers(rng, m*lda), wholeNumbers(rng, k*ldb), wholeNumbers(rng, m*ldc)
+		want := slices.Clone(got)
+		for i := range m {
+			for j := range n {
+				want[i*ldc+j] = 0
+				for l := range k {
+					want[i*ldc+j] += a[i*lda+l] * b[l*ldb+j]
+				}
+			}
+		}
+		Mul(m, n, k, a, lda, b, ldb, got, ldc)
+		if !slices.Equal(got, want) {
+			t.Fatalf("%d×%d×%d: got %v, want %v", m, n, k, got, want)
+		}
+	}
+}
+
+func TestDotMatchesTheDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for n := range 40 {
+		x, y, want := wholeNumbers(rng, n), wholeNumbers(rng, n+1), 0.0
+		for i := range x {
+			want += x[i] * y[i]
+		}
+		if got := Dot(x, y); got != want {
+			t.Errorf("length %d: got %v, want %v", n, got, want)
+		}
+	}
+}
+
+func TestAddProductsKeepsWhatRoundingDrops(t *testing.T) {
+	// (1+e)² − 1 − 2e = e², which plain arithmetic loses.
+	const e, n = 0x1p-30, 7
+	hi, lo := make([]float64, n), make([]float64, n)
+	AddProducts(hi, lo, 1+e, slices.Repeat([]float64{1 + e}, n))
+	for _, term := range []float64{-1, -2 * e} {
+		AddProducts(hi, lo, term, slices.Repeat([]float64{1}, n))
+	}
+	for i := range hi {
+		if got := hi[i] + lo[i]; got != e*e {
+			t.Errorf("element %d: got %g, want %g", i, got, e*e)
+		}
+	}
+	clear(hi)
+	clear(lo)
+	for _, term := range []float64{1, 0x1p60, -0x1p60} {
+		AddProducts(hi, lo, term, slices.Repeat([]float64{1}, n))
+	}
+	for i := range hi {
+		if got := hi[i] + lo[i]; got != 1 {
+			t.Errorf("element %d: 1 + 2⁶⁰ − 2⁶⁰ = %g", i, got)
+		}
+	}
+}
+
+func TestReflectMatchesTheMatrixProduct(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	const tau = 0.5
+	v := []float64{1, 2, -3}
+	for n := range 14 {
+		rows := [][]float64{wholeNumbers(rng, n), wholeNumbers(rng, n), wholeNumbers(rng, n)}
+		want := make([][]float64, 3)
+		for i := range want {
+			want[i] = slices.Clone(rows[i])
+			for l := range rows {
+				for j := range n {
+					want[i][j] -= tau * v[i] * v[l] * rows[l][j]
+				}
+			}
+		}
+		Reflect(rows[0], rows[1], rows[2], tau, v[1], v[2])
+		if !slices.EqualFunc(rows, want, slices.Equal) {
+			t.Errorf("length %d: got %v, want %v", n, rows, want)
+		}
+	}
+}

@@ -1,0 +1,182 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// ROW adds one element of A times the row of B in Y8:Y9 to two accumulators.
+#define ROW(element, left, right) \
+	VBROADCASTSD element, Y10;   \
+	VFMADD231PD  Y8, Y10, left;  \
+	VFMADD231PD  Y9, Y10, right
+
+#define ZERO(left, right) \
+	VXORPD left, left, left; \
+	VXORPD right, right, right
+
+// func mul4x8(tiles, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+// Four rows of C, eight columns at a time, held in Y0–Y7.
+TEXT ·mul4x8(SB), NOSPLIT, $0-64
+	MOVQ tiles+0(FP), AX
+	MOVQ lda+24(FP), R8
+	MOVQ b+32(FP), BX
+	MOVQ ldb+40(FP), R9
+	MOVQ c+48(FP), DX
+	MOVQ ldc+56(FP), R10
+	SHLQ $3, R8
+	SHLQ $3, R9
+	SHLQ $3, R10
+	LEAQ (R8)(R8*2), R11   // 3·lda
+	LEAQ (R10)(R10*2), R12 // 3·ldc
+
+tile:
+	ZERO(Y0, Y1)
+	ZERO(Y2, Y3)
+	ZERO(Y4, Y5)
+	ZERO(Y6, Y7)
+	MOVQ k+8(FP), CX
+	MOVQ a+16(FP), SI
+	MOVQ BX, DI
+
+term:
+	VMOVUPD (DI), Y8
+	VMOVUPD 32(DI), Y9
+	ROW((SI), Y0, Y1)
+	ROW((SI)(R8*1), Y2, Y3)
+	ROW((SI)(R8*2), Y4, Y5)
+	ROW((SI)(R11*1), Y6, Y7)
+	ADDQ    $8, SI
+	ADDQ    R9, DI
+	DECQ    CX
+	JNZ     term
+
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, (DX)(R10*1)
+	VMOVUPD Y3, 32(DX)(R10*1)
+	VMOVUPD Y4, (DX)(R10*2)
+	VMOVUPD Y5, 32(DX)(R10*2)
+	VMOVUPD Y6, (DX)(R12*1)
+	VMOVUPD Y7, 32(DX)(R12*1)
+	ADDQ    $64, BX
+	ADDQ    $64, DX
+	DECQ    AX
+	JNZ     tile
+	VZEROUPPER
+	RET
+
+// func mul1x8(tiles, k int, a, b *float64, ldb int, c *float64)
+TEXT ·mul1x8(SB), NOSPLIT, $0-48
+	MOVQ tiles+0(FP), AX
+	MOVQ b+24(FP), BX
+	MOVQ ldb+32(FP), R9
+	MOVQ c+40(FP), DX
+	SHLQ $3, R9
+
+tile:
+	ZERO(Y0, Y1)
+	MOVQ k+8(FP), CX
+	MOVQ a+16(FP), SI
+	MOVQ BX, DI
+
+term:
+	VMOVUPD (DI), Y8
+	VMOVUPD 32(DI), Y9
+	ROW((SI), Y0, Y1)
+	ADDQ    $8, SI
+	ADDQ    R9, DI
+	DECQ    CX
+	JNZ     term
+
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $64, BX
+	ADDQ    $64, DX
+	DECQ    AX
+	JNZ     tile
+	VZEROUPPER
+	RET
+
+// func dot8(n int, x, y *float64) float64
+TEXT ·dot8(SB), NOSPLIT, $0-32
+	MOVQ n+0(FP), CX
+	MOVQ x+8(FP), SI
+	MOVQ y+16(FP), DI
+	ZERO(Y0, Y1)
+
+next:
+	VMOVUPD     (SI), Y2
+	VMOVUPD     32(SI), Y3
+	VFMADD231PD (DI), Y2, Y0
+	VFMADD231PD 32(DI), Y3, Y1
+	ADDQ        $64, SI
+	ADDQ        $64, DI
+	SUBQ        $8, CX
+	JNZ         next
+
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+24(FP)
+	RET
+
+// func addProducts4(n int, hi, lo *float64, a float64, x *float64)
+TEXT ·addProducts4(SB), NOSPLIT, $0-40
+	MOVQ         n+0(FP), CX
+	MOVQ         hi+8(FP), DI
+	MOVQ         lo+16(FP), DX
+	VBROADCASTSD a+24(FP), Y0
+	MOVQ         x+32(FP), SI
+	XORQ         AX, AX
+
+next:
+	VMOVUPD     (SI)(AX*8), Y1
+	VMOVUPD     (DI)(AX*8), Y2
+	VMULPD      Y1, Y0, Y3     // product
+	VFMSUB213PD Y3, Y0, Y1     // its rounding error
+	VADDPD      Y3, Y2, Y4     // sum
+	VSUBPD      Y2, Y4, Y5     // taken = sum - hi
+	VSUBPD      Y5, Y4, Y6
+	VSUBPD      Y6, Y2, Y6     // hi - (sum - taken)
+	VSUBPD      Y5, Y3, Y3     // product - taken
+	VADDPD      Y3, Y6, Y6
+	VADDPD      Y1, Y6, Y6
+	VADDPD      (DX)(AX*8), Y6, Y6
+	VMOVUPD     Y4, (DI)(AX*8)
+	VMOVUPD     Y6, (DX)(AX*8)
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         next
+	VZEROUPPER
+	RET
+
+// func reflect4(n int, x, y, z *float64, tau, v1, v2 float64)
+TEXT ·reflect4(SB), NOSPLIT, $0-56
+	MOVQ         n+0(FP), CX
+	MOVQ         x+8(FP), SI
+	MOVQ         y+16(FP), DI
+	MOVQ         z+24(FP), DX
+	VBROADCASTSD tau+32(FP), Y0
+	VBROADCASTSD v1+40(FP), Y1
+	VBROADCASTSD v2+48(FP), Y2
+	XORQ         AX, AX
+
+next:
+	VMOVUPD      (SI)(AX*8), Y3
+	VMOVUPD      (DI)(AX*8), Y4
+	VMOVUPD      (DX)(AX*8), Y5
+	VMOVAPD      Y3, Y6
+	VFMADD231PD  Y4, Y1, Y6
+	VFMADD231PD  Y5, Y2, Y6
+	VMULPD       Y0, Y6, Y6     // s = τ·vᵀ(x, y, z)
+	VSUBPD       Y6, Y3, Y3
+	VFNMADD231PD Y6, Y1, Y4
+	VFNMADD231PD Y6, Y2, Y5
+	VMOVUPD      Y3, (SI)(AX*8)
+	VMOVUPD      Y4, (DI)(AX*8)
+	VMOVUPD      Y5, (DX)(AX*8)
+	ADDQ         $4, AX
+	CMPQ         AX, CX
+	JLT          next
+	VZEROUPPER
+	RET

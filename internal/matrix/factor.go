@@ -1,0 +1,125 @@
+package matrix
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Solve returns A⁻¹B, or false if A is singular. It does not judge A's
+// condition, which bad scaling alone can make look hopeless.
+func Solve(a, b *mat.Dense) (*mat.Dense, bool) {
+	lu, x := mat.DenseCopyOf(a).RawMatrix(), mat.DenseCopyOf(b)
+	pivots := make([]int, lu.Rows)
+	if !Finite(a) || !lapack64.Getrf(lu, pivots) {
+		return nil, false
+	}
+	lapack64.Getrs(blas.NoTrans, lu, x.RawMatrix(), pivots)
+	return x, Finite(x)
+}
+
+// Cholesky returns the upper triangular U with UᵀU = S, or false if the
+// symmetric S is not positive definite.
+func Cholesky(s *mat.Dense) (*mat.Dense, bool) {
+	var chol mat.Cholesky
+	if !Finite(s) || !chol.Factorize(asSymmetric(s)) {
+		return nil, false
+	}
+	return mat.DenseCopyOf(chol.RawU()), true
+}
+
+// PositiveDefinite reports whether the symmetric S is positive definite.
+func PositiveDefinite(s *mat.Dense) bool {
+	_, ok := Cholesky(s)
+	return ok
+}
+
+// Semidefinite reports whether the symmetric S is positive semidefinite, up
+// to rounding.
+func Semidefinite(s *mat.Dense) bool {
+	return MinEigenvalue(s) >= -64*Eps*Norm(s)
+}
+
+// SymmetricEigen returns the eigenvalues of the symmetric S in rising order,
+// and its eigenvectors as columns. It returns false if S is not finite.
+func SymmetricEigen(s *mat.Dense) ([]float64, *mat.Dense, bool) {
+	var eigen mat.EigenSym
+	if !Finite(s) || !eigen.Factorize(asSymmetric(s), true) {
+		return nil, nil, false
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	return eigen.Values(nil), &vectors, true
+}
+
+// MinEigenvalue returns the smallest eigenvalue of the symmetric S, or NaN if
+// S is not finite.
+func MinEigenvalue(s *mat.Dense) float64 {
+	var eigen mat.EigenSym
+	if !Finite(s) || !eigen.Factorize(asSymmetric(s), false) {
+		return math.NaN()
+	}
+	return eigen.Values(nil)[0]
+}
+
+// Eigenvalues returns the eigenvalues of A, or nil if A is not finite.
+func Eigenvalues(a *mat.Dense) []complex128 {
+	var eigen mat.Eigen
+	if !Finite(a) || !eigen.Factorize(a, mat.EigenNone) {
+		return nil
+	}
+	return eigen.Values(nil)
+}
+
+// SpectralRadius returns the largest modulus of an eigenvalue of A.
+func SpectralRadius(a *mat.Dense) float64 {
+	radius := 0.0
+	for _, value := range Eigenvalues(a) {
+		radius = max(radius, cmplx.Abs(value))
+	}
+	return radius
+}
+
+// SingularValues returns those of A in falling order, or nil if A is not finite.
+func SingularValues(a *mat.Dense) []float64 {
+	var svd mat.SVD
+	if !Finite(a) || !svd.Factorize(a, mat.SVDNone) {
+		return nil
+	}
+	return svd.Values(nil)
+}
+
+// Norm2 returns ‖A‖₂.
+func Norm2(a *mat.Dense) float64 {
+	switch rows, _ := a.Dims(); rows {
+	case 1:
+		return Norm(a)
+	case 2: // a sweep needs this once an iteration, so spare it LAPACK's overhead
+		g := Mul(a, T(a))
+		mean, half := (g.At(0, 0)+g.At(1, 1))/2, (g.At(0, 0)-g.At(1, 1))/2
+		return math.Sqrt(mean + math.Hypot(half, g.At(0, 1)))
+	}
+	return math.Sqrt(-MinEigenvalue(Scale(-1, Mul(a, T(a)))))
+}
+
+func asSymmetric(s *mat.Dense) *mat.SymDense {
+	raw := Symmetrize(s).RawMatrix()
+	return mat.NewSymDense(raw.Rows, raw.Data)
+}
+
+// Abscissa returns the largest real part of an eigenvalue of A, or +∞ if A is
+// not finite.
+func Abscissa(a *mat.Dense) float64 {
+	values := Eigenvalues(a)
+	if values == nil {
+		return math.Inf(1)
+	}
+	largest := math.Inf(-1)
+	for _, value := range values {
+		largest = max(largest, real(value))
+	}
+	return largest
+}

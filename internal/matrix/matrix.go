@@ -1,0 +1,184 @@
+// Package matrix lets formulas over gonum's dense matrices be written as
+// expressions. Every function returns a new matrix and leaves its arguments
+// alone. As in gonum, shapes that do not fit are a programming error and panic.
+package matrix
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/kernel"
+)
+
+// Eps is the spacing of float64 numbers at 1.
+const Eps = 0x1p-52
+
+// Zeros returns the r×c zero matrix.
+func Zeros(r, c int) *mat.Dense { return mat.NewDense(r, c, nil) }
+
+// Identity returns Iₙ.
+func Identity(n int) *mat.Dense { return Shift(Zeros(n, n), 1) }
+
+// Diagonal returns diag(d).
+func Diagonal(d []float64) *mat.Dense {
+	out := Zeros(len(d), len(d))
+	for i, v := range d {
+		out.Set(i, i, v)
+	}
+	return out
+}
+
+// FromRows returns the matrix with the given rows, which have one length.
+func FromRows(rows [][]float64) *mat.Dense {
+	out := Zeros(len(rows), len(rows[0]))
+	for i, row := range rows {
+		out.SetRow(i, row)
+	}
+	return out
+}
+
+// Rows returns the rows of A, sharing its storage, or nil if A is nil.
+func Rows(a *mat.Dense) [][]float64 {
+	if a == nil {
+		return nil
+	}
+	rows := make([][]float64, a.RawMatrix().Rows)
+	for i := range rows {
+		rows[i] = a.RawRowView(i)
+	}
+	return rows
+}
+
+// Block returns a view of the r×c block of A whose corner is at (i, j).
+func Block(a *mat.Dense, i, j, r, c int) *mat.Dense {
+	return a.Slice(i, i+r, j, j+c).(*mat.Dense)
+}
+
+// Blocks returns [A B; C D].
+func Blocks(a, b, c, d *mat.Dense) *mat.Dense {
+	top, left := a.Dims()
+	bottom, right := d.Dims()
+	out := Zeros(top+bottom, left+right)
+	Block(out, 0, 0, top, left).Copy(a)
+	Block(out, 0, left, top, right).Copy(b)
+	Block(out, top, 0, bottom, left).Copy(c)
+	Block(out, top, left, bottom, right).Copy(d)
+	return out
+}
+
+// T returns Aᵀ.
+func T(a *mat.Dense) *mat.Dense {
+	x := a.RawMatrix()
+	out := make([]float64, x.Rows*x.Cols)
+	for i := range x.Rows {
+		for j, v := range x.Data[i*x.Stride:][:x.Cols] {
+			out[j*x.Rows+i] = v
+		}
+	}
+	return mat.NewDense(x.Cols, x.Rows, out)
+}
+
+// Mul returns AB.
+func Mul(a, b *mat.Dense) *mat.Dense {
+	x, y := a.RawMatrix(), b.RawMatrix()
+	if x.Cols != y.Rows {
+		panic(mat.ErrShape)
+	}
+	out := make([]float64, x.Rows*y.Cols)
+	kernel.Mul(x.Rows, y.Cols, x.Cols, x.Data, x.Stride, y.Data, y.Stride, out, y.Cols)
+	return mat.NewDense(x.Rows, y.Cols, out)
+}
+
+// Congruence returns XᵀSX.
+func Congruence(x, s *mat.Dense) *mat.Dense { return Mul(T(x), Mul(s, x)) }
+
+// Combine returns αA + βB.
+func Combine(alpha float64, a *mat.Dense, beta float64, b *mat.Dense) *mat.Dense {
+	x, y := a.RawMatrix(), b.RawMatrix()
+	if x.Rows != y.Rows || x.Cols != y.Cols {
+		panic(mat.ErrShape)
+	}
+	out := make([]float64, x.Rows*x.Cols)
+	for i := range x.Rows {
+		for j, v := range x.Data[i*x.Stride:][:x.Cols] {
+			out[i*x.Cols+j] = alpha*v + beta*y.Data[i*y.Stride+j]
+		}
+	}
+	return mat.NewDense(x.Rows, x.Cols, out)
+}
+
+// Add returns A + B.
+func Add(a, b *mat.Dense) *mat.Dense { return Combine(1, a, 1, b) }
+
+// Sub returns A − B.
+func Sub(a, b *mat.Dense) *mat.Dense { return Combine(1, a, -1, b) }
+
+// Scale returns αA.
+func Scale(alpha float64, a *mat.Dense) *mat.Dense { return Combine(alpha, a, 0, a) }
+
+// Shift returns A + αI.
+func Shift(a *mat.Dense, alpha float64) *mat.Dense {
+	out := mat.DenseCopyOf(a)
+	for i := range a.RawMatrix().Rows {
+		out.Set(i, i, out.At(i, i)+alpha)
+	}
+	return out
+}
+
+// Symmetrize returns (A + Aᵀ)/2.
+func Symmetrize(a *mat.Dense) *mat.Dense { return Combine(0.5, a, 0.5, T(a)) }
+
+// Rescale returns diag(left)·A·diag(right). A nil side stands for I.
+func Rescale(left []float64, a *mat.Dense, right []float64) *mat.Dense {
+	out := mat.DenseCopyOf(a)
+	for i := range a.RawMatrix().Rows {
+		row := out.RawRowView(i)
+		for j := range row {
+			if left != nil {
+				row[j] *= left[i]
+			}
+			if right != nil {
+				row[j] *= right[j]
+			}
+		}
+	}
+	return out
+}
+
+// Reciprocals returns 1/d, element by element.
+func Reciprocals(d []float64) []float64 {
+	out := make([]float64, len(d))
+	for i, v := range d {
+		out[i] = 1 / v
+	}
+	return out
+}
+
+// Norm returns ‖A‖_F.
+func Norm(a *mat.Dense) float64 {
+	x, sum := a.RawMatrix(), 0.0
+	for i := range x.Rows {
+		row := x.Data[i*x.Stride:][:x.Cols]
+		sum += kernel.Dot(row, row)
+	}
+	if sum < 1e-280 || sum > 1e280 {
+		return mat.Norm(a, 2) // slower, but safe from overflow and underflow
+	}
+	return math.Sqrt(sum)
+}
+
+// Distance returns ‖A − B‖_F.
+func Distance(a, b *mat.Dense) float64 { return Norm(Sub(a, b)) }
+
+// Finite reports whether A is free of NaN and infinity.
+func Finite(a *mat.Dense) bool {
+	for i := range a.RawMatrix().Rows {
+		for _, v := range a.RawRowView(i) {
+			if math.IsNaN(v) || math.IsInf(v, 0) {
+				return false
+			}
+		}
+	}
+	return true
+}
