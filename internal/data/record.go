@@ -1,0 +1,140 @@
+package data
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// A Segment is an unbroken stretch of samples. Time rises strictly.
+type Segment struct {
+	T    []float64
+	X, U [][]float64 // one series for each state and each input
+}
+
+// A Record is everything that was sampled from one plant.
+type Record struct {
+	Segments []Segment
+	Held     bool // each input keeps its value until the next sample
+}
+
+// Len returns the number of samples.
+func (s Segment) Len() int { return len(s.T) }
+
+// Duration returns the time from the first sample to the last.
+func (s Segment) Duration() float64 { return s.T[s.Len()-1] - s.T[0] }
+
+// MeanStep returns the mean time between samples.
+func (s Segment) MeanStep() float64 { return s.Duration() / float64(s.Len()-1) }
+
+// Series returns the states and then the inputs.
+func (s Segment) Series() [][]float64 { return slices.Concat(s.X, s.U) }
+
+// Slice returns the samples from one index up to another, sharing storage.
+func (s Segment) Slice(from, to int) Segment {
+	cut := func(series [][]float64) [][]float64 {
+		out := make([][]float64, len(series))
+		for i := range series {
+			out[i] = series[i][from:to]
+		}
+		return out
+	}
+	return Segment{T: s.T[from:to], X: cut(s.X), U: cut(s.U)}
+}
+
+// Even reports whether the samples lie on an even grid, up to a millionth of a
+// step or the rounding of the clock.
+func (s Segment) Even() bool {
+	step := s.MeanStep()
+	tolerance := max(1e-6*step, 0x1p-50*max(math.Abs(s.T[0]), math.Abs(s.T[s.Len()-1])))
+	for k, t := range s.T {
+		if math.Abs(t-s.T[0]-float64(k)*step) > tolerance {
+			return false
+		}
+	}
+	return true
+}
+
+// gapSteps is how many median steps make a gap. Random sampling rarely leaves
+// a hole this wide, and interpolation bridges smaller ones.
+const gapSteps = 4.5
+
+// SplitAtGaps returns the unbroken stretches of s.
+func (s Segment) SplitAtGaps() []Segment {
+	if s.Len() < 3 {
+		return []Segment{s}
+	}
+	steps := floats.SubTo(make([]float64, s.Len()-1), s.T[1:], s.T[:s.Len()-1])
+	// Judge a step by its neighbours, so that a change of rate is not a run of gaps.
+	const neighbours = 16
+	var parts []Segment
+	from, shortest := 0, floats.Min(steps)
+	for k, step := range steps {
+		if step <= gapSteps*shortest {
+			continue
+		}
+		before, after := steps[max(0, k-neighbours):k], steps[k+1:min(len(steps), k+1+neighbours)]
+		if step > gapSteps*max(median(before), median(after)) {
+			parts, from = append(parts, s.Slice(from, k+1)), k+1
+		}
+	}
+	return append(parts, s.Slice(from, s.Len()))
+}
+
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	return slices.Sorted(slices.Values(values))[len(values)/2]
+}
+
+// Dims returns the numbers of states and inputs.
+func (r *Record) Dims() (n, m int) { return len(r.Segments[0].X), len(r.Segments[0].U) }
+
+// Len returns the number of samples.
+func (r *Record) Len() int {
+	total := 0
+	for _, s := range r.Segments {
+		total += s.Len()
+	}
+	return total
+}
+
+// Means returns the mean of each state and then of each input.
+func (r *Record) Means() []float64 {
+	n, m := r.Dims()
+	means, total := make([]float64, n+m), float64(r.Len())
+	for _, s := range r.Segments {
+		for i, series := range s.Series() {
+			means[i] += stat.Mean(series, nil) * float64(s.Len()) / total
+		}
+	}
+	return means
+}
+
+// Subtract moves the origin to a point: the states, and then the inputs.
+func (r *Record) Subtract(point []float64) {
+	for _, s := range r.Segments {
+		for i, series := range s.Series() {
+			floats.AddConst(-point[i], series)
+		}
+	}
+}
+
+// LooksHeld reports whether most samples repeat the inputs of the one before,
+// as those of a staircase do.
+func (r *Record) LooksHeld() bool {
+	repeats, total := 0, 0
+	for _, s := range r.Segments {
+		for _, u := range s.U {
+			for k := 1; k < len(u); k++ {
+				if total++; u[k] == u[k-1] {
+					repeats++
+				}
+			}
+		}
+	}
+	return 3*repeats > 2*total
+}
