@@ -1,0 +1,108 @@
+package solver
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/matrix"
+)
+
+// A Fault is a source of the error ΔG in policy evaluation. Given a gain and its
+// true cost P̃, it returns Ĝ = G̃ + ΔG with ‖ΔG‖_F = size, and the P̂ behind Ĝ.
+type Fault func(k, value *mat.Dense, size float64) (g, estimate *mat.Dense)
+
+// Inexact returns the Step of the paper's Procedure 2: it evaluates K with the
+// fault, and takes Ĝ₂₂⁻¹Ĝ₂₁. At its i-th call ‖ΔG‖_F is size·decay^(i−1).
+func (p Problem) Inexact(fault Fault, size, decay float64) Step {
+	return func(k *mat.Dense) (Iterate, error) {
+		value, err := p.Evaluate(k)
+		if err != nil {
+			return Iterate{K: k}, err
+		}
+		it := Iterate{K: k, P: value, G: p.G(value)}
+		if size > 0 {
+			it.G, it.P = fault(k, value, size)
+		}
+		size *= decay
+		if it.Next, err = p.Update(it.G); err != nil {
+			return it, fmt.Errorf("%w: Ĝ₂₂ has no inverse; make the error smaller than the least eigenvalue of R", err)
+		}
+		return it, nil
+	}
+}
+
+// RandomFault draws a new symmetric ΔG at each step, uniformly in direction.
+func (p Problem) RandomFault(rng *rand.Rand) Fault {
+	n, m := p.B.Dims()
+	return func(_, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
+		return matrix.Add(p.G(value), matrix.RandomSymmetric(rng, n+m, size)), value
+	}
+}
+
+// ModelFault evaluates gains on a plant whose A and B are wrong in one random
+// direction, by the amount that gives ΔG its size.
+func (p Problem) ModelFault(rng *rand.Rand) Fault {
+	n, m := p.B.Dims()
+	da := matrix.Scale(matrix.Norm(p.A), matrix.Gaussian(rng, n, n))
+	db := matrix.Scale(matrix.Norm(p.B), matrix.Gaussian(rng, n, m))
+	return p.wrongProblem(func(s float64) Problem {
+		return Problem{matrix.Combine(1, p.A, s, da), matrix.Combine(1, p.B, s, db), p.Cost}
+	})
+}
+
+// CostFault evaluates gains with Q and R wrong in one random direction.
+func (p Problem) CostFault(rng *rand.Rand) Fault {
+	n, m := p.B.Dims()
+	dq, dr := matrix.RandomSymmetric(rng, n, matrix.Norm(p.Q)), matrix.RandomSymmetric(rng, m, matrix.Norm(p.R))
+	return p.wrongProblem(func(s float64) Problem {
+		return Problem{p.A, p.B, Cost{matrix.Combine(1, p.Q, s, dq), matrix.Combine(1, p.R, s, dr)}}
+	})
+}
+
+func (p Problem) wrongProblem(wrongBy func(s float64) Problem) Fault {
+	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
+		return p.alongPath(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
+			wrong := wrongBy(s)
+			estimate, err := wrong.Evaluate(k)
+			if err != nil {
+				return nil, nil
+			}
+			return wrong.G(estimate), estimate
+		})
+	}
+}
+
+// TruncatedFault stops the integral for P̃ at the time T that gives ΔG its size:
+// P̂ = P̃ − e^{(A−BK)ᵀT}·P̃·e^{(A−BK)T}. Stopping at once is the most that it can
+// do, so a larger size is not reached.
+func (p Problem) TruncatedFault() Fault {
+	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
+		loop := p.ClosedLoop(k)
+		return p.alongPath(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
+			var flow mat.Dense
+			flow.Exp(matrix.Scale(1/(s*matrix.Norm(loop)), loop))
+			estimate := matrix.Sub(value, matrix.Symmetrize(matrix.Congruence(&flow, value)))
+			return p.G(estimate), estimate
+		})
+	}
+}
+
+// alongPath finds, by bisection on log s, the point of a path at which
+// ‖Ĝ − G̃‖_F = size. The path starts from G̃ at s = 0, and is nil where it does
+// not exist.
+func (p Problem) alongPath(value *mat.Dense, size float64, path func(s float64) (g, estimate *mat.Dense)) (g, estimate *mat.Dense) {
+	exact := p.G(value)
+	g, estimate = exact, value
+	for low, high := -70.0, 50.0; high-low > 1e-13; {
+		middle := (low + high) / 2
+		if tried, triedEstimate := path(math.Exp2(middle)); tried != nil && matrix.Distance(tried, exact) <= size {
+			low, g, estimate = middle, tried, triedEstimate
+		} else {
+			high = middle
+		}
+	}
+	return g, estimate
+}

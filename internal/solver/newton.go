@@ -1,0 +1,130 @@
+package solver
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/kernel"
+	"rpi/internal/matrix"
+)
+
+const (
+	// A far start halves its error at each step until it comes near, so this
+	// spans the whole range of float64's digits twice.
+	maxNewtonSteps = 120
+
+	// axisMargin is how near to the imaginary axis, relative to ‖A−BK‖, a pole
+	// may lie.
+	axisMargin = 16 * matrix.Eps
+)
+
+// refine runs Newton's method on the Riccati equation from a first value of P,
+// which may be nil. It returns the solution and its poles, or false if the
+// iterates do not settle on a stabilizing one.
+func (p Problem) refine(value *mat.Dense) (*mat.Dense, []complex128, bool) {
+	if value == nil {
+		return nil, nil, false
+	}
+	residual, k := p.residual(value)
+	previous := math.Inf(1)
+	for range maxNewtonSteps {
+		loop := p.ClosedLoop(k)
+		lyapunov, err := NewLyapunov(loop)
+		if err != nil {
+			break
+		}
+		margin := -lyapunov.form.abscissa()
+		if margin <= axisMargin*matrix.Norm(lyapunov.form.t) {
+			break
+		}
+		correction := lyapunov.Solve(residual)
+		value = matrix.Add(value, correction)
+		residual, k = p.residual(value)
+
+		// Done when P has stopped changing, or only rounding still changes it.
+		// On the way to a pole on the axis P looks as still, but every step
+		// halves the margin, so the poles must have settled too.
+		size, scale := matrix.Norm(correction), matrix.Norm(value)
+		settled := size <= 1e-12*scale || size <= 1e-7*scale && size >= 0.9*previous
+		if settled && p.keepsMargin(loop, k, margin) {
+			value = matrix.Add(value, lyapunov.Solve(residual))
+			_, k = p.residual(value)
+			final, err := NewLyapunov(p.ClosedLoop(k))
+			if err != nil {
+				break
+			}
+			return value, final.form.eigenvalues(), true
+		}
+		previous = size
+	}
+	return nil, nil, false
+}
+
+// keepsMargin reports whether the gain K leaves the poles about as far from the
+// axis as they were for the closed loop before.
+func (p Problem) keepsMargin(before, k *mat.Dense, margin float64) bool {
+	after := p.ClosedLoop(k)
+	if matrix.Distance(before, after) <= 1e-8*margin {
+		return true
+	}
+	lyapunov, err := NewLyapunov(after)
+	return err == nil && -lyapunov.form.abscissa() >= 0.95*margin
+}
+
+// residual returns AᵀP + PA − PBR⁻¹BᵀP + Q, rounded only once, and K = R⁻¹BᵀP.
+// With W = BᵀP it sums the form
+//
+//	AᵀP + PA + Q − KᵀW + Kᵀ(RK − W),
+//
+// whose symmetric part is of second order in the error of K, so that a nearly
+// singular R does no harm.
+func (p Problem) residual(value *mat.Dense) (residual, k *mat.Dense) {
+	n, m := p.B.Dims()
+	w := newWideSum(m, n).add(matrix.T(p.B), value)
+	// W − RK, which refines K and then enters the sum
+	defect := func(k *mat.Dense) *mat.Dense { return w.clone().add(matrix.Scale(-1, p.R), k).rounded() }
+	k = matrix.Zeros(m, n)
+	for range 2 {
+		step, ok := matrix.Solve(p.R, defect(k))
+		if !ok {
+			return matrix.Scale(math.NaN(), value), matrix.Scale(math.NaN(), k)
+		}
+		k = matrix.Add(k, step)
+	}
+	minusKt := matrix.Scale(-1, matrix.T(k))
+	sum := &wideSum{mat.DenseCopyOf(p.Q), matrix.Mul(minusKt, matrix.Add(w.lo, defect(k)))}
+	sum.add(matrix.Scale(2, matrix.T(p.A)), value).add(minusKt, w.hi)
+	// The sum is not symmetric, and its large parts cancel only against its transpose.
+	sum.lo = matrix.Add(sum.lo, matrix.T(sum.lo))
+	return matrix.Scale(0.5, sum.add(matrix.Identity(n), matrix.T(sum.hi)).rounded()), k
+}
+
+func (p Problem) relativeResidual(residual, value, k *mat.Dense) float64 {
+	norm := matrix.Norm(residual)
+	if norm == 0 {
+		return 0
+	}
+	return norm / (2*matrix.Norm(matrix.Mul(value, p.A)) + matrix.Norm(matrix.Congruence(k, p.R)) + matrix.Norm(p.Q))
+}
+
+// A wideSum is the matrix hi + lo, held to twice the working precision.
+type wideSum struct{ hi, lo *mat.Dense }
+
+func newWideSum(r, c int) *wideSum { return &wideSum{matrix.Zeros(r, c), matrix.Zeros(r, c)} }
+
+func (s *wideSum) clone() *wideSum { return &wideSum{mat.DenseCopyOf(s.hi), mat.DenseCopyOf(s.lo)} }
+
+// add adds AB to s and returns s.
+func (s *wideSum) add(a, b *mat.Dense) *wideSum {
+	for i := range a.RawMatrix().Rows {
+		for l, weight := range a.RawRowView(i) {
+			if weight != 0 {
+				kernel.AddProducts(s.hi.RawRowView(i), s.lo.RawRowView(i), weight, b.RawRowView(l))
+			}
+		}
+	}
+	return s
+}
+
+func (s *wideSum) rounded() *mat.Dense { return matrix.Add(s.hi, s.lo) }

@@ -1,0 +1,186 @@
+package solver
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/kernel"
+	"rpi/internal/matrix"
+)
+
+// A schur is the real Schur form A = ZTZᵀ: Z is orthogonal, and T is upper
+// triangular but for 2×2 blocks on its diagonal, one for each complex pair.
+type schur struct {
+	n    int
+	t, z *mat.Dense
+}
+
+// newSchur factors A. It returns false if A is not finite or the QR iteration
+// does not converge.
+func newSchur(a *mat.Dense) (*schur, bool) {
+	if !matrix.Finite(a) {
+		return nil, false
+	}
+	var impl gonum.Implementation
+	n, _ := a.Dims()
+	s := &schur{n: n, t: mat.DenseCopyOf(a), z: matrix.Identity(n)}
+	t, z := s.t.RawMatrix().Data, s.z.RawMatrix().Data
+	if n > 2 {
+		tau, work := make([]float64, n-1), make([]float64, n)
+		impl.Dgehrd(n, 0, n-1, t, n, tau, work, n)
+		copy(z, t)
+		impl.Dorghr(n, 0, n-1, z, n, tau, work, n)
+		for i := 2; i < n; i++ {
+			clear(t[i*n : i*n+i-1])
+		}
+		s.deflate()
+	}
+	// LAPACK puts the 2×2 blocks in standard form, and finishes with its
+	// exceptional shifts whatever deflate gave up on.
+	eigenvalues := make([]float64, 2*n)
+	unconverged := impl.Dlahqr(true, true, n, 0, n-1, t, n, eigenvalues[:n], eigenvalues[n:], 0, n-1, z, n)
+	return s, unconverged == 0
+}
+
+// deflate runs Francis's double-shift QR iteration on the Hessenberg T. It does
+// the bulk of Dlahqr's work several times faster, by holding Z transposed so
+// that two of each reflection's three updates run along rows.
+func (s *schur) deflate() {
+	const patience = 20 // sweeps without a deflation
+	zt := matrix.T(s.z)
+	for last, sweeps := s.n-1, 0; last >= 2; {
+		first := last
+		for first > 0 && !s.splitAt(first) {
+			first--
+		}
+		if sweeps++; last-first < 2 || sweeps > patience {
+			last, sweeps = first-1, 0
+			continue
+		}
+		s.sweep(first, last, zt)
+	}
+	s.z.Copy(zt.T())
+}
+
+// splitAt zeroes T[i,i−1] if it is negligible, and reports whether it is zero.
+func (s *schur) splitAt(i int) bool {
+	if math.Abs(s.t.At(i, i-1)) > matrix.Eps/2*(math.Abs(s.t.At(i, i))+math.Abs(s.t.At(i-1, i-1))) {
+		return false
+	}
+	s.t.Set(i, i-1, 0)
+	return true
+}
+
+// sweep chases one bulge down the rows first to last, with the eigenvalues of
+// their last 2×2 block as shifts.
+func (s *schur) sweep(first, last int, zt *mat.Dense) {
+	n, t := s.n, s.t.RawMatrix().Data
+	at := func(i, j int) float64 { return t[i*n+j] }
+	p, q := at(last-1, last-1)-at(first, first), at(last, last)-at(first, first)
+	x := (p*q-at(last, last-1)*at(last-1, last))/at(first+1, first) + at(first, first+1)
+	y := at(first+1, first+1) - at(first, first) - p - q
+	z := at(first+2, first+1)
+
+	spare := make([]float64, n) // stands in for the third row of the last, shorter reflection
+	for k := first; k < last; k++ {
+		third, thirdOfZ, full := spare, spare, k+2 <= last
+		if full {
+			third, thirdOfZ = s.t.RawRowView(k+2), zt.RawRowView(k+2)
+		}
+		if k > first {
+			x, y, z = at(k, k-1), at(k+1, k-1), third[k-1]
+		}
+		norm := math.Copysign(math.Hypot(x, math.Hypot(y, z)), x)
+		if norm == 0 || math.IsInf(norm, 0) || math.IsNaN(norm) {
+			continue
+		}
+		if k > first {
+			t[k*n+k-1], t[(k+1)*n+k-1], third[k-1] = -norm, 0, 0
+		}
+		tau, v1, v2 := (x+norm)/norm, y/(x+norm), z/(x+norm)
+		kernel.Reflect(t[k*n+k:(k+1)*n], t[(k+1)*n+k:], third[k:], tau, v1, v2)
+		kernel.Reflect(zt.RawRowView(k), zt.RawRowView(k+1), thirdOfZ, tau, v1, v2)
+		reflectColumns(t[k:], n, min(k+3, last)+1, full, tau, v1, v2)
+	}
+}
+
+// reflectColumns is kernel.Reflect from the right, on the first two or three
+// columns of t.
+func reflectColumns(t []float64, stride, rows int, three bool, tau, v1, v2 float64) {
+	for i := range rows {
+		if three {
+			row := (*[3]float64)(t[i*stride:])
+			sum := tau * (row[0] + v1*row[1] + v2*row[2])
+			row[0], row[1], row[2] = row[0]-sum, row[1]-sum*v1, row[2]-sum*v2
+		} else {
+			row := (*[2]float64)(t[i*stride:])
+			sum := tau * (row[0] + v1*row[1])
+			row[0], row[1] = row[0]-sum, row[1]-sum*v1
+		}
+	}
+}
+
+// blockSize returns the order, 1 or 2, of the diagonal block that starts at i.
+func (s *schur) blockSize(i int) int {
+	if i+1 < s.n && s.t.At(i+1, i) != 0 {
+		return 2
+	}
+	return 1
+}
+
+// eigenvalues returns those of A, the rightmost first.
+func (s *schur) eigenvalues() []complex128 {
+	values := make([]complex128, 0, s.n)
+	for i := 0; i < s.n; i += s.blockSize(i) {
+		if s.blockSize(i) == 1 {
+			values = append(values, complex(s.t.At(i, i), 0))
+			continue
+		}
+		frequency := math.Sqrt(math.Abs(s.t.At(i, i+1))) * math.Sqrt(math.Abs(s.t.At(i+1, i)))
+		values = append(values, complex(s.t.At(i, i), frequency), complex(s.t.At(i, i), -frequency))
+	}
+	slices.SortStableFunc(values, func(a, b complex128) int { return cmp.Compare(real(b), real(a)) })
+	return values
+}
+
+// abscissa returns the largest real part of an eigenvalue.
+func (s *schur) abscissa() float64 {
+	largest := math.Inf(-1)
+	for i := range s.n {
+		largest = max(largest, s.t.At(i, i))
+	}
+	return largest
+}
+
+// moveStableFirst reorders the form so that the leading columns of Z span the
+// invariant subspace of the left half-plane. It returns their number, or −1 if
+// two eigenvalues were too close to swap.
+func (s *schur) moveStableFirst() int {
+	var impl gonum.Implementation
+	work, stable := make([]float64, s.n), 0
+	for i := 0; i < s.n; {
+		size := s.blockSize(i)
+		if s.t.At(i, i) < 0 {
+			if _, _, ok := impl.Dtrexc(lapack.UpdateSchur, s.n, s.t.RawMatrix().Data, s.n, s.z.RawMatrix().Data, s.n, i, stable, work); !ok {
+				return -1
+			}
+			stable += size
+		}
+		i += size
+	}
+	return stable
+}
+
+// balance returns the powers of two d for which D⁻¹AD, D = diag(d), has rows
+// and columns of like size. Scaling by them is exact.
+func balance(a *mat.Dense) []float64 {
+	raw := mat.DenseCopyOf(a).RawMatrix()
+	d := make([]float64, raw.Rows)
+	gonum.Implementation{}.Dgebal(lapack.Scale, raw.Rows, raw.Data, raw.Stride, d)
+	return d
+}
