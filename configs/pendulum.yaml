@@ -1,0 +1,33 @@
+# An inverted pendulum on a cart, linearized upright. The states are the cart's
+# position and speed and the pole's angle and rate; the input pushes the cart.
+# It falls on its own, so the data is collected under feedback.
+format: 1
+name: pendulum
+seed: 1
+
+plant:
+  A:
+    - [0, 1,  0,    0]
+    - [0, 0, -0.98, 0]
+    - [0, 0,  0,    1]
+    - [0, 0, 21.56, 0]
+  B: [0, 1, 0, -2]
+  x0: [0.1, 0, 0.05, 0]
+
+cost:
+  Q: [1, 1, 10, 1]
+  R: 0.5
+
+input:                       # u = -feedback x + amplitude * sum of sin(psi t)
+  amplitude: 0.5
+  count: 20
+  range: [-30, 30]
+  feedback: [-2, -4, -45, -10]
+
+disturbance: {xi: 0.0001, count: 3, range: [-10, 10]}
+sampling: {windows: 100, dt: 0.1}
+
+iteration:
+  max: 10
+  gains:
+    start: [-2, -4, -45, -10]   # or auto, to find one from the data

@@ -1,0 +1,46 @@
+// Package limit states the largest inputs that rpi accepts. They lie well
+// above real use, and turn a slip of the keyboard into a message instead of an
+// exhausted machine. docs/spec.md lists them for users.
+package limit
+
+import "fmt"
+
+// A Limit is the most there may be of something.
+type Limit int64
+
+// The limits on files.
+const (
+	SpecBytes   Limit = 32 << 20 // a spec or a matrix file
+	SpecValues  Limit = 1_500_000
+	SpecDepth   Limit = 32
+	Keys        Limit = 1000      // in one section
+	StoredBytes Limit = 256 << 20 // data.json or results.json
+	LogBytes    Limit = 2 << 30
+	LineBytes   Limit = 1 << 20
+	NameLength  Limit = 100
+)
+
+// The limits on problems.
+const (
+	States        Limit = 600 // also inputs
+	LearnedStates Limit = 30  // also inputs; the unknowns of a learner grow as n²
+	Frequencies   Limit = 20_000
+	Steps         Limit = 2_000_000_000
+	WindowValues  Limit = 20_000_000 // in δ_xx, I_xx and I_xu
+	SampleValues  Limit = 50_000_000 // in a log or a recorded trajectory
+	Iterations    Limit = 10_000
+	Gains         Limit = 100
+	Cells         Limit = 10_000
+	Runs          Limit = 20_000_000
+	HistoryValues Limit = 10_000_000 // in the matrices that results.json lists
+	Jobs          Limit = 1024
+)
+
+// Check returns an error that names the limit if count is past it. The count
+// is a float so that a product of sizes cannot overflow on its way here.
+func (l Limit) Check(count float64, what string) error {
+	if count <= float64(l) {
+		return nil
+	}
+	return fmt.Errorf("%.12g %s is past the limit of %d", count, what, l)
+}

@@ -1,0 +1,141 @@
+// Package spec turns YAML into a checked, typed description of a study. Its
+// errors carry the file and line, and a spec's errors are reported together.
+package spec
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Format is the version of the spec format that this release reads and writes.
+const Format = 1
+
+// A Spec describes a plant, an experiment on it, and how to learn from that.
+// Every default is filled in and every shape fits.
+type Spec struct {
+	Name        string
+	Seed        int64
+	Plant       *Plant // nil if only a log is given
+	Q, R        *mat.Dense
+	Input       *Input // nil if the spec has none
+	Disturbance Disturbance
+	Sampling    Sampling
+	Iteration   Iteration
+	Log         *Log // nil unless recorded data replaces the simulation
+	Sweep       Sweep
+
+	// States and Inputs are n and m. They are 0, and the matrices that depend on
+	// them are nil, while a log that is still unread must supply them.
+	States, Inputs int
+
+	Warnings []string
+
+	root *node
+}
+
+// Plant is ẋ = Ax + Bu, starting from X0.
+type Plant struct {
+	A, B *mat.Dense
+	X0   []float64
+}
+
+// Sines are the frequencies of sums of sines: listed, or else to be drawn.
+type Sines struct {
+	Frequencies [][]float64
+	Count       int
+	Low, High   float64
+}
+
+// Input is u = −Feedback·x + Amplitude·Σ sin(ψt).
+type Input struct {
+	Sines
+	Amplitude float64
+	Feedback  *mat.Dense
+}
+
+// Disturbance is w = Xi·Σ sin(ηt) + offset + white noise, and the sensors' noise.
+type Disturbance struct {
+	Sines
+	Xi                        float64
+	ProcessNoise, SensorNoise float64
+	Offset                    []float64 // given entry by entry, or nil
+	OffsetNorm                float64   // or else by its length, in a direction to be drawn
+}
+
+// Sampling says how data is collected. A zero stands for "choose it".
+type Sampling struct {
+	Windows  int
+	Dt, Step float64
+	Exact    bool
+}
+
+// Iteration says how to learn.
+type Iteration struct {
+	Method    string
+	Max       int
+	Tolerance float64
+	Gains     []Gain
+	Error     *Fault // nil if the spec has none and the method needs none
+}
+
+// A Gain is a named initial gain. K is nil for `auto`.
+type Gain struct {
+	Name string
+	K    *mat.Dense
+}
+
+// Fault is the error of inexact policy iteration: ‖ΔGᵢ‖_F = Size·Decay^(i−1).
+type Fault struct {
+	Kind        string
+	Size, Decay float64
+}
+
+// Log describes recorded data. A column is given by its name or its number.
+type Log struct {
+	Files          []string // as paths that can be opened
+	Time           string
+	States, Inputs []string
+	Hold           *bool // nil to let the data decide
+	SubtractMean   bool
+	OffsetX        []float64
+	OffsetU        []float64
+}
+
+// Sweep is the grid of a sweep.
+type Sweep struct {
+	Xi      []float64 // nil for the disturbance's own
+	Seeds   int
+	Vary    []Axis
+	Epsilon float64 // 0 for the default
+	Verdict bool
+}
+
+// An Axis is a spec key and the values that a sweep gives it.
+type Axis struct {
+	Key    string
+	Values []Value
+}
+
+// A Value is what a key can be set to.
+type Value struct{ node *node }
+
+// String returns the value as a label for tables and figures.
+func (v Value) String() string {
+	if v.node.kind == scalar {
+		return v.node.text
+	}
+	return v.node.flow()
+}
+
+// Errorf returns an error located at the key with the given path, or as near to
+// it as the spec goes.
+func (s *Spec) Errorf(path []string, format string, args ...any) error {
+	at := s.root
+	for _, key := range path {
+		if next := at.child(key); next != nil {
+			at = next
+		}
+	}
+	return fmt.Errorf("%s: "+format, append([]any{at.place}, args...)...)
+}

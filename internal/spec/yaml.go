@@ -1,0 +1,146 @@
+package spec
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+
+	"rpi/internal/limit"
+)
+
+// parseYAML reads the one document in the text. This file is all that knows the
+// YAML library.
+func parseYAML(text string, from *source) (*node, error) {
+	// The library builds its whole tree before we see it, so bound that first.
+	// Every value but the first follows one of these marks.
+	marks := 0
+	for _, mark := range []string{",", "[", "{", "- ", "-\n", ": ", ":\n", "? ", "?\n"} {
+		marks += strings.Count(text, mark)
+	}
+	if err := limit.SpecValues.Check(float64(marks), "values"); err != nil {
+		return nil, fmt.Errorf("%s: %w", from.name, err)
+	}
+	root := &node{place: place{from, 0}}
+	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return root, nil
+		} else if err != nil {
+			return nil, syntaxError(err, text, from)
+		}
+		if len(document.Content) == 0 || document.Content[0].Tag == "!!null" {
+			continue
+		}
+		if root.kind != null {
+			return nil, fmt.Errorf("%s: a second YAML document starts here; a spec is one document, so remove the --- or split the file", place{from, document.Line})
+		}
+		c := converter{source: from, budget: int(limit.SpecValues)}
+		if root = c.convert(document.Content[0], 0); c.err != nil {
+			return nil, c.err
+		}
+	}
+}
+
+var (
+	errorLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	tabIndent = regexp.MustCompile(`(?m)^ *\t[ \t]*[^#\s]`)
+)
+
+func syntaxError(err error, text string, from *source) error {
+	at, message := place{from, 1}, err.Error()
+	if match := errorLine.FindStringSubmatch(message); match != nil {
+		message = message[len(match[0]):]
+		at.line, _ = strconv.Atoi(match[1]) // 0 where the library names no line
+	}
+	if strings.Contains(message, "exceeded max depth") {
+		return fmt.Errorf("%s: the nesting is past the limit of %d levels", at, limit.SpecDepth)
+	}
+	if tab := tabIndent.FindStringIndex(text); tab != nil && (strings.Contains(message, "tab character") || strings.Contains(message, "cannot start any token")) {
+		return fmt.Errorf("%s: this line is indented with a tab; YAML needs spaces", place{from, 1 + strings.Count(text[:tab[0]], "\n")})
+	}
+	return fmt.Errorf("%s: this is not valid YAML: %s (a matrix that YAML cannot read can go in quotes)", at, message)
+}
+
+type converter struct {
+	source *source
+	budget int // values left, counting every use of an alias
+	err    error
+}
+
+func (c *converter) convert(y *yaml.Node, depth int) *node {
+	n := &node{place: place{c.source, y.Line}}
+	if c.budget--; c.budget < 0 {
+		c.fail(n, "aliases expand this past the limit of %d values", limit.SpecValues)
+	}
+	if depth > int(limit.SpecDepth) {
+		c.fail(n, "the nesting is past the limit of %d levels", limit.SpecDepth)
+	}
+	if c.err != nil {
+		return n
+	}
+	switch y.Kind {
+	case yaml.AliasNode:
+		return c.convert(y.Alias, depth+1)
+	case yaml.ScalarNode:
+		if y.Tag != "!!null" {
+			n.kind, n.text, n.quoted = scalar, y.Value, y.Style&^yaml.TaggedStyle != 0
+		}
+	case yaml.SequenceNode:
+		n.kind, n.inline, n.items = list, y.Style&yaml.FlowStyle != 0, make([]*node, len(y.Content))
+		for i, item := range y.Content {
+			n.items[i] = c.convert(item, depth+1)
+		}
+	default:
+		c.convertMapping(n, y, depth)
+	}
+	return n
+}
+
+// convertMapping keeps repeated keys, for the checker to report with the rest.
+// A value takes the line of its key.
+func (c *converter) convertMapping(n *node, y *yaml.Node, depth int) {
+	n.kind = mapping
+	if err := limit.Keys.Check(float64(len(y.Content)/2), "keys"); err != nil {
+		c.fail(n, "%v", err)
+	}
+	var merged []*node
+	for pair := range slices.Chunk(y.Content, 2) {
+		key, value := pair[0], c.convert(pair[1], depth+1)
+		switch {
+		case key.Tag == "!!merge" && value.kind == list:
+			merged = append(merged, value.items...)
+		case key.Tag == "!!merge":
+			merged = append(merged, value)
+		case key.Kind != yaml.ScalarNode:
+			c.fail(value, "a key must be a plain name")
+		default:
+			value.line = key.Line
+			n.keys, n.items = append(n.keys, strings.TrimSpace(key.Value)), append(n.items, value)
+		}
+	}
+	for _, other := range merged {
+		if other.kind != mapping {
+			c.fail(other, "<< can merge only sections")
+		}
+		for i, key := range other.keys {
+			if c.budget -= len(n.keys); c.budget >= 0 && n.index(key) < 0 {
+				n.keys, n.items = append(n.keys, key), append(n.items, other.items[i])
+			}
+		}
+	}
+	if c.budget < 0 {
+		c.fail(n, "aliases expand this past the limit of %d values", limit.SpecValues)
+	}
+}
+
+func (c *converter) fail(at *node, format string, args ...any) {
+	if c.err == nil {
+		c.err = fmt.Errorf("%s: %s", at.place, fmt.Sprintf(format, args...))
+	}
+}
