@@ -1,0 +1,52 @@
+// Package estimate fits ẋ = Ax + Bu to data, and says how far off the fit may
+// be. It is told nothing about the plant or the disturbance.
+package estimate
+
+import (
+	"errors"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/matrix"
+)
+
+// ErrUndetermined marks data from which A and B cannot be told.
+var ErrUndetermined = errors.New("the data does not determine the plant")
+
+// A Model is an estimate of the plant.
+type Model struct {
+	// AB is [A B].
+	AB *mat.Dense
+
+	// Deviations span the uncertainty: the error of AB is like Σ zₖ·Deviations[k]
+	// for independent standard normal zₖ.
+	Deviations []*mat.Dense
+
+	// Misfit is the size of what the model leaves unexplained, relative to what
+	// it explains, weighted as the fit was.
+	Misfit float64
+
+	// Nonlinear is the share of the unexplained variance that products of states
+	// and inputs predict in samples they were not fitted to. It is 0 unless the
+	// misfit matters.
+	Nonlinear float64
+
+	// Undersampled is set if a mode dies out between two samples.
+	Undersampled bool
+}
+
+// Split returns views of A and B in [A B].
+func Split(ab *mat.Dense) (a, b *mat.Dense) {
+	n, width := ab.Dims()
+	return matrix.Block(ab, 0, 0, n, n), matrix.Block(ab, 0, n, n, width-n)
+}
+
+// mapped applies f to the estimate, and its derivative to the deviations.
+func (m *Model) mapped(f func(ab *mat.Dense) *mat.Dense) {
+	const nudge = 1e-3
+	centre := f(m.AB)
+	for k, d := range m.Deviations {
+		m.Deviations[k] = matrix.Combine(1/nudge, f(matrix.Combine(1, m.AB, nudge, d)), -1/nudge, centre)
+	}
+	m.AB = centre
+}

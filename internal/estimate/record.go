@@ -1,0 +1,103 @@
+package estimate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/data"
+	"rpi/internal/matrix"
+)
+
+const (
+	// sampleSize is how many equations the first fit and the test of linearity use.
+	sampleSize = 20_000
+
+	// negligibleMisfit is where the cause of a misfit stops mattering to the gain.
+	negligibleMisfit = 0.02
+
+	// roughlyLinear is the Nonlinear share from which a linear model is only rough.
+	roughlyLinear = 0.1
+)
+
+// FromRecord estimates the plant from its samples, with weights that reject
+// whatever disturbance the residuals show.
+func FromRecord(record *data.Record) (*Model, error) {
+	e, err := newEquations(record)
+	if err != nil {
+		return nil, err
+	}
+	sample := e.sample(sampleSize)
+	start, err := e.leastSquares(sample)
+	if err != nil {
+		return nil, err
+	}
+	model, ok := newWeightedFit(e, start).run()
+	if ok && e.uneven {
+		a, _ := Split(e.unwarp(model.AB))
+		e.curvature = matrix.Scale(1.0/12, matrix.Mul(a, a))
+		model, ok = newWeightedFit(e, start).run()
+	}
+	if !ok {
+		return nil, fmt.Errorf("%w: the inputs excite too few frequencies", ErrUndetermined)
+	}
+	if model.Misfit > negligibleMisfit {
+		model.Nonlinear = e.nonlinearShare(sample)
+	}
+	if e.held {
+		a, _ := Split(model.AB)
+		model.Undersampled = slices.ContainsFunc(matrix.Eigenvalues(a), func(mode complex128) bool {
+			return math.Abs(real(mode))*e.step/2 > 0.98
+		})
+		model.mapped(e.unwarp)
+	}
+	model.mapped(e.inUserUnits)
+	return model, nil
+}
+
+// Rough reports whether the plant is so far from linear that the model's
+// deviations understate its error.
+func (m *Model) Rough() bool { return m.Nonlinear > roughlyLinear }
+
+// leastSquares returns the unweighted fit [A B c] to a sample of the equations.
+func (e *equations) leastSquares(sample matrix.Columns) (*mat.Dense, error) {
+	count := e.regressors()
+	system := cloned(slices.Concat(sample[e.n:], sample[:e.n]))
+	system.Triangularize(count)
+	for j := 1; j <= count; j++ {
+		if !system.BackSubstitute(j, make([]float64, len(system[0])), 1e-11) {
+			return nil, fmt.Errorf("%w: %s is a linear function of the other states and inputs; give every input an exploration signal of its own",
+				ErrUndetermined, e.name(min(j, count-1)-1))
+		}
+	}
+	theta := matrix.Zeros(e.n, count)
+	for i, slope := range system[count:] {
+		system.BackSubstitute(count, slope, 0)
+		theta.SetRow(i, slope[:count])
+	}
+	return theta, nil
+}
+
+func cloned(columns matrix.Columns) matrix.Columns {
+	out := make(matrix.Columns, len(columns))
+	for j := range columns {
+		out[j] = slices.Clone(columns[j])
+	}
+	return out
+}
+
+// Misfits returns the misfit of the start of a record when its inputs are read
+// as smooth, and as held. A fit that fails counts as infinite.
+func Misfits(record *data.Record) (smooth, held float64) {
+	longest := slices.MaxFunc(record.Segments, func(a, b data.Segment) int { return a.Len() - b.Len() })
+	misfit := func(held bool) float64 {
+		model, err := FromRecord(&data.Record{Segments: []data.Segment{longest.Slice(0, min(longest.Len(), sampleSize/2))}, Held: held})
+		if err != nil {
+			return math.Inf(1)
+		}
+		return model.Misfit
+	}
+	return misfit(false), misfit(true)
+}
