@@ -1,0 +1,94 @@
+package store
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"rpi/internal/data"
+	"rpi/internal/limit"
+	"rpi/internal/matrix"
+	"rpi/internal/result"
+)
+
+// Data is the content of data.json.
+type Data struct {
+	Format       int           `json:"format"`
+	N            int           `json:"n"`
+	M            int           `json:"m"`
+	Rank         int           `json:"rank"`
+	RequiredRank int           `json:"required_rank"`
+	Xi           result.Number `json:"xi"`
+	Seed         int64         `json:"seed"`
+	Dt           float64       `json:"dt"`
+	Step         float64       `json:"step"`
+	Plant        string        `json:"plant_digest"` // tells whether a spec has the same A and B
+	DeltaXX      result.Matrix `json:"delta_xx"`
+	Ixx          result.Matrix `json:"I_xx"`
+	Ixu          result.Matrix `json:"I_xu"`
+}
+
+// Windows returns the data matrices.
+func (d *Data) Windows() *data.Windows {
+	return &data.Windows{States: d.N, Inputs: d.M, DeltaXX: matrix.FromRows(d.DeltaXX), Ixx: matrix.FromRows(d.Ixx), Ixu: matrix.FromRows(d.Ixu)}
+}
+
+// ReadData reads a data.json.
+func ReadData(path string) (*Data, error) {
+	d, err := readJSON[Data](path)
+	if err != nil {
+		return nil, err
+	}
+	count := len(d.Ixx)
+	if d.N < 1 || d.M < 1 || count == 0 {
+		return nil, fmt.Errorf("%s is not a data.json from rpi simulate: it lacks n, m or I_xx", path)
+	}
+	if err := limit.LearnedStates.Check(float64(max(d.N, d.M)), "states or inputs"); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if s := matrix.SvecLen(d.N); !hasShape(d.DeltaXX, count, s) || !hasShape(d.Ixx, count, d.N*d.N) || !hasShape(d.Ixu, count, d.N*d.M) {
+		return nil, fmt.Errorf("%s is damaged: delta_xx, I_xx and I_xu must have the same number of rows, and %d, %d and %d columns", path, s, d.N*d.N, d.N*d.M)
+	}
+	return d, nil
+}
+
+// Trajectory returns the trajectory.csv for a segment.
+func Trajectory(s data.Segment) File {
+	header := []string{"t"}
+	for i := range s.X {
+		header = append(header, "x"+strconv.Itoa(i+1))
+	}
+	for i := range s.U {
+		header = append(header, "u"+strconv.Itoa(i+1))
+	}
+	return File{TrajectoryFile, func(w io.Writer) error {
+		_, err := io.WriteString(w, strings.Join(header, ",")+"\n")
+		series := s.Series()
+		var r row
+		for k := 0; k < s.Len() && err == nil; k++ {
+			r = r[:0].number(s.T[k])
+			for _, values := range series {
+				r = r.number(values[k])
+			}
+			_, err = w.Write(r.end())
+		}
+		return err
+	}}
+}
+
+// Gain returns the gain.csv for K: bare numbers, which MATLAB, Octave and NumPy
+// load as they are. For a nil K it removes the file of an earlier run.
+func Gain(k result.Matrix) File {
+	if k == nil {
+		return File{Name: GainFile}
+	}
+	var r row
+	for _, values := range k {
+		for _, v := range values {
+			r = r.number(v)
+		}
+		r = r.end()
+	}
+	return Bytes(GainFile, r)
+}
