@@ -1,0 +1,78 @@
+package claims
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"rpi/internal/experiment"
+	"rpi/internal/matrix"
+	"rpi/internal/result"
+	"rpi/internal/sim"
+)
+
+// theorem3 runs the off-policy method at ξ = 1, 0.1, …, 1e-14, on exact data, so
+// that no error of integration hides the limit. The claim holds if the limit
+// error falls, at an order of about 1 or more, until rounding stops it.
+func theorem3(b *bench, c *result.Claim) error {
+	const (
+		tail       = 3    // iterations that stand for the limit
+		small      = 1e-2 // relative errors above this have saturated
+		negligible = 1e-8 // and below this count as 0
+	)
+	if b.Input == nil || b.Input.Count == 0 && b.Input.Frequencies == nil || b.Sampling.Windows == 0 || b.Sampling.Dt == 0 {
+		return unmet("it needs an experiment: the sections input and sampling")
+	}
+	if err := b.PlanSimulation(false); err != nil {
+		return err
+	}
+	// The theorem is about a bounded disturbance that ξ scales as a whole.
+	setup := b.Setup(b.Seed)
+	setup.Exact, setup.Offset, setup.ProcessNoise, setup.SensorNoise = true, nil, 0, 0
+	var xis, limits []float64
+	for exponent := -14; exponent <= 0; exponent++ {
+		xis = append(xis, math.Pow10(exponent))
+	}
+	response, err := sim.Run(b.ctx, setup, sim.Options{Xi: xis})
+	if errors.Is(err, sim.ErrOverflow) {
+		return unmet("it assumes the rank condition, but " + err.Error())
+	} else if err != nil {
+		return err
+	}
+	undisturbed, _ := response.At(0)
+	if err := undisturbed.Compress().CheckRank(); err != nil {
+		return unmet("it assumes the rank condition, but " + err.Error())
+	}
+	steps := b.settlingSteps() + 2*tail
+	for _, xi := range xis {
+		windows, _ := response.At(xi)
+		_, errs := b.follow(b.OffPolicy(windows.Compress(), b.Cost), b.far, steps)
+		limits = append(limits, slices.Max(errs[max(0, len(errs)-tail):]))
+	}
+
+	size, floor := matrix.Norm(b.Optimum.P), 100*max(b.rounding, limits[0])
+	var fitted result.Curve
+	for i := 0; i < len(xis) && limits[i] < small*size; i++ {
+		if limits[i] > floor {
+			fitted.X, fitted.Y = append(fitted.X, xis[i]), append(fitted.Y, limits[i])
+		}
+	}
+	order, scale := experiment.PowerLaw(fitted.X, fitted.Y)
+	require(c, limits[0] <= negligible*size, "the limit error is still %.3g at ξ = %g", limits[0], xis[0])
+	require(c, len(fitted.X) < 2 || order >= 0.9, "the limit error falls only at the order %.2g", order)
+
+	c.Chart = result.Chart{
+		Title: "Theorem 3: the off-policy method", XLabel: "size of the disturbance $ξ$", YLabel: "limit of " + errorLabel, LogX: true,
+		Curves: []result.Curve{{Label: "measured", X: xis, Y: limits}},
+	}
+	if len(fitted.X) >= 2 {
+		for i, xi := range fitted.X {
+			fitted.Y[i] = scale * math.Pow(xi, order)
+		}
+		fitted.Label = fmt.Sprintf("fitted order %.2f", order)
+		c.Chart.Curves = append(c.Chart.Curves, asBound(fitted))
+	}
+	c.Figures = []result.Figure{{Name: "order", Value: order}, {Name: "points_fitted", Value: float64(len(fitted.X))}, {Name: "limit_at_least_xi", Value: limits[0]}}
+	return nil
+}
