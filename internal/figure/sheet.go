@@ -1,0 +1,158 @@
+// Package figure draws results with gonum/plot, as PNG, SVG or PDF.
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"io"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Formats returns the file formats that a Sheet can be written in.
+func Formats() []string { return []string{"png", "svg", "pdf"} }
+
+// A Sheet is one figure: a grid of panels above a legend.
+type Sheet struct {
+	Name string // of its file, without the extension
+
+	panels         []panel // row by row
+	columns        int
+	xLabel, yLabel string
+	xScale, yScale scale
+	ownY           bool      // each panel has its own vertical range
+	yIncludes      []float64 // values that the vertical axis must show
+	wide           bool      // a panel takes the width of two
+	extraKeys      []key
+}
+
+type panel struct {
+	title, yLabel string
+	curves        []curve
+	heat          *heat // in place of curves
+}
+
+// Write draws the sheet in one of the Formats.
+func (s *Sheet) Write(w io.Writer, format string) error {
+	const dotsPerInch = 170
+	set := typesetter{outlines: format != "svg"}
+	rows := (len(s.panels) + s.columns - 1) / s.columns
+	// Two panels span the page of a two-column journal.
+	panelWidth, panelHeight := vg.Length(250), vg.Length(175)
+	if s.wide {
+		panelWidth = 500
+	} else if s.columns == 1 {
+		panelWidth, panelHeight = 360, 230
+	}
+	width := panelWidth * vg.Length(s.columns)
+	legend := wrapKeys(s.keys(), set.style(9.5), width)
+	legendHeight := legendLine * vg.Length(len(legend))
+	height := panelHeight*vg.Length(rows) + legendHeight
+
+	var canvas vg.CanvasWriterTo
+	switch format {
+	case "png":
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
+	case "svg":
+		canvas = vgsvg.New(width, height)
+	case "pdf":
+		canvas = vgpdf.New(width, height)
+	default:
+		return fmt.Errorf("unknown format %q", format)
+	}
+	c := draw.New(canvas)
+	if format == "svg" { // or a dark page would show through
+		c.SetColor(color.White)
+		c.Fill(c.Rectangle.Path())
+	}
+	drawLegend(c, legend, set.style(9.5))
+	s.drawPanels(draw.Crop(c, 0, 0, legendHeight, 0), rows, set)
+	_, err := canvas.WriteTo(w)
+	return err
+}
+
+func (t typesetter) style(size vg.Length) text.Style {
+	return text.Style{Color: color.Black, Font: font.From(plot.DefaultFont, size), Handler: t}
+}
+
+func (s *Sheet) drawPanels(c draw.Canvas, rows int, set typesetter) {
+	plots := make([][]*plot.Plot, rows)
+	for r := range plots {
+		plots[r] = make([]*plot.Plot, s.columns)
+	}
+	for i := range s.panels {
+		plots[i/s.columns][i%s.columns] = s.plot(i, set)
+	}
+	tiles := draw.Tiles{Rows: rows, Cols: s.columns, PadX: 10, PadY: 8, PadTop: 5, PadBottom: 5, PadLeft: 22, PadRight: 10}
+	for r, canvases := range plot.Align(plots, tiles, c) {
+		for j, canvas := range canvases {
+			if plots[r][j] != nil {
+				plots[r][j].Draw(canvas)
+			}
+		}
+		// plot.Align would count a label on the axis as height, and skew the titles.
+		style := set.style(11)
+		style.Rotation, style.XAlign, style.YAlign = math.Pi/2, text.XCenter, text.YCenter
+		area := plots[r][0].DataCanvas(canvases[0])
+		c.FillText(style, vg.Point{X: c.Min.X + 12, Y: area.Center().Y}, cmp.Or(s.panels[r*s.columns].yLabel, s.yLabel))
+	}
+}
+
+func (s *Sheet) plot(i int, set typesetter) *plot.Plot {
+	p, content := plot.New(), s.panels[i]
+	p.BackgroundColor = nil
+	p.Title.Text, p.Title.Padding = content.title, 4
+	if len(s.panels) > 1 && len(s.panels) <= 26 && content.title != "" {
+		p.Title.Text = fmt.Sprintf("(%c) %s", 'a'+i, content.title)
+	}
+	if i+s.columns >= len(s.panels) {
+		p.X.Label.Text = s.xLabel
+	}
+	restyle := func(style *text.Style, size vg.Length) { style.Handler, style.Font.Size = set, size }
+	restyle(&p.Title.TextStyle, 10.5)
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		restyle(&axis.Label.TextStyle, 11)
+		restyle(&axis.Tick.Label, 9)
+		axis.Padding, axis.Label.Padding, axis.Tick.Length = 0, 3, 4
+	}
+	if content.heat != nil {
+		content.heat.addTo(p, set)
+		return p
+	}
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{Y: 228}
+	p.Add(grid)
+	for _, cv := range content.curves {
+		p.Add(cv)
+	}
+	x, y := s.extents(i)
+	x.apply(&p.X, 0.04)
+	y.apply(&p.Y, 0.07)
+	return p
+}
+
+// extents returns the ranges of a panel's axes, which all panels share unless
+// the sheet says otherwise.
+func (s *Sheet) extents(i int) (x, y extent) {
+	x, y = newExtent(s.xScale), newExtent(s.yScale)
+	y.include(s.yIncludes...)
+	for j, p := range s.panels {
+		for _, cv := range p.curves {
+			if x.include(cv.x...); j == i || !s.ownY {
+				y.include(slices.Concat(cv.y, cv.low, cv.high)...)
+			}
+		}
+	}
+	return x, y
+}
