@@ -1,0 +1,142 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"rpi/internal/experiment"
+	"rpi/internal/result"
+	"rpi/internal/spec"
+	"rpi/internal/store"
+)
+
+type iterateCommand struct {
+	specFlags
+	output
+	data []string
+}
+
+func newIterateCommand() *cobra.Command {
+	c := &iterateCommand{}
+	cmd := &cobra.Command{
+		Use:   "iterate [spec]",
+		Short: "Learn a gain from a simulation or a log",
+		Long: `Run one method from each initial gain, on a fresh simulation or on --data, and
+judge each learned gain from the data alone. The best gain goes to gain.csv.`,
+		Example: `  rpi iterate --xi 0.5 --method indirect
+  rpi iterate --data run.csv                        columns t, x1..., u1...
+  rpi iterate plant.yaml --data a.csv --data b.csv  your own cost and columns`,
+		RunE: c.run,
+	}
+	c.specFlags.register(cmd)
+	c.output.register(cmd, defaultOutUsage)
+	cmd.Flags().StringArrayVar(&c.data, "data", nil, "learn from this `file`: a log (repeatable) or a data.json")
+	return cmd
+}
+
+func (c *iterateCommand) document(cmd *cobra.Command, args []string) (doc spec.Document, err error) {
+	if len(c.data) > 0 && len(args) == 0 && !spec.IsStored(c.data[0]) {
+		doc, err = c.apply(cmd, spec.Empty(c.data[0]))
+	} else {
+		doc, err = c.open(cmd, args)
+	}
+	if err != nil || len(c.data) == 0 {
+		return doc, err
+	}
+	if cmd.Flags().Changed("xi") {
+		err = errors.New("--xi sets the disturbance of a simulation, and cannot change recorded --data")
+	}
+	return doc.SetText("--data", "log.file", c.data...), err
+}
+
+func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
+	doc, err := c.document(cmd, args)
+	if err != nil {
+		return err
+	}
+	study, err := experiment.Load(cmd.Context(), doc)
+	if err != nil {
+		return err
+	}
+	c.warn(study.Warnings...)
+	update, finish := c.progress("simulating")
+	results, err := study.Iterate(cmd.Context(), update)
+	if finish(); err != nil {
+		return err
+	}
+	best := experiment.Best(results.Runs)
+	paths, err := c.save(study, results, best)
+	if err != nil {
+		return err
+	}
+	err = show(&c.output, results, paths, func(r *report) {
+		for _, run := range results.Runs {
+			r.run(run, results.Reference)
+		}
+		if best != nil {
+			r.line("\n%s holds the gain learned from %q. Apply it as u = -Kx.", store.GainFile, best.Gain)
+		}
+	})
+	return errors.Join(err, failures(results.Runs))
+}
+
+func (c *iterateCommand) save(study *experiment.Study, results *result.Results, best *result.Run) ([]string, error) {
+	folder, err := c.folder(store.DefaultPath(study.Name), study.Files()...)
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Close()
+	if err := folder.CheckNoUnfinished(); err != nil {
+		return nil, err
+	}
+	gain := store.Gain(nil)
+	if best != nil {
+		gain = store.Gain(best.K)
+	}
+	return folder.Save(slices.Concat(store.NoSweep(), store.Tables(results.Runs),
+		[]store.File{gain, store.JSON(store.ResultsFile, results), store.Spec(study.YAML(folder.Path))})...)
+}
+
+func failures(runs []result.Run) error {
+	var errs []error
+	for _, run := range runs {
+		if run.Status.Failed() {
+			errs = append(errs, noAnswer{fmt.Errorf("the run from %q ended %s: %s", run.Gain, run.Status, run.Reason)})
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// run prints each iteration, the verdict, and the learned gain beside K*.
+func (r *report) run(run result.Run, reference *result.Reference) {
+	r.line("\n%s from %q: %s", run.Method, run.Gain, run.Status)
+	rows := [][]string{{"i", "‖P̃−P*‖", "‖ΔK‖", "‖ΔG‖", "margin", "stabilizing"}}
+	for i, it := range run.Iterations {
+		stabilizing := "-"
+		if it.Stabilizing != nil {
+			stabilizing = map[bool]string{true: "yes", false: "NO"}[*it.Stabilizing]
+		}
+		rows = append(rows, []string{strconv.Itoa(it.I), short(it.Error), short(run.Change(i)), short(it.DeltaG), short(it.Margin), stabilizing})
+	}
+	if len(rows) > 1 {
+		r.table(withoutEmptyColumns(rows))
+	}
+	switch run.Verdict {
+	case result.Trusted:
+		r.line("verdict: trusted; by the data, the gain stabilizes and its cost is within %.2g %% of the optimum", 100*run.ErrorBound)
+	case result.Doubtful:
+		r.line("verdict: doubtful")
+		for _, doubt := range run.Doubts {
+			r.line("  - %s", doubt)
+		}
+	}
+	learned := []titled{{"learned K", run.K, 7}, {"uncertainty", run.Uncertainty, 2}}
+	if reference != nil {
+		learned = append(learned, titled{"K*", reference.K, 7})
+	}
+	r.matrices(learned...)
+}

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"rpi/internal/store"
+)
+
+// output is where a command's results, warnings and progress go.
+type output struct {
+	out         string
+	json, quiet bool
+	cmd         *cobra.Command
+}
+
+func (o *output) register(cmd *cobra.Command, outUsage string) {
+	o.cmd = cmd
+	cmd.Flags().StringVar(&o.out, "out", "", outUsage)
+	cmd.Flags().BoolVar(&o.json, "json", false, "print one JSON document in place of the table")
+	cmd.Flags().BoolVarP(&o.quiet, "quiet", "q", false, "print no table and no progress; warnings and --json remain")
+	cobra.CheckErr(cmd.MarkFlagDirname("out"))
+}
+
+const defaultOutUsage = "the `folder` to write into (default results/<spec name>)"
+
+// folder opens --out, or else the fallback, for results that must not replace
+// the given inputs.
+func (o *output) folder(fallback string, inputs ...string) (*store.Folder, error) {
+	folder, err := store.Open(cmp.Or(o.out, fallback))
+	if err != nil {
+		return nil, err
+	}
+	if err := folder.Spare(inputs...); err != nil {
+		return nil, errors.Join(err, folder.Close())
+	}
+	return folder, nil
+}
+
+func (o *output) warn(warnings ...string) {
+	for _, warning := range warnings {
+		o.cmd.PrintErrln("warning:", warning)
+	}
+}
+
+// show prints a command's result, as JSON or as the text that describe writes
+// followed by the paths.
+func show[T any](o *output, value T, paths []string, describe func(r *report)) error {
+	var err error
+	if o.json {
+		err = store.WriteJSON(o.cmd.OutOrStdout(), value)
+	} else if !o.quiet {
+		var r report
+		describe(&r)
+		r.paths(paths)
+		_, err = io.WriteString(o.cmd.OutOrStdout(), strings.TrimLeft(r.String(), "\n"))
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w", store.ErrWrite, err)
+	}
+	return nil
+}
+
+// progress returns a function to tell the share of a job done, and one to call at
+// its end. A bar appears only on a terminal, and only for a job that lasts.
+func (o *output) progress(job string) (update func(done float64), finish func()) {
+	if o.quiet || !term.IsTerminal(int(os.Stderr.Fd())) {
+		return func(float64) {}, func() {}
+	}
+	const ticks, patience = 10_000, 300 * time.Millisecond
+	start := time.Now()
+	bar := progressbar.NewOptions(ticks, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(job),
+		progressbar.OptionSetPredictTime(true), progressbar.OptionThrottle(100*time.Millisecond))
+	shown := false
+	// A bar that cannot be drawn is no reason to stop the job.
+	update = func(done float64) {
+		if shown = time.Since(start) > patience; shown {
+			_ = bar.Set(min(ticks-1, int(done*ticks)))
+		}
+	}
+	return update, func() {
+		if shown {
+			_ = bar.Clear()
+		}
+	}
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"rpi/internal/figure"
+	"rpi/internal/logfile"
+	"rpi/internal/store"
+)
+
+type plotCommand struct {
+	output
+	drawing
+}
+
+func newPlotCommand() *cobra.Command {
+	c := &plotCommand{}
+	cmd := &cobra.Command{
+		Use:   "plot DIR",
+		Short: "Draw stored results or a stored trajectory",
+		Example: `  rpi plot results/cstr --format svg,pdf
+  rpi plot results/cstr --linear --out linear`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
+		RunE:              c.run,
+	}
+	c.output.register(cmd, "the `folder` to write into (default DIR)")
+	c.drawing.register(cmd)
+	return cmd
+}
+
+func (c *plotCommand) run(cmd *cobra.Command, args []string) error {
+	sheets, err := c.sheets(cmd.Context(), args[0])
+	if err != nil {
+		return err
+	}
+	folder, err := store.Open(cmp.Or(c.out, args[0]))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	paths, err := c.save(folder, sheets)
+	if err != nil {
+		return err
+	}
+	return show(&c.output, map[string][]string{"figures": paths}, paths, func(*report) {})
+}
+
+func (c *plotCommand) sheets(ctx context.Context, folder string) ([]*figure.Sheet, error) {
+	var sheets []*figure.Sheet
+	if store.Exists(filepath.Join(folder, store.ResultsFile)) {
+		results, err := store.ReadResults(folder)
+		if err != nil {
+			return nil, err
+		}
+		sheets = figure.Results(results, c.linear)
+	}
+	if path := filepath.Join(folder, store.TrajectoryFile); store.Exists(path) {
+		segment, err := logfile.Read(ctx, path, logfile.Columns{})
+		if err != nil {
+			return nil, err
+		}
+		sheets = append(sheets, figure.Trajectory(segment))
+	}
+	if sheets == nil {
+		return nil, fmt.Errorf("%s is not a folder with a %s or a %s; iterate, sweep and simulate --trajectory make one", folder, store.ResultsFile, store.TrajectoryFile)
+	}
+	return sheets, nil
+}

@@ -1,0 +1,51 @@
+package main
+
+import (
+	"fmt"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set by the linker in `make build` and `make dist`.
+var version string
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "rpi",
+		Short: "Learn LQR gains from data, and measure how far to trust them",
+		Long: `rpi learns the LQR gain of a continuous-time linear plant from data alone, by
+policy iteration, and measures how that stands up to disturbances.
+
+A spec is a YAML file or the name of a built-in one; the default is cstr, the
+reactor of Pang, Bian and Jiang. The control is u = -Kx throughout.
+
+Exit status: 0 done, 1 no usable answer, 2 bad input, 130 interrupted.`,
+		Example: `  rpi sweep --xi 0.01,0.5        draw the paper's Fig. 1
+  rpi iterate --data run.csv     learn a gain from your own log
+  rpi init > plant.yaml          start a spec of your own`,
+		Version:       buildVersion(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	root.AddCommand(newSimulateCommand(), newIterateCommand(), newSweepCommand(), newPlotCommand(),
+		newLQRCommand(), newVerifyCommand(), newMergeCommand(), newInitCommand())
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Example = "  source <(rpi completion bash)"
+	}
+	return root
+}

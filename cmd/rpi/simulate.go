@@ -1,0 +1,72 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"rpi/internal/experiment"
+	"rpi/internal/store"
+)
+
+type simulateCommand struct {
+	specFlags
+	output
+	trajectory bool
+}
+
+func newSimulateCommand() *cobra.Command {
+	c := &simulateCommand{}
+	cmd := &cobra.Command{
+		Use:   "simulate [spec]",
+		Short: "Integrate the plant and collect the data matrices",
+		Example: `  rpi simulate pendulum
+  rpi simulate --xi 0.5 --trajectory --out run    also write run/trajectory.csv`,
+		RunE: c.run,
+	}
+	c.specFlags.register(cmd)
+	c.output.register(cmd, defaultOutUsage)
+	cmd.Flags().BoolVar(&c.trajectory, "trajectory", false, "also write the states and inputs at every step")
+	return cmd
+}
+
+func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
+	doc, err := c.open(cmd, args)
+	if err != nil {
+		return err
+	}
+	study, err := experiment.Resolve(doc, true)
+	if err == nil {
+		err = study.PlanSimulation(c.trajectory)
+	}
+	if err != nil {
+		return err
+	}
+	c.warn(study.Warnings...)
+	update, finish := c.progress("simulating")
+	simulation, err := study.Simulate(cmd.Context(), c.trajectory, update)
+	if finish(); err != nil {
+		return err
+	}
+	if simulation.RankErr != nil {
+		c.warn(simulation.RankErr.Error())
+	}
+
+	folder, err := c.folder(store.DefaultPath(study.Name))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	d := simulation.Data
+	files := []store.File{store.JSON(store.DataFile, d), store.Spec(study.YAML(folder.Path))}
+	if c.trajectory {
+		files = append(files, store.Trajectory(*simulation.Trajectory))
+	}
+	paths, err := folder.Save(files...)
+	if err != nil {
+		return err
+	}
+	return show(&c.output, d, paths, func(r *report) {
+		r.line("%s: n = %d, m = %d, ξ = %v, seed %d", study.Name, d.N, d.M, d.Xi, d.Seed)
+		r.line("%d windows of %v, in steps of %.6g", len(d.Ixx), d.Dt, d.Step)
+		r.line("rank %d of the %d needed", d.Rank, d.RequiredRank)
+	})
+}

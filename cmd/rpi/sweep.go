@@ -1,0 +1,120 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"rpi/internal/experiment"
+	"rpi/internal/limit"
+	"rpi/internal/spec"
+	"rpi/internal/store"
+)
+
+type sweepCommand struct {
+	specFlags
+	output
+	drawing
+	experiment.SweepOptions
+	xi, vary []string
+	shard    string
+	verdict  bool
+}
+
+func newSweepCommand() *cobra.Command {
+	c := &sweepCommand{}
+	cmd := &cobra.Command{
+		Use:   "sweep [spec]",
+		Short: "Learn over a grid of disturbances, seeds and spec values, then draw",
+		Example: `  rpi sweep --xi 0.01,0.5                   the paper's Fig. 1
+  rpi sweep --xi 1e-4..1:9 --seeds 1000     how often learning fails
+  rpi sweep --xi 0.1 --vary iteration.method=off-policy,indirect
+  rpi sweep --seeds 100000 --shard 3/10 --resume`,
+		RunE: c.run,
+	}
+	flags := cmd.Flags()
+	flags.StringArrayVar(&c.xi, "xi", nil, "the `sizes` of the disturbance: a list such as 0.01,0.5, or a logarithmic range such as 1e-4..1:9")
+	c.shorthand(cmd, "seeds", "sweep.seeds", "the `number` of draws, from the spec's seed up")
+	c.shorthand(cmd, "epsilon", "sweep.epsilon", "the `error` within which a run counts as good (default a tenth of the norm of P*)")
+	flags.StringArrayVar(&c.vary, "vary", nil, "an axis of the grid, as in `key=a,b,...` (repeatable)")
+	flags.BoolVar(&c.verdict, "verdict", false, "judge every run even with many seeds, which is slower")
+	flags.IntVar(&c.Jobs, "jobs", runtime.GOMAXPROCS(0), "the `number` of simulations at a time")
+	flags.StringVar(&c.shard, "shard", "1/1", "do only part `i/N` of the work, for rpi merge to join")
+	flags.BoolVar(&c.Resume, "resume", false, "go on from where this sweep stopped")
+	completeKey(cmd, "vary")
+	c.specFlags.register(cmd)
+	c.output.register(cmd, defaultOutUsage)
+	c.drawing.register(cmd)
+	return cmd
+}
+
+func (c *sweepCommand) document(cmd *cobra.Command, args []string) (spec.Document, error) {
+	doc, err := c.open(cmd, args)
+	if c.xi != nil && err == nil {
+		doc = doc.SetText("--xi", "sweep.xi", c.xi...)
+	}
+	if c.verdict && err == nil {
+		doc = doc.SetText("--verdict", "sweep.verdict", "true")
+	}
+	for i := 0; i < len(c.vary) && err == nil; i++ {
+		var key, values string
+		if key, values, err = keyAndValue("--vary", c.vary[i]); err == nil {
+			doc, err = doc.Vary("--vary "+key, key, values)
+		}
+	}
+	return doc, err
+}
+
+func (c *sweepCommand) checkOptions() error {
+	index, count, _ := strings.Cut(c.shard, "/")
+	c.Shard, _ = strconv.Atoi(index) // what is not a number is 0, and refused
+	c.Shards, _ = strconv.Atoi(count)
+	if c.Shard < 1 || c.Shard > c.Shards {
+		return fmt.Errorf("--shard %q: expected i/N with i from 1 to N, as in 2/8", c.shard)
+	}
+	if c.Jobs < 1 {
+		return errors.New("--jobs must be at least 1")
+	}
+	return errors.Join(limit.Jobs.Check(float64(c.Jobs), "jobs"), limit.Runs.Check(float64(c.Shards), "shards"))
+}
+
+func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
+	doc, err := c.document(cmd, args)
+	if err := errors.Join(err, c.checkOptions()); err != nil {
+		return err
+	}
+	plan, err := experiment.NewPlan(cmd.Context(), doc)
+	if err != nil {
+		return err
+	}
+	c.warn(plan.Warnings...)
+	path := store.DefaultPath(plan.Base.Name)
+	if c.Shards > 1 {
+		path, c.noPlot = filepath.Join(path, fmt.Sprintf("shard-%d-of-%d", c.Shard, c.Shards)), true
+	}
+	folder, err := c.folder(path, plan.Files()...)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+
+	var finish func()
+	c.Progress, finish = c.progress(fmt.Sprintf("%d runs", plan.Runs/c.Shards))
+	results, tables, err := plan.Run(cmd.Context(), folder, c.SweepOptions)
+	finish()
+	switch {
+	case errors.Is(err, context.Canceled):
+		return fmt.Errorf("%w; the same command with --resume goes on from here", errInterrupted)
+	case errors.Is(err, store.ErrWrite):
+		return fmt.Errorf("%w; once that is mended, the same command with --resume goes on from here", err)
+	case err != nil:
+		return err
+	}
+	return showSweep(&c.output, &c.drawing, folder, results, tables)
+}

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"rpi/internal/claims"
+	"rpi/internal/experiment"
+	"rpi/internal/figure"
+	"rpi/internal/result"
+	"rpi/internal/store"
+)
+
+type verifyCommand struct {
+	specFlags
+	output
+	drawing
+}
+
+func newVerifyCommand() *cobra.Command {
+	c := &verifyCommand{}
+	cmd := &cobra.Command{
+		Use:   "verify [spec]",
+		Short: "Test the paper's theorems on a plant",
+		Example: `  rpi verify
+  rpi verify pendulum --format pdf`,
+		RunE: c.run,
+	}
+	c.specFlags.register(cmd)
+	c.output.register(cmd, defaultOutUsage)
+	c.drawing.register(cmd)
+	return cmd
+}
+
+type verifyAnswer struct {
+	Format int            `json:"format"`
+	Claims []result.Claim `json:"claims"`
+}
+
+func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
+	doc, err := c.open(cmd, args)
+	if err != nil {
+		return err
+	}
+	study, err := experiment.Resolve(doc, false)
+	if err != nil {
+		return err
+	}
+	c.warn(study.Warnings...)
+	update, finish := c.progress("verifying")
+	tested, err := claims.Verify(cmd.Context(), study, claims.Paper(), update)
+	if finish(); err != nil {
+		return err
+	}
+
+	folder, err := c.folder(store.DefaultPath(study.Name))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	tables, err := folder.Save(store.Claims(tested), store.Spec(study.YAML(folder.Path)))
+	if err != nil {
+		return err
+	}
+	figures, err := c.save(folder, figure.Claims(tested))
+	if err != nil {
+		return err
+	}
+	err = show(&c.output, verifyAnswer{result.Format, tested}, append(tables, figures...), func(r *report) { r.claims(tested) })
+	for _, claim := range tested {
+		if claim.Holds != nil && !*claim.Holds {
+			err = errors.Join(err, noAnswer{fmt.Errorf("%s fails: %s", claim.Name, claim.Reason)})
+		}
+	}
+	return err
+}
+
+func (r *report) claims(tested []result.Claim) {
+	rows := [][]string{{"claim", "result", "statement and measured figures"}}
+	for _, claim := range tested {
+		outcome := "not tested"
+		if claim.Holds != nil {
+			outcome = map[bool]string{true: "holds", false: "FAILS"}[*claim.Holds]
+		}
+		rows = append(rows, []string{claim.Name, outcome, claim.Statement})
+		if claim.Reason != "" {
+			rows = append(rows, []string{"", "", "  " + claim.Reason})
+		}
+		for _, f := range claim.Figures {
+			rows = append(rows, []string{"", "", fmt.Sprintf("  %-28s %s", f.Name, short(f.Value))})
+		}
+	}
+	r.table(rows)
+}
