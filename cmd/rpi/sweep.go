@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -104,6 +106,11 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	defer folder.Close()
 
+	// A sweep of simulations holds a few megabytes and discards them fast, so at
+	// the default pace it would collect garbage hundreds of times a second.
+	if plan.Base.Log == nil && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(400)
+	}
 	var finish func()
 	c.Progress, finish = c.progress(fmt.Sprintf("%d runs", plan.Runs/c.Shards))
 	results, tables, err := plan.Run(cmd.Context(), folder, c.SweepOptions)

@@ -117,9 +117,9 @@ func localPower(row []float64, reach int) []float64 {
 func (s spectrum) response(a, residuals *mat.Dense) *mat.Dense {
 	var impl gonum.Implementation
 	n, _ := a.Dims()
-	h, tau, work := mat.DenseCopyOf(a), make([]float64, n-1), make([]float64, n)
+	h, tau, work := matrix.Clone(a), make([]float64, n-1), make([]float64, n)
 	impl.Dgehrd(n, 0, n-1, h.RawMatrix().Data, n, tau, work, n)
-	q := mat.DenseCopyOf(h)
+	q := matrix.Clone(h)
 	impl.Dorghr(n, 0, n-1, q.RawMatrix().Data, n, tau, work, n)
 
 	rotated := matrix.Mul(matrix.T(q), residuals)

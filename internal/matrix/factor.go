@@ -12,7 +12,7 @@ import (
 // Solve returns A⁻¹B, or false if A is singular. It does not judge A's
 // condition, which bad scaling alone can make look hopeless.
 func Solve(a, b *mat.Dense) (*mat.Dense, bool) {
-	lu, x := mat.DenseCopyOf(a).RawMatrix(), mat.DenseCopyOf(b)
+	lu, x := Clone(a).RawMatrix(), Clone(b)
 	pivots := make([]int, lu.Rows)
 	if !Finite(a) || !lapack64.Getrf(lu, pivots) {
 		return nil, false

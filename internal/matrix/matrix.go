@@ -1,11 +1,13 @@
 // Package matrix lets formulas over gonum's dense matrices be written as
-// expressions. Every function returns a new matrix and leaves its arguments
-// alone. As in gonum, shapes that do not fit are a programming error and panic.
+// expressions. Unless it says otherwise, a function returns a new matrix and
+// leaves its arguments alone. As in gonum,
+// shapes that do not fit are a programming error and panic.
 package matrix
 
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/kernel"
@@ -15,7 +17,44 @@ import (
 const Eps = 0x1p-52
 
 // Zeros returns the r×c zero matrix.
-func Zeros(r, c int) *mat.Dense { return mat.NewDense(r, c, nil) }
+func Zeros(r, c int) *mat.Dense {
+	a, _ := allocate(r, c)
+	return a
+}
+
+// allocate returns a zero matrix and its entries. A sweep makes millions of
+// tiny matrices, so those take one allocation and not two.
+func allocate(r, c int) (*mat.Dense, []float64) {
+	const tiny = 4
+	if r*c > tiny {
+		entries := make([]float64, r*c)
+		return mat.NewDense(r, c, entries), entries
+	}
+	both := new(struct {
+		mat.Dense
+		entries [tiny]float64
+	})
+	both.SetRawMatrix(blas64.General{Rows: r, Cols: c, Stride: c, Data: both.entries[:r*c]})
+	return &both.Dense, both.entries[:r*c]
+}
+
+// Clone returns a copy of A.
+func Clone(a *mat.Dense) *mat.Dense {
+	out := Zeros(a.Dims())
+	Place(out, 0, 0, a)
+	return out
+}
+
+// Place copies the block into A, with its corner at (i, j).
+func Place(a *mat.Dense, i, j int, block *mat.Dense) {
+	to, from := a.RawMatrix(), block.RawMatrix()
+	if i+from.Rows > to.Rows || j+from.Cols > to.Cols {
+		panic(mat.ErrShape)
+	}
+	for r := range from.Rows {
+		copy(to.Data[(i+r)*to.Stride+j:], from.Data[r*from.Stride:][:from.Cols])
+	}
+}
 
 // Identity returns Iₙ.
 func Identity(n int) *mat.Dense { return Shift(Zeros(n, n), 1) }
@@ -60,23 +99,23 @@ func Blocks(a, b, c, d *mat.Dense) *mat.Dense {
 	top, left := a.Dims()
 	bottom, right := d.Dims()
 	out := Zeros(top+bottom, left+right)
-	Block(out, 0, 0, top, left).Copy(a)
-	Block(out, 0, left, top, right).Copy(b)
-	Block(out, top, 0, bottom, left).Copy(c)
-	Block(out, top, left, bottom, right).Copy(d)
+	Place(out, 0, 0, a)
+	Place(out, 0, left, b)
+	Place(out, top, 0, c)
+	Place(out, top, left, d)
 	return out
 }
 
 // T returns Aᵀ.
 func T(a *mat.Dense) *mat.Dense {
 	x := a.RawMatrix()
-	out := make([]float64, x.Rows*x.Cols)
+	result, out := allocate(x.Cols, x.Rows)
 	for i := range x.Rows {
 		for j, v := range x.Data[i*x.Stride:][:x.Cols] {
 			out[j*x.Rows+i] = v
 		}
 	}
-	return mat.NewDense(x.Cols, x.Rows, out)
+	return result
 }
 
 // Mul returns AB.
@@ -85,9 +124,9 @@ func Mul(a, b *mat.Dense) *mat.Dense {
 	if x.Cols != y.Rows {
 		panic(mat.ErrShape)
 	}
-	out := make([]float64, x.Rows*y.Cols)
+	result, out := allocate(x.Rows, y.Cols)
 	kernel.Mul(x.Rows, y.Cols, x.Cols, x.Data, x.Stride, y.Data, y.Stride, out, y.Cols)
-	return mat.NewDense(x.Rows, y.Cols, out)
+	return result
 }
 
 // Congruence returns XᵀSX.
@@ -99,13 +138,13 @@ func Combine(alpha float64, a *mat.Dense, beta float64, b *mat.Dense) *mat.Dense
 	if x.Rows != y.Rows || x.Cols != y.Cols {
 		panic(mat.ErrShape)
 	}
-	out := make([]float64, x.Rows*x.Cols)
+	result, out := allocate(x.Rows, x.Cols)
 	for i := range x.Rows {
 		for j, v := range x.Data[i*x.Stride:][:x.Cols] {
 			out[i*x.Cols+j] = alpha*v + beta*y.Data[i*y.Stride+j]
 		}
 	}
-	return mat.NewDense(x.Rows, x.Cols, out)
+	return result
 }
 
 // Add returns A + B.
@@ -119,7 +158,7 @@ func Scale(alpha float64, a *mat.Dense) *mat.Dense { return Combine(alpha, a, 0,
 
 // Shift returns A + αI.
 func Shift(a *mat.Dense, alpha float64) *mat.Dense {
-	out := mat.DenseCopyOf(a)
+	out := Clone(a)
 	for i := range a.RawMatrix().Rows {
 		out.Set(i, i, out.At(i, i)+alpha)
 	}
@@ -127,11 +166,20 @@ func Shift(a *mat.Dense, alpha float64) *mat.Dense {
 }
 
 // Symmetrize returns (A + Aᵀ)/2.
-func Symmetrize(a *mat.Dense) *mat.Dense { return Combine(0.5, a, 0.5, T(a)) }
+func Symmetrize(a *mat.Dense) *mat.Dense {
+	x := a.RawMatrix()
+	result, out := allocate(x.Rows, x.Rows)
+	for i := range x.Rows {
+		for j, v := range x.Data[i*x.Stride:][:x.Rows] {
+			out[i*x.Rows+j] = v/2 + x.Data[j*x.Stride+i]/2
+		}
+	}
+	return result
+}
 
 // Rescale returns diag(left)·A·diag(right). A nil side stands for I.
 func Rescale(left []float64, a *mat.Dense, right []float64) *mat.Dense {
-	out := mat.DenseCopyOf(a)
+	out := Clone(a)
 	for i := range a.RawMatrix().Rows {
 		row := out.RawRowView(i)
 		for j := range row {

@@ -110,7 +110,7 @@ func (o *oscillators) delayed(a *mat.Dense, tau float64) *mat.Dense {
 // turned reads each pair of columns p·sin ωt + q·cos ωt as Im((p+iq)·e^{iωt})
 // and multiplies p+iq by factor(ω).
 func (o *oscillators) turned(a *mat.Dense, factor func(omega float64) complex128) *mat.Dense {
-	out := mat.DenseCopyOf(a)
+	out := matrix.Clone(a)
 	for j, omega := range o.frequencies {
 		f := factor(omega)
 		for i := range out.RawMatrix().Rows {
@@ -126,7 +126,11 @@ func (o *oscillators) terms(start, h float64) termSource {
 	return func(rows []float64, block int) {
 		t := start + float64(block*blockLen)*h
 		for j, omega := range o.frequencies {
-			rotate(blockRow(rows, 2*j)[:], blockRow(rows, 2*j+1)[:], 1, blockLen, phasor(omega*t), phasor(omega*h))
+			sines, cosines := blockRow(rows, 2*j), blockRow(rows, 2*j+1)
+			z, turn := phasor(omega*t), phasor(omega*h)
+			for k := range blockLen {
+				sines[k], cosines[k], z = imag(z), real(z), z*turn
+			}
 		}
 	}
 }

@@ -58,7 +58,11 @@ func (st *stepper) run(block int) {
 	st.terms(drivers, block)
 	st.heldInputs(drivers)
 	kernel.Mul(st.size, blockLen, advance.Cols-st.size, advance.Data[st.size:], advance.Stride, drivers, blockLen, st.forced, blockLen)
-	st.recur()
+	if st.size <= 4 {
+		st.recurInRegisters()
+	} else {
+		st.recur()
+	}
 	if st.toNodes != nil {
 		st.apply(st.toNodes, st.atNodes)
 	}
@@ -79,6 +83,30 @@ func (st *stepper) recur() {
 		z, next = next, z
 	}
 	st.z, st.next = z, next
+}
+
+// recurInRegisters is recur for up to four states, padded with zeros. It spares
+// each step the loops and the trip through memory.
+func (st *stepper) recurInRegisters() {
+	var a [4][4]float64
+	var z [4]float64
+	var zeros, unused [blockLen]float64
+	forced := [4]*[blockLen]float64{&zeros, &zeros, &zeros, &zeros}
+	out := [4]*[blockLen]float64{&unused, &unused, &unused, &unused}
+	for i := range st.size {
+		copy(a[i][:], st.advance.RawRowView(i)[:st.size])
+		z[i], forced[i], out[i] = st.z[i], blockRow(st.forced, i), blockRow(st.v, i)
+	}
+	z0, z1, z2, z3 := z[0], z[1], z[2], z[3]
+	for k := range blockLen {
+		out[0][k], out[1][k], out[2][k], out[3][k] = z0, z1, z2, z3
+		z0, z1, z2, z3 =
+			z0+((forced[0][k]+a[0][0]*z0+a[0][1]*z1)+(a[0][2]*z2+a[0][3]*z3)),
+			z1+((forced[1][k]+a[1][0]*z0+a[1][1]*z1)+(a[1][2]*z2+a[1][3]*z3)),
+			z2+((forced[2][k]+a[2][0]*z0+a[2][1]*z1)+(a[2][2]*z2+a[2][3]*z3)),
+			z3+((forced[3][k]+a[3][0]*z0+a[3][1]*z1)+(a[3][2]*z2+a[3][3]*z3))
+	}
+	copy(st.z, []float64{z0, z1, z2, z3})
 }
 
 // apply sets the rows of dst to a·v.

@@ -93,7 +93,7 @@ func (p Problem) residual(value *mat.Dense) (residual, k *mat.Dense) {
 		k = matrix.Add(k, step)
 	}
 	minusKt := matrix.Scale(-1, matrix.T(k))
-	sum := &wideSum{mat.DenseCopyOf(p.Q), matrix.Mul(minusKt, matrix.Add(w.lo, defect(k)))}
+	sum := &wideSum{matrix.Clone(p.Q), matrix.Mul(minusKt, matrix.Add(w.lo, defect(k)))}
 	sum.add(matrix.Scale(2, matrix.T(p.A)), value).add(minusKt, w.hi)
 	// The sum is not symmetric, and its large parts cancel only against its transpose.
 	sum.lo = matrix.Add(sum.lo, matrix.T(sum.lo))
@@ -113,7 +113,7 @@ type wideSum struct{ hi, lo *mat.Dense }
 
 func newWideSum(r, c int) *wideSum { return &wideSum{matrix.Zeros(r, c), matrix.Zeros(r, c)} }
 
-func (s *wideSum) clone() *wideSum { return &wideSum{mat.DenseCopyOf(s.hi), mat.DenseCopyOf(s.lo)} }
+func (s *wideSum) clone() *wideSum { return &wideSum{matrix.Clone(s.hi), matrix.Clone(s.lo)} }
 
 // add adds AB to s and returns s.
 func (s *wideSum) add(a, b *mat.Dense) *wideSum {

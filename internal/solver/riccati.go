@@ -15,10 +15,6 @@ type Optimum struct {
 	Residual float64      // ‖AᵀP+PA−PBR⁻¹BᵀP+Q‖_F / (2‖AᵀP‖_F+‖PBR⁻¹BᵀP‖_F+‖Q‖_F)
 }
 
-// acceptableResidual only guards against nonsense. Refinement normally ends at
-// the residual of P's own rounding, near 1e-16.
-const acceptableResidual = 1e-8
-
 // Solve returns the stabilizing solution of the Riccati equation
 //
 //	AᵀP + PA − PBR⁻¹BᵀP + Q = 0.
@@ -44,7 +40,10 @@ func (p Problem) Solve() (*Optimum, error) {
 		}
 		value = matrix.Rescale(inverse, value, inverse)
 		residual, k := p.residual(value)
-		if relative := p.relativeResidual(residual, value, k); relative <= acceptableResidual {
+		// Rounding P alone leaves a residual of up to 2ε·‖A−BK‖·‖P‖, which under a
+		// high gain is far more than ε times the terms of the equation.
+		relative := p.relativeResidual(residual, value, k)
+		if relative <= 1e-13 || matrix.Norm(residual) <= 8*matrix.Eps*matrix.Norm(p.ClosedLoop(k))*matrix.Norm(value) {
 			return &Optimum{P: value, K: k, Poles: poles, Residual: relative}, nil
 		}
 	}

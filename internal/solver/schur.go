@@ -28,7 +28,7 @@ func newSchur(a *mat.Dense) (*schur, bool) {
 	}
 	var impl gonum.Implementation
 	n, _ := a.Dims()
-	s := &schur{n: n, t: mat.DenseCopyOf(a), z: matrix.Identity(n)}
+	s := &schur{n: n, t: matrix.Clone(a), z: matrix.Identity(n)}
 	t, z := s.t.RawMatrix().Data, s.z.RawMatrix().Data
 	if n > 2 {
 		tau, work := make([]float64, n-1), make([]float64, n)
@@ -179,7 +179,7 @@ func (s *schur) moveStableFirst() int {
 // balance returns the powers of two d for which D⁻¹AD, D = diag(d), has rows
 // and columns of like size. Scaling by them is exact.
 func balance(a *mat.Dense) []float64 {
-	raw := mat.DenseCopyOf(a).RawMatrix()
+	raw := matrix.Clone(a).RawMatrix()
 	d := make([]float64, raw.Rows)
 	gonum.Implementation{}.Dgebal(lapack.Scale, raw.Rows, raw.Data, raw.Stride, d)
 	return d
