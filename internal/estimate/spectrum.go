@@ -44,6 +44,7 @@ func lenses(regressors int) []lens {
 type spectrum struct {
 	slopes, regressors *mat.Dense
 	rate               []float64 // the ω of each bin, as the equations see it
+	floor              []float64 // the least relative power of error to expect in each bin
 	padding            float64   // the transform's length over the piece's
 }
 
@@ -66,12 +67,19 @@ func newSpectrum(p piece, l lens, n int, held bool) spectrum {
 	}
 	s := spectrum{
 		slopes: matrix.Block(all, 0, 0, n, 2*bins), regressors: matrix.Block(all, n, 0, len(p.rows)-n, 2*bins),
-		rate: make([]float64, bins), padding: float64(length) / float64(p.len()),
+		rate: make([]float64, bins), floor: make([]float64, bins), padding: float64(length) / float64(p.len()),
 	}
 	for b := range s.rate {
 		angle := 2 * math.Pi * float64(b) / float64(length)
+		// Nine digits bound the condition of the moments, and not the accuracy of
+		// the fit. Between smooth samples, expect no more than fourth order: a
+		// simulator or a filter leaves an error there that is no noise, and that
+		// the fit would follow.
+		s.floor[b] = 1e-18
 		if held {
 			angle = 2 * math.Tan(angle/2)
+		} else {
+			s.floor[b] += math.Pow(angle*angle*angle*angle/1000, 2)
 		}
 		s.rate[b] = angle / p.step
 	}
@@ -92,6 +100,17 @@ func smoothLength(n int) int {
 			return n
 		}
 	}
+}
+
+// weights returns the weight of each bin in one equation, twice over.
+func (s spectrum) weights(residual, slope []float64, reach int) []float64 {
+	weights, signal := make([]float64, len(residual)), localPower(slope, reach)
+	rounding := 1e-28 * kernel.Dot(slope, slope) / float64(len(slope))
+	for b, power := range localPower(residual, reach) {
+		w := 1 / (power + s.floor[b]*signal[b] + rounding)
+		weights[2*b], weights[2*b+1] = w, w
+	}
+	return weights
 }
 
 // localPower returns the mean of |z|² over the bins within reach of each bin.

@@ -81,10 +81,19 @@ func (t *trial) schedule() solver.Schedule {
 
 func offPolicy(t *trial) (learner, error) {
 	d, err := t.evidence.compressed()
-	return learner{
-		auto:  func() (*mat.Dense, error) { return solver.LearnStabilizingGain(d, t.Cost) },
-		learn: t.repeat(func() solver.Step { return solver.OffPolicy(d, t.Cost, 0) }),
-	}, err
+	auto := func() (*mat.Dense, error) {
+		k, err := solver.LearnStabilizingGain(d, t.Cost)
+		if err == nil {
+			return k, nil
+		}
+		// A large disturbance can leave P̂ indefinite under every gain, so that
+		// the search never sees one stabilize. An estimate of the plant still can.
+		if estimated, estimateErr := indirect(t); estimateErr == nil {
+			return estimated.auto()
+		}
+		return nil, err
+	}
+	return learner{auto, t.repeat(func() solver.Step { return solver.OffPolicy(d, t.Cost, 0) })}, err
 }
 
 func indirect(t *trial) (learner, error) {

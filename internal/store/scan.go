@@ -34,7 +34,7 @@ func (s *Sweep) Scan(visit func(Outcome)) error {
 	defer iterationsText.Close()
 	const settingColumns = 4 // xi, seed, gain and method
 	rest := settingColumns + len(s.Varied)
-	runs, iterations := newTableReader(runsText, RunsFile, rest+4), newTableReader(iterationsText, IterationsFile, rest+5)
+	runs, iterations := newTableReader(runsText, RunsFile, rest+5), newTableReader(iterationsText, IterationsFile, rest+5)
 
 	var o Outcome
 	for runs.next() {

@@ -59,7 +59,7 @@ type Rows struct{ Runs, Iterations []byte }
 func Headers(varied []string) Rows {
 	shared := slices.Clip(row{}.text("xi", "seed", "gain", "method").text(varied...))
 	return Rows{
-		Runs:       shared.text("status", "error", "iterations", "verdict").end(),
+		Runs:       shared.text("status", "error", "iterations", "verdict", "error_bound").end(),
 		Iterations: shared.text("i", "error", "stabilizing", "delta_G", "margin").end(),
 	}
 }
@@ -70,7 +70,7 @@ func (t *Rows) Add(runs ...result.Run) {
 	for _, run := range runs {
 		shared = shared[:0].number(float64(run.Xi)).count(run.Seed).text(run.Gain, run.Method).text(run.Values...)
 		t.Runs = append(row(t.Runs), shared...).text(string(run.Status)).number(float64(run.Error)).
-			count(int64(len(run.Iterations))).text(string(run.Verdict)).end()
+			count(int64(len(run.Iterations))).text(string(run.Verdict)).number(float64(run.ErrorBound)).end()
 		for _, it := range run.Iterations {
 			stabilizing := ""
 			if it.Stabilizing != nil {
