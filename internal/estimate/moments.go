@@ -20,6 +20,7 @@ const octaves = 17
 type moments struct {
 	cross, own        *mat.Dense // Σ w·ẐZᴴ and Σ w·ẐẐᴴ
 	pull              *mat.Dense // Σ w·Ẑē, a column for each octave
+	level             float64    // the mean logarithm of the residual's power
 	residual, signals float64    // Σ w·|e|² and Σ w·|y|²
 }
 
@@ -39,7 +40,8 @@ func (f *weightedFit) moments(l lens, spectra []spectrum, turn *mat.Dense, instr
 		}
 		slopes, weighted := matrix.Rows(matrix.Mul(turn, s.slopes)), matrix.NewColumns(2*len(s.rate), count)
 		for i, residual := range matrix.Rows(matrix.Mul(turn, residuals)) {
-			weights := s.weights(residual, slopes[i], l.reach)
+			weights, level := s.weights(residual, slopes[i], l)
+			sums[i].level += level / float64(len(spectra))
 			for j := range weighted {
 				floats.MulTo(weighted[j], weights, instruments[j])
 			}
@@ -64,10 +66,10 @@ func (m *moments) add(weighted, instruments, regressors [][]float64, residual []
 
 // A solution is the outcome of one equation.
 type solution struct {
-	change     *mat.Dense // a column, to add to the equation's coefficients
-	deviations *mat.Dense // columns that span their uncertainty
-	variance   float64    // summed over the coefficients of A and B
-	misfit     float64
+	change        *mat.Dense // a column, to add to the equation's coefficients
+	deviations    *mat.Dense // columns that span their uncertainty
+	variance      float64    // summed over the coefficients of A and B
+	misfit, level float64
 }
 
 // solve returns nil if the moments are singular. The uncertainty has two parts:
@@ -90,7 +92,7 @@ func (m *moments) solve(correlation float64) *solution {
 	if !ok {
 		return nil
 	}
-	s := &solution{change: matrix.Zeros(count, 1), deviations: matrix.Rescale(scales, deviations, nil), misfit: math.Sqrt(m.residual / m.signals)}
+	s := &solution{change: matrix.Zeros(count, 1), deviations: matrix.Rescale(scales, deviations, nil), level: m.level, misfit: math.Sqrt(m.residual / m.signals)}
 	for j, row := range matrix.Rows(s.deviations) {
 		s.change.Set(j, 0, floats.Sum(row[count:]))
 		if j < count-1 {
@@ -105,9 +107,11 @@ func (s *solution) size(change *mat.Dense) float64 {
 	return matrix.Norm(matrix.Block(change, 0, 0, change.RawMatrix().Rows-1, 1))
 }
 
-// improves reports whether s is both more precise than the other solution and
-// consistent with it. What leaks from a periodic disturbance through the wide
-// lens is alike in all bins, so it makes a bias that the variance does not show.
+// improves reports whether s is more precise than the other solution, consistent
+// with it, and left with no more residual. What leaks from a periodic
+// disturbance through the wide lens is alike in all bins, so it makes a bias that
+// the variance does not show.
 func (s *solution) improves(other *solution) bool {
-	return s.variance < other.variance && s.size(matrix.Sub(s.change, other.change)) < 3*math.Sqrt(other.variance)
+	return s.variance < other.variance && s.level < other.level+math.Ln2 &&
+		s.size(matrix.Sub(s.change, other.change)) < 3*math.Sqrt(other.variance)
 }

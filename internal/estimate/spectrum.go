@@ -5,11 +5,9 @@ import (
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/dsp/fourier"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/kernel"
 	"rpi/internal/matrix"
 )
 
@@ -23,6 +21,9 @@ type lens struct {
 	// correlation is the factor by which the taper, in tying neighbouring bins
 	// together, raises the variance of a fit: N·Σφ⁴/(Σφ²)².
 	correlation float64
+
+	power float64 // the mean of φ²
+	sharp bool    // the taper falls to 0 at the ends
 }
 
 // lenses returns a sharp lens, whose sin⁴ taper confines a periodic disturbance
@@ -33,8 +34,8 @@ func lenses(regressors int) []lens {
 		return s * s * s * s
 	}
 	return []lens{
-		{taper: sin4, reach: max(4, regressors), correlation: 2.63},
-		{taper: func(float64) float64 { return 1 }, reach: max(12, 2*regressors), correlation: 1},
+		{taper: sin4, reach: max(4, regressors), correlation: 2.63, power: 35.0 / 128, sharp: true},
+		{taper: func(float64) float64 { return 1 }, reach: max(12, 2*regressors), correlation: 1, power: 1},
 	}
 }
 
@@ -100,35 +101,6 @@ func smoothLength(n int) int {
 			return n
 		}
 	}
-}
-
-// weights returns the weight of each bin in one equation, twice over.
-func (s spectrum) weights(residual, slope []float64, reach int) []float64 {
-	weights, signal := make([]float64, len(residual)), localPower(slope, reach)
-	rounding := 1e-28 * kernel.Dot(slope, slope) / float64(len(slope))
-	for b, power := range localPower(residual, reach) {
-		w := 1 / (power + s.floor[b]*signal[b] + rounding)
-		weights[2*b], weights[2*b+1] = w, w
-	}
-	return weights
-}
-
-// localPower returns the mean of |z|² over the bins within reach of each bin.
-// It sums each neighbourhood afresh, because a running sum would carry the
-// rounding of a peak into bins that are 1e20 times weaker.
-func localPower(row []float64, reach int) []float64 {
-	bins := len(row) / 2
-	width := 2*reach + 1
-	padded, ones, mean := make([]float64, bins+2*reach), make([]float64, width), make([]float64, bins)
-	for b := range bins {
-		padded[reach+b] = row[2*b]*row[2*b] + row[2*b+1]*row[2*b+1]
-	}
-	floats.AddConst(1, ones)
-	kernel.Mul(1, bins, width, ones, width, padded, 1, mean, bins)
-	for b := range mean {
-		mean[b] /= float64(min(bins-1, b+reach) - max(0, b-reach) + 1)
-	}
-	return mean
 }
 
 // response returns (iω − A)⁻¹E in every bin: the part of the states that the

@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	maxValueSteps  = 1 << 20
-	valueTolerance = 1e-10 // on the residual, relative to the terms that it sums
+	maxValueSteps  = 1 << 20 // over all restarts
+	valueTolerance = 1e-10   // on the residual, relative to the terms that it sums
 	steadySteps    = 1 << 15
 )
 
@@ -36,7 +36,7 @@ func ValueIteration(d *data.Compressed, cost Cost, schedule Schedule) History {
 		return History{Err: fmt.Errorf("%w: [I_xx I_xu] has lost rank", ErrSingular)}
 	}
 	step, bound := flow.startingStep(), 1e4*flow.startingStep()*floats.Norm(flow.q, 2)
-	for range 60 {
+	for restarts := 0; restarts < 60 && flow.steps < maxValueSteps; restarts++ {
 		if marks, converged, ok := flow.follow(step, bound); ok {
 			return History{Iterates: spread(flow.certified(marks), schedule.Max), Converged: converged}
 		}
@@ -54,6 +54,7 @@ type riccatiFlow struct {
 	linear *mat.Dense // svec(P) ↦ svec(AᵀP + PA) and then vec(U⁻ᵀBᵀP), where R = UᵀU
 	root   *mat.Dense // U
 	image  []float64  // the last result of linear
+	steps  int        // taken so far
 }
 
 // newRiccatiFlow solves δ_xx·svec(P) = ∫xᵀ(AᵀP+PA)x + 2uᵀBᵀPx dt for the two
@@ -111,12 +112,13 @@ func (f *riccatiFlow) startingStep() float64 {
 // at the last one. It reports false if P leaves the bound.
 func (f *riccatiFlow) follow(step, bound float64) (marks [][]float64, converged, ok bool) {
 	value, slope := make([]float64, len(f.q)), make([]float64, len(f.q))
-	for k, due := 0, 1; k <= maxValueSteps && !converged; k++ {
+	for k, due := 0, 1; f.steps < maxValueSteps && !converged; k++ {
+		f.steps++
 		f.slope(slope, value)
 		if inside := kernel.Dot(value, value) <= bound*bound; !inside {
 			return nil, false, false
 		}
-		if k == due || k == maxValueSteps {
+		if k == due || f.steps == maxValueSteps {
 			marks, due = append(marks, slices.Clone(value)), due+1+due/10
 			converged = floats.Norm(slope, 2) <= valueTolerance*(floats.Norm(f.image[:len(value)], 2)+floats.Norm(f.q, 2))
 		}

@@ -22,7 +22,7 @@ const (
 	// The plausible plants are drawn in opposite pairs, at this multiple of the
 	// estimate's standard deviation.
 	pairs     = 12
-	inflation = 2.5
+	inflation = 2
 )
 
 // A Verdict is the judgement of one gain.
