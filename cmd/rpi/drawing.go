@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"runtime"
 	"slices"
@@ -61,9 +60,8 @@ func (d *drawing) save(folder *store.Folder, sheets []*figure.Sheet) ([]string, 
 	for i := range files {
 		sheet, format := sheets[i/len(d.formats)], d.formats[i%len(d.formats)]
 		tasks.Go(func() error {
-			var picture bytes.Buffer
-			err := sheet.Write(&picture, format)
-			files[i] = store.Bytes(sheet.Name+"."+format, picture.Bytes())
+			picture, err := sheet.Draw(format)
+			files[i] = store.Bytes(sheet.Name+"."+format, picture)
 			return err
 		})
 	}

@@ -56,14 +56,19 @@ func Math(label string) string {
 // plain makes a user's text safe to draw, and short enough to fit.
 func plain(text string) string {
 	const longest = 36
-	runes := []rune(strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return ' '
-		}
-		return r
-	}, text))
+	runes := []rune(unstyled(text))
 	if len(runes) > longest {
 		return string(runes[:longest-1]) + "…"
 	}
 	return string(runes)
+}
+
+// unstyled drops the control characters, and with them all styling.
+func unstyled(text string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsGraphic(r) {
+			return -1
+		}
+		return r
+	}, text)
 }

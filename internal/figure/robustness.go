@@ -46,6 +46,7 @@ func (d drawing) errorAgainstXi() *Sheet {
 			cv.addSpread(float64(cell.Xi), cell.Spread, d.draws > 1)
 		}
 		if series.Order.Exists() && len(d.variants) == 1 {
+			p.title = join(p.title, "fitted order "+number(float64(series.Order), 3))
 			p.curves = append(p.curves, fitted(series, cv))
 		} else if series.Order.Exists() && len(d.gains) == 1 {
 			cv.label += fmt.Sprintf(" (order %s)", number(math.Round(10*float64(series.Order))/10, 3))
@@ -56,7 +57,7 @@ func (d drawing) errorAgainstXi() *Sheet {
 
 // fitted returns the power law of a series, as far as it stays near the data.
 func fitted(series result.Series, measured curve) curve {
-	fit := curve{label: fmt.Sprintf("fitted order %s", number(float64(series.Order), 3)), look: black, dashed: true}
+	fit := curve{label: "fit", look: black, dashed: true}
 	for i, x := range measured.x {
 		if y := float64(series.Scale) * math.Pow(x, float64(series.Order)); y < 30*measured.y[i] && 30*y > measured.y[i] {
 			fit.x, fit.y = append(fit.x, x), append(fit.y, y)

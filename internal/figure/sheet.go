@@ -2,10 +2,10 @@
 package figure
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"image/color"
-	"io"
 	"math"
 	"slices"
 
@@ -43,10 +43,10 @@ type panel struct {
 	heat          *heat // in place of curves
 }
 
-// Write draws the sheet in one of the Formats.
-func (s *Sheet) Write(w io.Writer, format string) error {
+// Draw returns the sheet as a file in one of the Formats.
+func (s *Sheet) Draw(format string) ([]byte, error) {
 	const dotsPerInch = 170
-	set := typesetter{outlines: format != "svg"}
+	set := typesetter{searchable: format == "svg"}
 	rows := (len(s.panels) + s.columns - 1) / s.columns
 	// Two panels span the page of a two-column journal.
 	panelWidth, panelHeight := vg.Length(250), vg.Length(175)
@@ -69,7 +69,7 @@ func (s *Sheet) Write(w io.Writer, format string) error {
 	case "pdf":
 		canvas = vgpdf.New(width, height)
 	default:
-		return fmt.Errorf("unknown format %q", format)
+		return nil, fmt.Errorf("unknown format %q", format)
 	}
 	c := draw.New(canvas)
 	if format == "svg" { // or a dark page would show through
@@ -78,8 +78,14 @@ func (s *Sheet) Write(w io.Writer, format string) error {
 	}
 	drawLegend(c, legend, set.style(9.5))
 	s.drawPanels(draw.Crop(c, 0, 0, legendHeight, 0), rows, set)
-	_, err := canvas.WriteTo(w)
-	return err
+	var picture bytes.Buffer
+	if _, err := canvas.WriteTo(&picture); err != nil {
+		return nil, err
+	}
+	if set.searchable { // a label's own < is escaped, so only tags match
+		return bytes.ReplaceAll(picture.Bytes(), []byte("<text "), []byte(`<text fill-opacity="0" `)), nil
+	}
+	return picture.Bytes(), nil
 }
 
 func (t typesetter) style(size vg.Length) text.Style {
@@ -94,7 +100,7 @@ func (s *Sheet) drawPanels(c draw.Canvas, rows int, set typesetter) {
 	for i := range s.panels {
 		plots[i/s.columns][i%s.columns] = s.plot(i, set)
 	}
-	tiles := draw.Tiles{Rows: rows, Cols: s.columns, PadX: 10, PadY: 8, PadTop: 5, PadBottom: 5, PadLeft: 22, PadRight: 10}
+	tiles := draw.Tiles{Rows: rows, Cols: s.columns, PadX: 10, PadY: 8, PadTop: 5, PadBottom: 5, PadLeft: 25, PadRight: 10}
 	for r, canvases := range plot.Align(plots, tiles, c) {
 		for j, canvas := range canvases {
 			if plots[r][j] != nil {
@@ -105,7 +111,7 @@ func (s *Sheet) drawPanels(c draw.Canvas, rows int, set typesetter) {
 		style := set.style(11)
 		style.Rotation, style.XAlign, style.YAlign = math.Pi/2, text.XCenter, text.YCenter
 		area := plots[r][0].DataCanvas(canvases[0])
-		c.FillText(style, vg.Point{X: c.Min.X + 12, Y: area.Center().Y}, cmp.Or(s.panels[r*s.columns].yLabel, s.yLabel))
+		c.FillText(style, vg.Point{X: c.Min.X + 11, Y: area.Center().Y}, cmp.Or(s.panels[r*s.columns].yLabel, s.yLabel))
 	}
 }
 
