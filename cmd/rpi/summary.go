@@ -12,6 +12,13 @@ import (
 
 // showSweep draws and prints the results of a sweep or a merge.
 func showSweep(o *output, d *drawing, folder *store.Folder, results *result.Results, tables []string) error {
+	warned := map[string]bool{}
+	for _, run := range results.Runs {
+		if run.Status == result.RankDeficient && !warned[run.Reason] {
+			warned[run.Reason] = true
+			o.warn(run.Reason)
+		}
+	}
 	var figures []string
 	if !d.noPlot {
 		var err error

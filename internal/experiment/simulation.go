@@ -35,8 +35,8 @@ func (s *Study) PlanSimulation(record bool) error {
 	steps := rates.StepsPerWindow(dt)
 	needed := steps
 	if given := s.Sampling.Step; given > 0 {
-		steps = math.Ceil(dt / given * (1 - 1e-9))
-		if math.Abs(steps*given-dt) > 1e-9*dt {
+		steps = max(1, math.Ceil(dt/given-1e-6))
+		if math.Abs(steps*given-dt) > 1e-6*dt {
 			s.warn("sampling.step %v does not divide sampling.dt; using %.6g", given, dt/steps)
 		}
 		if rates.TooCoarse(dt/steps) && !s.Sampling.Exact {

@@ -11,7 +11,7 @@ type Limit int64
 // The limits on files.
 const (
 	SpecBytes   Limit = 32 << 20 // a spec or a matrix file
-	SpecValues  Limit = 1_500_000
+	SpecValues  Limit = 800_000
 	SpecDepth   Limit = 32
 	Keys        Limit = 1000      // in one section
 	StoredBytes Limit = 256 << 20 // data.json or results.json
@@ -22,7 +22,7 @@ const (
 
 // The limits on problems.
 const (
-	States        Limit = 600 // also inputs
+	States        Limit = 500 // also inputs
 	LearnedStates Limit = 30  // also inputs; the unknowns of a learner grow as n²
 	Frequencies   Limit = 20_000
 	Steps         Limit = 2_000_000_000

@@ -1,8 +1,8 @@
 package logfile
 
 import (
-	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -42,18 +42,35 @@ func detectLayout(head []string) (layout, error) {
 	if bestRows == 0 {
 		return best, fmt.Errorf("found no rows of numbers in the first %d lines; a log needs columns for the time, the states and the inputs", headLines)
 	}
+	best.skipPreamble(head)
 	first := best.split(nil, head[best.firstRow])
 	best.width, best.filled = len(first), len(trimmed(first))
-	for _, line := range slices.Backward(head[:best.firstRow]) {
+	for i, line := range slices.Backward(head[:best.firstRow]) {
 		cells := best.split(nil, strings.TrimLeft(line, "#%/ "))
-		if !isComment(line) && len(cells) >= best.filled && slices.ContainsFunc(cells[:1], isValue) && !slices.ContainsFunc(cells, isWord) {
-			return best, errors.New("a value is missing from the first row of samples; fill it in, or delete the row")
+		if len(best.above) == 0 && !isComment(line) && len(cells) > 1 && isValue(cells[0]) && !slices.ContainsFunc(cells, isWord) {
+			return best, fmt.Errorf("row %d: a value is missing; fill it in, or delete the row", i+1)
 		}
 		if !isBlank(cells) {
 			best.above = append(best.above, cells)
 		}
 	}
 	return best, nil
+}
+
+// skipPreamble moves the first row past lines of settings that only look like
+// samples: a header follows them, and the rows below it have another width.
+func (l *layout) skipPreamble(head []string) {
+	const longestPreamble = 30
+	width, header := len(trimmed(l.split(nil, head[l.firstRow]))), false
+	for i := l.firstRow; i < min(len(head), l.firstRow+longestPreamble); i++ {
+		cells := trimmed(l.split(nil, head[i]))
+		if len(cells) >= 3 && !slices.ContainsFunc(cells, isValue) {
+			header = true
+		} else if header && !isComment(head[i]) && isSamples(cells) && len(cells) != width {
+			l.firstRow = i
+			return
+		}
+	}
 }
 
 // isSamples reports whether cells could be a row of a log: at least a time, a
@@ -89,9 +106,13 @@ func trimmed(cells []string) []string {
 	return cells
 }
 
+// spreadsheetError matches a cell such as #DIV/0! at the start of a row, which
+// must not pass for a comment.
+var spreadsheetError = regexp.MustCompile(`^(#N/A|#NV|#[A-Z][A-Z/0]*[!?]|#{3,})([,;\t]| +[-\d])`)
+
 func isComment(line string) bool {
 	line = strings.TrimLeft(line, " \t")
-	return strings.HasPrefix(line, "#") && !strings.HasPrefix(line, "#N/A") || strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//")
+	return strings.HasPrefix(line, "#") && !spreadsheetError.MatchString(line) || strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//")
 }
 
 // split appends a line's cells, without their quotes and outer white space. It

@@ -152,7 +152,7 @@ func suggest(word string, choices []string) string {
 	distance := func(choice string) int { return levenshtein.ComputeDistance(word, strings.ToLower(choice)) }
 	nearest := slices.MinFunc(choices, func(a, b string) int { return distance(a) - distance(b) })
 	last := nearest[strings.LastIndex(nearest, ".")+1:]
-	if d := distance(nearest); d <= max(2, len(last)/3) && d < len(last) || len(last) > 2 && strings.HasPrefix(word, strings.ToLower(nearest)) {
+	if d := distance(nearest); 2*d <= len(last) || len(last) > 2 && strings.HasPrefix(word, strings.ToLower(nearest)) {
 		return "; did you mean " + nearest + "?"
 	}
 	return "; the choices are " + strings.Join(choices, ", ")
@@ -223,7 +223,7 @@ func (f field) checkName(name string) {
 	switch {
 	case name == "":
 		f.fail(": a name cannot be empty")
-	case !utf8.ValidString(name) || strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsGraphic(r) }):
+	case !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
 		f.key = ""
 		f.fail("the name %s holds a control character", textfile.Quote(name))
 	default:

@@ -49,6 +49,7 @@ func Parse(content []byte, path string) (Document, error) {
 	if err != nil {
 		return Document{}, fmt.Errorf("%s: %w", path, err)
 	}
+	text = strings.ReplaceAll(text, "\u00a0", " ") // as pasted from a web page; YAML would take it for a letter
 	root, err := parseYAML(text, &source{name: path, folder: filepath.Dir(path)})
 	if err != nil {
 		return Document{}, err

@@ -72,6 +72,9 @@ func parseGrid(text string) (*grid, error) {
 // parseGridFile reads a matrix as programs save it: one row to a line, with
 // commas or spaces, or with semicolons or tabs and perhaps decimal commas.
 func parseGridFile(text string) (*grid, error) {
+	if err := limit.SpecValues.Check(float64(countValues(text)), "values"); err != nil {
+		return nil, err
+	}
 	text = strings.ReplaceAll(comment.ReplaceAllString(text, ""), `"`, "")
 	if strings.Contains(text, "[") {
 		return parseGrid(text)
@@ -86,17 +89,31 @@ func parseGridFile(text string) (*grid, error) {
 	return g, err
 }
 
+// countValues returns how many numbers and rows a text could hold at most.
+func countValues(text string) int {
+	count, inWord := 0, false
+	for _, r := range text {
+		separator := unicode.IsSpace(r)
+		if r == ',' || r == ';' || r == '\n' {
+			if separator = true; !inWord {
+				count++
+			}
+		}
+		if !separator && !inWord {
+			count++
+		}
+		inWord = !separator
+	}
+	return count
+}
+
 func parseRows(lines []string) (*grid, error) {
-	g, values := &grid{}, 0
+	g := &grid{}
 	for _, line := range lines {
 		if strings.TrimFunc(line, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) == "" {
 			continue
 		}
 		row, err := parseRow(line)
-		if err == nil {
-			values += len(row)
-			err = limit.SpecValues.Check(float64(values), "values")
-		}
 		if err != nil {
 			if len(lines) > 1 {
 				err = fmt.Errorf("row %d: %w", len(g.rows)+1, err)
@@ -115,9 +132,6 @@ func parseRows(lines []string) (*grid, error) {
 // what decimal commas look like, so that is refused.
 func parseRow(line string) ([]float64, error) {
 	line = strings.TrimSuffix(strings.TrimSpace(line), ",")
-	if err := limit.SpecValues.Check(float64(strings.Count(line, ",")+strings.Count(line, " ")/4), "values"); err != nil {
-		return nil, err
-	}
 	words := strings.Fields(line)
 	if strings.Contains(line, ",") {
 		words = strings.Split(line, ",")

@@ -24,8 +24,8 @@ func (s *Spec) YAML(folder string) string {
 		w.line("  x0: %s", numberList(s.Plant.X0))
 	}
 	w.line("cost:")
-	w.matrix("  Q", s.Q)
-	w.matrix("  R", s.R)
+	w.weight("  Q", s.Q)
+	w.weight("  R", s.R)
 	if s.Input != nil {
 		w.line("input:\n  amplitude: %s", textfile.Format(s.Input.Amplitude))
 		w.sines(s.Input.Sines)
@@ -55,6 +55,19 @@ func (w *writer) optional(key string, value float64) {
 }
 
 func (w *writer) matrix(key string, a *mat.Dense) { w.rows(key, matrix.Rows(a)) }
+
+// weight writes a diagonal matrix as its diagonal.
+func (w *writer) weight(key string, a *mat.Dense) {
+	var diagonal []float64
+	for i, row := range matrix.Rows(a) {
+		diagonal = append(diagonal, row[i])
+	}
+	if a != nil && mat.Equal(a, matrix.Diagonal(diagonal)) {
+		w.line("%s: %s", key, numberList(diagonal))
+	} else {
+		w.matrix(key, a)
+	}
+}
 
 // rows takes a key with its indentation.
 func (w *writer) rows(key string, rows [][]float64) {

@@ -18,9 +18,10 @@ import (
 // YAML library.
 func parseYAML(text string, from *source) (*node, error) {
 	// The library builds its whole tree before we see it, so bound that first.
-	// Every value but the first follows one of these marks.
+	// Every value but the first follows one of these marks, and a colon brings a
+	// key too.
 	marks := 0
-	for _, mark := range []string{",", "[", "{", "- ", "-\n", ": ", ":\n", "? ", "?\n"} {
+	for _, mark := range []string{",", "[", "{", "- ", "-\n", ":", ":", "?"} {
 		marks += strings.Count(text, mark)
 	}
 	if err := limit.SpecValues.Check(float64(marks), "values"); err != nil {
@@ -75,13 +76,12 @@ type converter struct {
 
 func (c *converter) convert(y *yaml.Node, depth int) *node {
 	n := &node{place: place{c.source, y.Line}}
-	if c.budget--; c.budget < 0 {
-		c.fail(n, "aliases expand this past the limit of %d values", limit.SpecValues)
+	if c.err != nil {
+		return n
 	}
+	c.spend(n, max(1, countValues(y.Value), len(y.Value)/32))
 	if depth > int(limit.SpecDepth) {
 		c.fail(n, "the nesting is past the limit of %d levels", limit.SpecDepth)
-	}
-	if c.err != nil {
 		return n
 	}
 	switch y.Kind {
@@ -129,13 +129,16 @@ func (c *converter) convertMapping(n *node, y *yaml.Node, depth int) {
 			c.fail(other, "<< can merge only sections")
 		}
 		for i, key := range other.keys {
-			if c.budget -= len(n.keys); c.budget >= 0 && n.index(key) < 0 {
+			if c.spend(n, 1+len(n.keys)/16); c.err == nil && n.index(key) < 0 {
 				n.keys, n.items = append(n.keys, key), append(n.items, other.items[i])
 			}
 		}
 	}
-	if c.budget < 0 {
-		c.fail(n, "aliases expand this past the limit of %d values", limit.SpecValues)
+}
+
+func (c *converter) spend(at *node, values int) {
+	if c.budget -= values; c.budget < 0 {
+		c.fail(at, "with its aliases expanded, the spec is past the limit of %d values", limit.SpecValues)
 	}
 }
 
