@@ -42,7 +42,7 @@ func (c *Compressed) likelyCause() string {
 	states := rank(c.XX)
 	for j := range m {
 		alone := c.rankWith(j)
-		if alone == states {
+		if alone == states && states == len(c.XX) {
 			return fmt.Sprintf("input %d is zero or pure feedback; give it an amplitude and more frequencies", j+1)
 		}
 		for l := j + 1; l < m && alone == len(c.XX)+n; l++ {

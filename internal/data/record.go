@@ -57,26 +57,37 @@ func (s Segment) Even() bool {
 	return true
 }
 
-// gapSteps is how many median steps make a gap. Random sampling rarely leaves
-// a hole this wide, and interpolation bridges smaller ones.
-const gapSteps = 4.5
-
-// SplitAtGaps returns the unbroken stretches of s.
+// SplitAtGaps returns the unbroken stretches of s. A gap is a step so long that
+// random sampling would rarely leave it; interpolation bridges shorter ones.
 func (s Segment) SplitAtGaps() []Segment {
+	return s.split(4.5, func([]float64) bool { return true })
+}
+
+// SplitAtDrops also splits wherever a regular clock skips a sample. A held input
+// may have changed there unseen, which no interpolation can mend.
+func (s Segment) SplitAtDrops() []Segment {
+	return s.split(1.5, func(steps []float64) bool {
+		usual := median(steps)
+		return 2*floats.Count(func(step float64) bool { return math.Abs(step-usual) < 0.05*usual }, steps) > len(steps)
+	})
+}
+
+// split cuts at each step that is longer than its neighbours by the factor, if
+// they pass the test. Judged so, a change of rate is not a run of gaps.
+func (s Segment) split(factor float64, test func(neighbours []float64) bool) []Segment {
+	const reach = 16
 	if s.Len() < 3 {
 		return []Segment{s}
 	}
 	steps := floats.SubTo(make([]float64, s.Len()-1), s.T[1:], s.T[:s.Len()-1])
-	// Judge a step by its neighbours, so that a change of rate is not a run of gaps.
-	const neighbours = 16
 	var parts []Segment
 	from, shortest := 0, floats.Min(steps)
 	for k, step := range steps {
-		if step <= gapSteps*shortest {
+		if step <= factor*shortest {
 			continue
 		}
-		before, after := steps[max(0, k-neighbours):k], steps[k+1:min(len(steps), k+1+neighbours)]
-		if step > gapSteps*max(median(before), median(after)) {
+		first, end := max(0, k-reach), min(len(steps), k+1+reach)
+		if step > factor*max(median(steps[first:k]), median(steps[k+1:end])) && test(steps[first:end]) {
 			parts, from = append(parts, s.Slice(from, k+1)), k+1
 		}
 	}

@@ -39,8 +39,10 @@ func (f *weightedFit) moments(l lens, spectra []spectrum, turn *mat.Dense, instr
 			instruments = append(matrix.Rows(caused), regressors[f.n:]...)
 		}
 		slopes, weighted := matrix.Rows(matrix.Mul(turn, s.slopes)), matrix.NewColumns(2*len(s.rate), count)
+		inputs := count - f.n - 1
+		pushes := matrix.Rows(matrix.Mul(matrix.Mul(turn, matrix.Block(f.theta, 0, f.n, f.n, inputs)), matrix.Block(s.regressors, f.n, 0, inputs, 2*len(s.rate))))
 		for i, residual := range matrix.Rows(matrix.Mul(turn, residuals)) {
-			weights, level := s.weights(residual, slopes[i], l)
+			weights, level := s.weights(residual, floats.AddTo(pushes[i], pushes[i], residual), slopes[i], l)
 			sums[i].level += level / float64(len(spectra))
 			for j := range weighted {
 				floats.MulTo(weighted[j], weights, instruments[j])

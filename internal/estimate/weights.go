@@ -9,13 +9,22 @@ import (
 )
 
 // weights returns the weight of each bin in one equation, twice over, and the
-// mean logarithm of the residual's power, on a scale common to all lenses.
-func (s spectrum) weights(residual, slope []float64, l lens) (weights []float64, level float64) {
+// mean logarithm of the residual's power, on a scale common to all lenses. The
+// drive is what the residual would be without the inputs' terms.
+func (s spectrum) weights(residual, drive, slope []float64, l lens) (weights []float64, level float64) {
 	const levelStride = 8 // neighbours are alike, and a logarithm is slow
 	power := binPower(residual)
 	noise, signal := localMean(power, l.reach), localMean(binPower(slope), l.reach)
 	for b := 0; b < len(noise); b += levelStride {
 		level += math.Log(noise[b]/l.power) / float64((len(noise)+levelStride-1)/levelStride)
+	}
+	// Where the inputs' terms add to the residual, the logged input is noise that
+	// the plant never felt, and would pull B towards 0.
+	for b, driven := range localMean(binPower(drive), l.reach) {
+		if driven < noise[b] {
+			excess := min(noise[b]/driven, 1e6)
+			noise[b] *= excess * excess
+		}
 	}
 	if l.sharp {
 		raiseToSkirts(noise, power)

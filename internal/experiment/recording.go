@@ -86,6 +86,9 @@ func readLogs(ctx context.Context, s *spec.Spec) (*recording, error) {
 		return nil, err
 	}
 	doubts := r.decideHold(s.Log.Hold)
+	if r.record.Held {
+		r.record.Segments = r.split("the log", r.record.Segments, data.Segment.SplitAtDrops)
+	}
 	windows := r.cut(s.Sampling)
 	r.evidence = newEvidence(func() (*data.Windows, error) {
 		if len(windows) == 0 {
@@ -117,12 +120,25 @@ func (r *recording) addLog(ctx context.Context, path string, log *spec.Log) erro
 			return fmt.Errorf("%s has a column of size %g, past the limit of %g to %g; use other units", path, size, 1/huge, huge)
 		}
 	}
-	parts := whole.SplitAtGaps()
-	if len(parts) > 1 {
-		r.notes = append(r.notes, fmt.Sprintf("%s has %d gap(s) in time, the first after t = %.10g; the record is split there", path, len(parts)-1, parts[0].T[parts[0].Len()-1]))
-	}
-	r.record.Segments = append(r.record.Segments, slices.DeleteFunc(parts, func(s data.Segment) bool { return s.Len() < 2 })...)
+	r.record.Segments = append(r.record.Segments, r.split(path, []data.Segment{whole}, data.Segment.SplitAtGaps)...)
 	return limit.SampleValues.Check(float64(r.record.Len()*(1+len(whole.X)+len(whole.U))), "sampled values")
+}
+
+// split breaks segments at their gaps, says so, and drops lone samples.
+func (r *recording) split(name string, segments []data.Segment, atGaps func(data.Segment) []data.Segment) []data.Segment {
+	var all []data.Segment
+	var starts []float64
+	for _, s := range segments {
+		parts := atGaps(s)
+		for _, part := range parts[:len(parts)-1] {
+			starts = append(starts, part.T[part.Len()-1])
+		}
+		all = append(all, parts...)
+	}
+	if len(starts) > 0 {
+		r.notes = append(r.notes, fmt.Sprintf("%s has %d gap(s) in time, the first after t = %.10g; the record is split there", name, len(starts), starts[0]))
+	}
+	return slices.DeleteFunc(all, func(s data.Segment) bool { return s.Len() < 2 })
 }
 
 func (r *recording) subtractOffset(s *spec.Spec) error {

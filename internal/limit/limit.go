@@ -10,7 +10,7 @@ type Limit int64
 
 // The limits on files.
 const (
-	SpecBytes   Limit = 32 << 20 // a spec or a matrix file
+	SpecBytes   Limit = 24 << 20 // a spec or a matrix file
 	SpecValues  Limit = 800_000
 	SpecDepth   Limit = 32
 	Keys        Limit = 1000      // in one section

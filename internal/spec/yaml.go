@@ -138,7 +138,7 @@ func (c *converter) convertMapping(n *node, y *yaml.Node, depth int) {
 
 func (c *converter) spend(at *node, values int) {
 	if c.budget -= values; c.budget < 0 {
-		c.fail(at, "with its aliases expanded, the spec is past the limit of %d values", limit.SpecValues)
+		c.fail(at, "the spec is past the limit of %d values, counting each use of an alias", limit.SpecValues)
 	}
 }
 

@@ -126,7 +126,7 @@ func (j *Judge) explain(bound float64) string {
 	for _, pole := range j.best.optimum.Poles {
 		slowest, fastest = min(slowest, cmplx.Abs(pole)), max(fastest, cmplx.Abs(pole))
 	}
-	return fmt.Sprintf("%s, because noise or a disturbance hides the plant; record for longer, or excite it harder, above all from %.2g to %.2g rad per unit of time",
+	return fmt.Sprintf("%s, because noise, a disturbance or a delay hides the plant; record for longer, or excite it harder, above all from %.2g to %.2g rad per unit of time",
 		risk, slowest/2, 2*fastest)
 }
 
