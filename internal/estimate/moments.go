@@ -68,10 +68,10 @@ func (m *moments) add(weighted, instruments, regressors [][]float64, residual []
 
 // A solution is the outcome of one equation.
 type solution struct {
-	change        *mat.Dense // a column, to add to the equation's coefficients
-	deviations    *mat.Dense // columns that span their uncertainty
-	variance      float64    // summed over the coefficients of A and B
-	misfit, level float64
+	change     *mat.Dense // a column, to add to the equation's coefficients
+	deviations *mat.Dense // columns that span their uncertainty
+	variance   float64    // summed over the coefficients of A and B
+	level      float64
 }
 
 // solve returns nil if the moments are singular. The uncertainty has two parts:
@@ -94,7 +94,7 @@ func (m *moments) solve(correlation float64) *solution {
 	if !ok {
 		return nil
 	}
-	s := &solution{change: matrix.Zeros(count, 1), deviations: matrix.Rescale(scales, deviations, nil), level: m.level, misfit: math.Sqrt(m.residual / m.signals)}
+	s := &solution{change: matrix.Zeros(count, 1), deviations: matrix.Rescale(scales, deviations, nil), level: m.level}
 	for j, row := range matrix.Rows(s.deviations) {
 		s.change.Set(j, 0, floats.Sum(row[count:]))
 		if j < count-1 {

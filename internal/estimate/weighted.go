@@ -68,15 +68,18 @@ func (f *weightedFit) pass(st stage) (model *Model, moved float64, ok bool) {
 	if !ok {
 		return nil, 0, false
 	}
+	model = &Model{}
 	best := make([]*solution, f.n)
 	for i, l := range f.lenses[:st.lenses] {
 		for row, sums := range f.moments(l, f.spectra[i], turn, st.instrumented) {
 			if s := sums.solve(l.correlation * f.spectra[i][0].padding); s != nil && (best[row] == nil || s.improves(best[row])) {
 				best[row] = s
 			}
+			if l.sharp { // always through one lens, so that misfits can be compared
+				model.Misfit = max(model.Misfit, math.Sqrt(sums.residual/sums.signals))
+			}
 		}
 	}
-	model = &Model{}
 	theta, width := f.theta, f.theta.RawMatrix().Cols-1
 	for row, s := range best {
 		if s == nil {
@@ -87,7 +90,6 @@ func (f *weightedFit) pass(st stage) (model *Model, moved float64, ok bool) {
 		for _, d := range matrix.Rows(matrix.T(s.deviations)) {
 			model.Deviations = append(model.Deviations, matrix.Mul(direction, mat.NewDense(1, width, d[:width])))
 		}
-		model.Misfit = max(model.Misfit, s.misfit)
 		moved = max(moved, s.size(s.change)/math.Sqrt(s.variance))
 	}
 	f.theta, model.AB = theta, matrix.Block(theta, 0, 0, f.n, width)
