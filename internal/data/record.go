@@ -134,9 +134,8 @@ func (r *Record) Subtract(point []float64) {
 	}
 }
 
-// LooksHeld reports whether most samples repeat the inputs of the one before,
-// as those of a staircase do.
-func (r *Record) LooksHeld() bool {
+// IsStaircase reports whether most samples repeat the inputs of the one before.
+func (r *Record) IsStaircase() bool {
 	repeats, total := 0, 0
 	for _, s := range r.Segments {
 		for _, u := range s.U {

@@ -22,9 +22,13 @@ type Model struct {
 	// for independent standard normal zₖ.
 	Deviations []*mat.Dense
 
-	// Misfit is the size of what the model leaves unexplained, relative to what
+	// misfit is the size of what the model leaves unexplained, relative to what
 	// it explains, weighted as the fit was.
-	Misfit float64
+	misfit float64
+
+	// level is the mean logarithm of the residuals' power, summed over the
+	// equations: up to a constant, minus the log-likelihood of a bin.
+	level float64
 
 	// Nonlinear is the share of the unexplained variance that products of states
 	// and inputs predict in samples they were not fitted to. It is 0 unless the

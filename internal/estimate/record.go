@@ -43,7 +43,7 @@ func FromRecord(record *data.Record) (*Model, error) {
 	if !ok {
 		return nil, fmt.Errorf("%w: the inputs excite too few frequencies", ErrUndetermined)
 	}
-	if model.Misfit > negligibleMisfit {
+	if model.misfit > negligibleMisfit {
 		model.Nonlinear = e.nonlinearShare(sample)
 	}
 	if e.held {
@@ -88,16 +88,19 @@ func cloned(columns matrix.Columns) matrix.Columns {
 	return out
 }
 
-// Misfits returns the misfit of the start of a record when its inputs are read
-// as smooth, and as held. A fit that fails counts as infinite.
-func Misfits(record *data.Record) (smooth, held float64) {
+// CompareHold fits the start of a record with its inputs read as smooth and as
+// held, and reports which reading is clearly the more likely, if either is.
+func CompareHold(record *data.Record) (smooth, held bool) {
 	longest := slices.MaxFunc(record.Segments, func(a, b data.Segment) int { return a.Len() - b.Len() })
-	misfit := func(held bool) float64 {
-		model, err := FromRecord(&data.Record{Segments: []data.Segment{longest.Slice(0, min(longest.Len(), sampleSize/2))}, Held: held})
-		if err != nil {
-			return math.Inf(1)
-		}
-		return model.Misfit
+	start := longest.Slice(0, min(longest.Len(), sampleSize/2))
+	asSmooth, err := FromRecord(&data.Record{Segments: []data.Segment{start}})
+	asHeld, heldErr := FromRecord(&data.Record{Segments: []data.Segment{start}, Held: true})
+	if err != nil || heldErr != nil {
+		return false, false
 	}
-	return misfit(false), misfit(true)
+	// The likelihood must win by more than chance moves it. It can also be won in
+	// equations that no input enters, so the worst equation must agree.
+	margin := 0.2 + 10/math.Sqrt(float64(start.Len()))
+	beats := func(a, b *Model) bool { return a.level < b.level-margin && a.misfit < b.misfit }
+	return beats(asSmooth, asHeld), beats(asHeld, asSmooth)
 }

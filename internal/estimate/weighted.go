@@ -75,8 +75,9 @@ func (f *weightedFit) pass(st stage) (model *Model, moved float64, ok bool) {
 			if s := sums.solve(l.correlation * f.spectra[i][0].padding); s != nil && (best[row] == nil || s.improves(best[row])) {
 				best[row] = s
 			}
-			if l.sharp { // always through one lens, so that misfits can be compared
-				model.Misfit = max(model.Misfit, math.Sqrt(sums.residual/sums.signals))
+			if l.sharp { // always through one lens, so that fits can be compared
+				model.misfit = max(model.misfit, math.Sqrt(sums.residual/sums.signals))
+				model.level += sums.level
 			}
 		}
 	}

@@ -36,12 +36,12 @@ func FromWindows(w *data.Windows) (*Model, error) {
 	}
 	model := &Model{AB: whole}
 	for _, pair := range pairs {
-		model.Misfit = max(model.Misfit, pair.misfit)
+		model.misfit = max(model.misfit, pair.misfit)
 	}
 	// A disturbance also moves the states, which biases the fit by the square of
 	// the misfit, and leaving windows out cannot show that. The bias lies along
 	// the directions that are least certain, so widen those.
-	widening := math.Hypot(1, model.Misfit*math.Sqrt(float64(w.Len()))/4)
+	widening := math.Hypot(1, model.misfit*math.Sqrt(float64(w.Len()))/4)
 	for group := range jackknifeGroups {
 		without, ok := solvePairs(w, pairs, group)
 		if !ok {

@@ -161,11 +161,9 @@ func (r *recording) subtractOffset(s *spec.Spec) error {
 // half a step, which biases every method, so the data is asked even when the
 // spec has said. It returns a doubt if the two disagree.
 func (r *recording) decideHold(stated *bool) []string {
-	const clearly = 0.5 // a misfit this much smaller is no accident
-	smooth, held := estimate.Misfits(r.record)
-	looksHeld, looksSmooth := held < clearly*smooth || r.record.LooksHeld() && smooth >= clearly*held, smooth < clearly*held
+	looksSmooth, looksHeld := estimate.CompareHold(r.record)
 	switch {
-	case stated == nil && looksHeld:
+	case stated == nil && (looksHeld || r.record.IsStaircase()):
 		r.record.Held = true
 		r.notes = append(r.notes, "the inputs look held between samples, and are read so; log.hold says otherwise")
 	case stated != nil:
