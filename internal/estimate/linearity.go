@@ -9,6 +9,16 @@ import (
 	"rpi/internal/matrix"
 )
 
+// negligibleMisfit is where the cause of a misfit stops mattering to the gain.
+const negligibleMisfit = 0.02
+
+// Rough reports whether the plant is so far from linear that the model's
+// deviations understate its error. A disturbance of a few sines can mimic some
+// nonlinearity, so more is asked where the weighted fit has rejected it.
+func (m *Model) Rough() bool {
+	return m.Nonlinear > 0.5 || m.Nonlinear > 0.1 && m.misfit > negligibleMisfit
+}
+
 // nonlinearShare returns the largest share, over the states' equations, of the
 // linear fit's residual variance that the terms xᵢ·zⱼ and xᵢ²·zⱼ remove, where
 // z = (x, u). Both fits are made on every other block of the sample and judged
@@ -31,7 +41,9 @@ func (e *equations) nonlinearShare(sample matrix.Columns) float64 {
 	before, after := heldOutVariance(linear, slopes), heldOutVariance(extended, slopes)
 	share := 0.0
 	for i := range min(len(before), len(after)) {
-		share = max(share, 1-after[i]/before[i])
+		if before[i] > negligibleMisfit*negligibleMisfit*kernel.Dot(slopes[i], slopes[i])/2 { // half is held out
+			share = max(share, 1-after[i]/before[i])
+		}
 	}
 	return share
 }

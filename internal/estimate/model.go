@@ -31,8 +31,8 @@ type Model struct {
 	level float64
 
 	// Nonlinear is the share of the unexplained variance that products of states
-	// and inputs predict in samples they were not fitted to. It is 0 unless the
-	// misfit matters.
+	// and inputs predict in samples they were not fitted to. It is 0 if next to
+	// nothing is unexplained.
 	Nonlinear float64
 
 	// Undersampled is set if a mode dies out between two samples.

@@ -11,16 +11,8 @@ import (
 	"rpi/internal/matrix"
 )
 
-const (
-	// sampleSize is how many equations the first fit and the test of linearity use.
-	sampleSize = 20_000
-
-	// negligibleMisfit is where the cause of a misfit stops mattering to the gain.
-	negligibleMisfit = 0.02
-
-	// roughlyLinear is the Nonlinear share from which a linear model is only rough.
-	roughlyLinear = 0.1
-)
+// sampleSize is how many equations the first fit and the test of linearity use.
+const sampleSize = 20_000
 
 // FromRecord estimates the plant from its samples, with weights that reject
 // whatever disturbance the residuals show.
@@ -43,9 +35,7 @@ func FromRecord(record *data.Record) (*Model, error) {
 	if !ok {
 		return nil, fmt.Errorf("%w: the inputs excite too few frequencies", ErrUndetermined)
 	}
-	if model.misfit > negligibleMisfit {
-		model.Nonlinear = e.nonlinearShare(sample)
-	}
+	model.Nonlinear = e.nonlinearShare(sample)
 	if e.held {
 		a, _ := Split(model.AB)
 		model.Undersampled = slices.ContainsFunc(matrix.Eigenvalues(a), func(mode complex128) bool {
@@ -56,10 +46,6 @@ func FromRecord(record *data.Record) (*Model, error) {
 	model.mapped(e.inUserUnits)
 	return model, nil
 }
-
-// Rough reports whether the plant is so far from linear that the model's
-// deviations understate its error.
-func (m *Model) Rough() bool { return m.Nonlinear > roughlyLinear }
 
 // leastSquares returns the unweighted fit [A B c] to a sample of the equations.
 func (e *equations) leastSquares(sample matrix.Columns) (*mat.Dense, error) {

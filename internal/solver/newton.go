@@ -47,29 +47,20 @@ func (p Problem) refine(value *mat.Dense) (*mat.Dense, []complex128, bool) {
 		// halves the margin, so the poles must have settled too.
 		size, scale := matrix.Norm(correction), matrix.Norm(value)
 		settled := size <= 1e-12*scale || size <= 1e-7*scale && size >= 0.9*previous
-		if settled && p.keepsMargin(loop, k, margin) {
-			value = matrix.Add(value, lyapunov.Solve(residual))
-			_, k = p.residual(value)
-			final, err := NewLyapunov(p.ClosedLoop(k))
-			if err != nil {
+		if previous = size; !settled {
+			continue
+		}
+		final := lyapunov
+		if after := p.ClosedLoop(k); matrix.Distance(loop, after) > 1e-11*margin {
+			if final, err = NewLyapunov(after); err != nil {
 				break
 			}
-			return value, final.form.eigenvalues(), true
 		}
-		previous = size
+		if -final.form.abscissa() >= 0.95*margin {
+			return matrix.Add(value, final.Solve(residual)), final.form.eigenvalues(), true
+		}
 	}
 	return nil, nil, false
-}
-
-// keepsMargin reports whether the gain K leaves the poles about as far from the
-// axis as they were for the closed loop before.
-func (p Problem) keepsMargin(before, k *mat.Dense, margin float64) bool {
-	after := p.ClosedLoop(k)
-	if matrix.Distance(before, after) <= 1e-8*margin {
-		return true
-	}
-	lyapunov, err := NewLyapunov(after)
-	return err == nil && -lyapunov.form.abscissa() >= 0.95*margin
 }
 
 // residual returns AᵀP + PA − PBR⁻¹BᵀP + Q, rounded only once, and K = R⁻¹BᵀP.
