@@ -134,13 +134,13 @@ func (l layout) split(cells []string, line string) []string {
 			end = strings.IndexFunc(line[quoted:], unicode.IsSpace)
 		}
 		if end < 0 {
-			cells = append(cells, clean(line))
+			cells = append(cells, unquoted(line))
 			if l.delimiter == spaces {
 				return rejoin(cells)
 			}
 			return cells
 		}
-		cells, line = append(cells, clean(line[:quoted+end])), line[quoted+end:]
+		cells, line = append(cells, unquoted(line[:quoted+end])), line[quoted+end:]
 		if l.delimiter != spaces {
 			line = line[1:]
 		}
@@ -159,7 +159,7 @@ func closingQuote(text string) int {
 	return 0
 }
 
-func clean(cell string) string {
+func unquoted(cell string) string {
 	cell = strings.TrimSpace(cell)
 	if len(cell) >= 2 && cell[0] == '"' && cell[len(cell)-1] == '"' {
 		return strings.TrimSpace(strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`))
