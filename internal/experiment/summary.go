@@ -38,8 +38,11 @@ func summarize(scan scanner, varied []string, epsilon result.Number) (*result.Su
 		c.Spread, c.Lost = spread(finals[i]), float64(c.Destabilized)/float64(c.Runs)
 		c.LostLow, c.LostHigh = wilson(c.Destabilized, c.Runs)
 	}
+	if err := fillBands(s.Cells, scan, &index, bandBudget); err != nil {
+		return nil, err
+	}
 	s.Series = findSeries(s.Cells, varied)
-	return s, fillBands(s.Cells, scan, &index, bandBudget)
+	return s, nil
 }
 
 func count(c *result.Cell, o store.Outcome, epsilon result.Number) {
