@@ -74,7 +74,7 @@ func (s *Sheet) Draw(format string) ([]byte, error) {
 	c := draw.New(canvas)
 	if format == "svg" { // or a dark page would show through
 		c.SetColor(color.White)
-		c.Fill(c.Rectangle.Path())
+		c.Fill(c.Path())
 	}
 	drawLegend(c, legend, set.style(9.5))
 	s.drawPanels(draw.Crop(c, 0, 0, legendHeight, 0), rows, set)
@@ -100,18 +100,24 @@ func (s *Sheet) drawPanels(c draw.Canvas, rows int, set typesetter) {
 	for i := range s.panels {
 		plots[i/s.columns][i%s.columns] = s.plot(i, set)
 	}
-	tiles := draw.Tiles{Rows: rows, Cols: s.columns, PadX: 10, PadY: 8, PadTop: 5, PadBottom: 5, PadLeft: 25, PadRight: 10}
-	for r, canvases := range plot.Align(plots, tiles, c) {
-		for j, canvas := range canvases {
-			if plots[r][j] != nil {
-				plots[r][j].Draw(canvas)
-			}
+	tiles := draw.Tiles{Rows: rows, Cols: s.columns, PadX: 10, PadY: 8, PadTop: 5, PadBottom: 22, PadLeft: 25, PadRight: 10}
+	// gonum would count the length of an axis label as a margin, and skew the
+	// panels, so the labels are placed here.
+	across := set.style(11)
+	across.XAlign, across.YAlign = text.XCenter, text.YCenter
+	up := across
+	up.Rotation = math.Pi / 2
+	canvases := plot.Align(plots, tiles, c)
+	for i, content := range s.panels {
+		p, canvas := plots[i/s.columns][i%s.columns], canvases[i/s.columns][i%s.columns]
+		p.Draw(canvas)
+		area := p.DataCanvas(canvas)
+		if i%s.columns == 0 {
+			c.FillText(up, vg.Point{X: c.Min.X + 11, Y: area.Center().Y}, cmp.Or(content.yLabel, s.yLabel))
 		}
-		// plot.Align would count a label on the axis as height, and skew the titles.
-		style := set.style(11)
-		style.Rotation, style.XAlign, style.YAlign = math.Pi/2, text.XCenter, text.YCenter
-		area := plots[r][0].DataCanvas(canvases[0])
-		c.FillText(style, vg.Point{X: c.Min.X + 11, Y: area.Center().Y}, cmp.Or(s.panels[r*s.columns].yLabel, s.yLabel))
+		if i+s.columns >= len(s.panels) {
+			c.FillText(across, vg.Point{X: area.Center().X, Y: canvas.Min.Y - 9}, s.xLabel)
+		}
 	}
 }
 
@@ -122,15 +128,11 @@ func (s *Sheet) plot(i int, set typesetter) *plot.Plot {
 	if len(s.panels) > 1 && len(s.panels) <= 26 && content.title != "" {
 		p.Title.Text = fmt.Sprintf("(%c) %s", 'a'+i, content.title)
 	}
-	if i+s.columns >= len(s.panels) {
-		p.X.Label.Text = s.xLabel
-	}
 	restyle := func(style *text.Style, size vg.Length) { style.Handler, style.Font.Size = set, size }
 	restyle(&p.Title.TextStyle, 10.5)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		restyle(&axis.Label.TextStyle, 11)
 		restyle(&axis.Tick.Label, 9)
-		axis.Padding, axis.Label.Padding, axis.Tick.Length = 0, 3, 4
+		axis.Padding, axis.Tick.Length = 0, 4
 	}
 	if content.heat != nil {
 		content.heat.addTo(p, set)
