@@ -127,7 +127,7 @@ func (r *report) run(run result.Run, reference *result.Reference) {
 	}
 	switch run.Verdict {
 	case result.Trusted:
-		r.line("verdict: trusted; by the data, the gain stabilizes and its cost is within %.2g %% of the optimum", 100*run.ErrorBound)
+		r.line("verdict: trusted; by the data, the gain stabilizes and its cost is within %.2g %% of the optimum", max(0.001, 100*run.ErrorBound))
 	case result.Doubtful:
 		r.line("verdict: doubtful")
 		for _, doubt := range run.Doubts {

@@ -75,13 +75,14 @@ func cloned(columns matrix.Columns) matrix.Columns {
 }
 
 // CompareHold fits the start of a record with its inputs read as smooth and as
-// held, and reports which reading is clearly the more likely, if either is.
+// held, and reports which reading is clearly the more likely. Neither is, where
+// no linear model fits.
 func CompareHold(record *data.Record) (smooth, held bool) {
 	longest := slices.MaxFunc(record.Segments, func(a, b data.Segment) int { return a.Len() - b.Len() })
 	start := longest.Slice(0, min(longest.Len(), sampleSize/2))
 	asSmooth, err := FromRecord(&data.Record{Segments: []data.Segment{start}})
 	asHeld, heldErr := FromRecord(&data.Record{Segments: []data.Segment{start}, Held: true})
-	if err != nil || heldErr != nil {
+	if err != nil || heldErr != nil || asSmooth.Rough() && asHeld.Rough() {
 		return false, false
 	}
 	// The likelihood must win by more than chance moves it. It can also be won in

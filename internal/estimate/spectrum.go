@@ -80,7 +80,8 @@ func newSpectrum(p piece, l lens, n int, held bool) spectrum {
 		if held {
 			angle = 2 * math.Tan(angle/2)
 		} else {
-			s.floor[b] += math.Pow(angle*angle*angle*angle/1000, 2)
+			fourthOrder := angle * angle * angle * angle / 1000
+			s.floor[b] += fourthOrder * fourthOrder
 		}
 		s.rate[b] = angle / p.step
 	}
