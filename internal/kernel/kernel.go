@@ -39,3 +39,12 @@ func Reflect(x, y, z []float64, tau, v1, v2 float64) {
 	done := reflectVector(x, y, z, tau, v1, v2)
 	reflectGo(x[done:], y[done:], z[done:], tau, v1, v2)
 }
+
+// ReflectColumns applies the same reflection from the right, to the first three
+// columns of a row-major matrix with the given number of rows.
+func ReflectColumns(a []float64, lda, rows int, tau, v1, v2 float64) {
+	_ = a[(rows-1)*lda+2]
+	if !reflectColumnsVector(a, lda, rows, tau, v1, v2) {
+		reflectColumnsGo(a, lda, rows, tau, v1, v2)
+	}
+}

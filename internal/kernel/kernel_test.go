@@ -97,3 +97,15 @@ func TestReflectMatchesTheMatrixProduct(t *testing.T) {
 		}
 	}
 }
+
+func TestReflectColumnsIsReflectTransposed(t *testing.T) {
+	const rows, lda = 7, 5
+	got := wholeNumbers(rand.New(rand.NewPCG(4, 4)), rows*lda)
+	want := slices.Clone(got)
+	for row := range slices.Chunk(want, lda) {
+		Reflect(row[0:1], row[1:2], row[2:3], 0.5, 2, -3)
+	}
+	if ReflectColumns(got, lda, rows, 0.5, 2, -3); !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

@@ -84,3 +84,11 @@ func reflectGo(x, y, z []float64, tau, v1, v2 float64) {
 		z[i] -= s * v2
 	}
 }
+
+func reflectColumnsGo(a []float64, lda, rows int, tau, v1, v2 float64) {
+	for i := range rows {
+		row := (*[3]float64)(a[i*lda:])
+		s := tau * (row[0] + v1*row[1] + v2*row[2])
+		row[0], row[1], row[2] = row[0]-s, row[1]-s*v1, row[2]-s*v2
+	}
+}

@@ -5,7 +5,7 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 // Each …Vector function does as many leading columns or elements as fill whole
-// vectors, and returns that count. The plain twin does the rest.
+// vectors, and returns how much it did. The plain twin does the rest.
 
 func hasVectors() bool { return cpu.X86.HasAVX2 && cpu.X86.HasFMA }
 
@@ -50,6 +50,19 @@ func reflectVector(x, y, z []float64, tau, v1, v2 float64) int {
 	return n
 }
 
+func reflectColumnsVector(a []float64, lda, rows int, tau, v1, v2 float64) bool {
+	if !hasVectors() {
+		return false
+	}
+	t1, t2 := tau*v1, tau*v2
+	mulRows3(rows, &a[0], lda, &[12]float64{
+		1 - tau, -t1, -t2, 0,
+		-t1, 1 - t1*v1, -t1 * v2, 0,
+		-t2, -t1 * v2, 1 - t2*v2, 0,
+	})
+	return true
+}
+
 //go:noescape
 func mul4x8(tiles, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
 
@@ -64,3 +77,6 @@ func addProducts4(n int, hi, lo *float64, a float64, x *float64)
 
 //go:noescape
 func reflect4(n int, x, y, z *float64, tau, v1, v2 float64)
+
+//go:noescape
+func mulRows3(rows int, a *float64, lda int, h *[12]float64)

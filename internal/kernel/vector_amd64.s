@@ -180,3 +180,31 @@ next:
 	JLT          next
 	VZEROUPPER
 	RET
+
+// func mulRows3(rows int, a *float64, lda int, h *[12]float64)
+// Each row of three becomes itself times the 3×3 H, whose rows are padded to four.
+TEXT ·mulRows3(SB), NOSPLIT, $0-32
+	MOVQ    rows+0(FP), CX
+	MOVQ    a+8(FP), SI
+	MOVQ    lda+16(FP), R8
+	MOVQ    h+24(FP), DI
+	SHLQ    $3, R8
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+
+next:
+	VBROADCASTSD (SI), Y3
+	VBROADCASTSD 8(SI), Y4
+	VBROADCASTSD 16(SI), Y5
+	VMULPD       Y0, Y3, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VFMADD231PD  Y2, Y5, Y3
+	VEXTRACTF128 $1, Y3, X4
+	VMOVUPD      X3, (SI)
+	VMOVSD       X4, 16(SI)
+	ADDQ         R8, SI
+	DECQ         CX
+	JNZ          next
+	VZEROUPPER
+	RET

@@ -11,3 +11,5 @@ func dotVector(_, _ []float64) (float64, int) { return 0, 0 }
 func addProductsVector(_, _ []float64, _ float64, _ []float64) int { return 0 }
 
 func reflectVector(_, _, _ []float64, _, _, _ float64) int { return 0 }
+
+func reflectColumnsVector(_ []float64, _, _ int, _, _, _ float64) bool { return false }

@@ -20,11 +20,11 @@ const (
 )
 
 // refine runs Newton's method on the Riccati equation from a first value of P,
-// which may be nil. It returns the solution and its poles, or false if the
+// which may be nil. It returns the solution and its residual, or nil if the
 // iterates do not settle on a stabilizing one.
-func (p Problem) refine(value *mat.Dense) (*mat.Dense, []complex128, bool) {
+func (p Problem) refine(value *mat.Dense) (*Optimum, *mat.Dense) {
 	if value == nil {
-		return nil, nil, false
+		return nil, nil
 	}
 	residual, k := p.residual(value)
 	previous := math.Inf(1)
@@ -56,11 +56,29 @@ func (p Problem) refine(value *mat.Dense) (*mat.Dense, []complex128, bool) {
 				break
 			}
 		}
-		if -final.form.abscissa() >= 0.95*margin {
-			return matrix.Add(value, final.Solve(residual)), final.form.eigenvalues(), true
+		if -final.form.abscissa() < 0.95*margin {
+			continue
+		}
+		if !slightEverywhere(correction, value) {
+			value = matrix.Add(value, final.Solve(residual))
+			residual, k = p.residual(value)
+		}
+		return &Optimum{P: value, K: k, Poles: final.form.eigenvalues()}, residual
+	}
+	return nil, nil
+}
+
+// slightEverywhere reports whether a correction is so small, even beside the
+// small entries of P, that the next would be lost in rounding.
+func slightEverywhere(correction, value *mat.Dense) bool {
+	for i, row := range matrix.Rows(correction) {
+		for j, change := range row {
+			if change*change > 1e-22*math.Abs(value.At(i, i)*value.At(j, j)) {
+				return false
+			}
 		}
 	}
-	return nil, nil, false
+	return true
 }
 
 // residual returns AᵀP + PA − PBR⁻¹BᵀP + Q, rounded only once, and K = R⁻¹BᵀP.

@@ -34,17 +34,17 @@ func (p Problem) Solve() (*Optimum, error) {
 	scaled := Problem{matrix.Rescale(inverse, p.A, d), matrix.Rescale(inverse, p.B, nil), Cost{matrix.Rescale(d, p.Q, d), p.R}}
 
 	for _, start := range []func() *mat.Dense{scaled.schurMethod, scaled.cautiousStart, scaled.neutralStart} {
-		value, poles, ok := scaled.refine(start())
-		if !ok {
+		o, residual := scaled.refine(start())
+		if o == nil {
 			continue
 		}
-		value = matrix.Rescale(inverse, value, inverse)
-		residual, k := p.residual(value)
+		o.P, o.K, residual = matrix.Rescale(inverse, o.P, inverse), matrix.Rescale(nil, o.K, inverse), matrix.Rescale(inverse, residual, inverse)
 		// Rounding P alone leaves a residual of up to 2ε·‖A−BK‖·‖P‖, which under a
 		// high gain is far more than ε times the terms of the equation.
-		relative := p.relativeResidual(residual, value, k)
-		if relative <= 1e-13 || matrix.Norm(residual) <= 8*matrix.Eps*matrix.Norm(p.ClosedLoop(k))*matrix.Norm(value) {
-			return &Optimum{P: value, K: k, Poles: poles, Residual: relative}, nil
+		o.Residual = p.relativeResidual(residual, o.P, o.K)
+		solved := o.Residual <= 1e-13 || matrix.Norm(residual) <= 8*matrix.Eps*matrix.Norm(p.ClosedLoop(o.K))*matrix.Norm(o.P)
+		if solved && o.Residual < 1 && matrix.Finite(o.P) && matrix.Finite(o.K) {
+			return o, nil
 		}
 	}
 	return nil, scaled.whyUnsolvable()

@@ -48,11 +48,11 @@ func newSchur(a *mat.Dense) (*schur, bool) {
 }
 
 // deflate runs Francis's double-shift QR iteration on the Hessenberg T. It does
-// the bulk of Dlahqr's work several times faster, by holding Z transposed so
-// that two of each reflection's three updates run along rows.
+// the bulk of Dlahqr's work faster, in vector kernels, with Z transposed so that
+// its updates run along rows.
 func (s *schur) deflate() {
 	const patience = 20 // sweeps without a deflation
-	zt := matrix.T(s.z)
+	zt, spare := matrix.T(s.z), make([]float64, s.n)
 	for last, sweeps := s.n-1, 0; last >= 2; {
 		first := last
 		for first > 0 && !s.splitAt(first) {
@@ -62,7 +62,7 @@ func (s *schur) deflate() {
 			last, sweeps = first-1, 0
 			continue
 		}
-		s.sweep(first, last, zt)
+		s.sweep(first, last, zt, spare)
 	}
 	s.z.Copy(zt.T())
 }
@@ -77,8 +77,9 @@ func (s *schur) splitAt(i int) bool {
 }
 
 // sweep chases one bulge down the rows first to last, with the eigenvalues of
-// their last 2×2 block as shifts.
-func (s *schur) sweep(first, last int, zt *mat.Dense) {
+// their last 2×2 block as shifts. A spare row of zeros pads the last reflection,
+// which is shorter.
+func (s *schur) sweep(first, last int, zt *mat.Dense, spare []float64) {
 	n, t := s.n, s.t.RawMatrix().Data
 	at := func(i, j int) float64 { return t[i*n+j] }
 	p, q := at(last-1, last-1)-at(first, first), at(last, last)-at(first, first)
@@ -86,7 +87,6 @@ func (s *schur) sweep(first, last int, zt *mat.Dense) {
 	y := at(first+1, first+1) - at(first, first) - p - q
 	z := at(first+2, first+1)
 
-	spare := make([]float64, n) // stands in for the third row of the last, shorter reflection
 	for k := first; k < last; k++ {
 		third, thirdOfZ, full := spare, spare, k+2 <= last
 		if full {
@@ -105,22 +105,14 @@ func (s *schur) sweep(first, last int, zt *mat.Dense) {
 		tau, v1, v2 := (x+norm)/norm, y/(x+norm), z/(x+norm)
 		kernel.Reflect(t[k*n+k:(k+1)*n], t[(k+1)*n+k:], third[k:], tau, v1, v2)
 		kernel.Reflect(zt.RawRowView(k), zt.RawRowView(k+1), thirdOfZ, tau, v1, v2)
-		reflectColumns(t[k:], n, min(k+3, last)+1, full, tau, v1, v2)
-	}
-}
-
-// reflectColumns is kernel.Reflect from the right, on the first two or three
-// columns of t.
-func reflectColumns(t []float64, stride, rows int, three bool, tau, v1, v2 float64) {
-	for i := range rows {
-		if three {
-			row := (*[3]float64)(t[i*stride:])
-			sum := tau * (row[0] + v1*row[1] + v2*row[2])
-			row[0], row[1], row[2] = row[0]-sum, row[1]-sum*v1, row[2]-sum*v2
-		} else {
-			row := (*[2]float64)(t[i*stride:])
-			sum := tau * (row[0] + v1*row[1])
-			row[0], row[1] = row[0]-sum, row[1]-sum*v1
+		if full {
+			kernel.ReflectColumns(t[k:], n, min(k+3, last)+1, tau, v1, v2)
+			continue
+		}
+		for i := range last + 1 {
+			sum := tau * (at(i, k) + v1*at(i, k+1))
+			t[i*n+k] -= sum
+			t[i*n+k+1] -= sum * v1
 		}
 	}
 }
