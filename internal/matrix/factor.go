@@ -47,22 +47,47 @@ func Semidefinite(s *mat.Dense) bool {
 // and its eigenvectors as columns. It returns false if S is not finite.
 func SymmetricEigen(s *mat.Dense) ([]float64, *mat.Dense, bool) {
 	var eigen mat.EigenSym
-	if !Finite(s) || !eigen.Factorize(asSymmetric(s), true) {
+	values := factorSymmetric(&eigen, s, true)
+	if values == nil {
 		return nil, nil, false
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	return eigen.Values(nil), &vectors, true
+	return values, &vectors, true
 }
 
 // MinEigenvalue returns the smallest eigenvalue of the symmetric S, or NaN if
 // S is not finite.
 func MinEigenvalue(s *mat.Dense) float64 {
-	var eigen mat.EigenSym
-	if !Finite(s) || !eigen.Factorize(asSymmetric(s), false) {
-		return math.NaN()
+	if values := factorSymmetric(new(mat.EigenSym), s, false); values != nil {
+		return values[0]
 	}
-	return eigen.Values(nil)[0]
+	return math.NaN()
+}
+
+// factorSymmetric returns the eigenvalues, or nil. gonum panics when it rescales
+// a very large or very small block itself, so S is brought to unit size first,
+// and entries far below its rounding error are dropped.
+func factorSymmetric(eigen *mat.EigenSym, s *mat.Dense, vectors bool) []float64 {
+	if !Finite(s) {
+		return nil
+	}
+	_, exponent := math.Frexp(Norm(s))
+	unit := asSymmetric(s)
+	entries := unit.RawSymmetric().Data
+	for i, v := range entries {
+		if entries[i] = math.Ldexp(v, -exponent); math.Abs(entries[i]) < 1e-80 {
+			entries[i] = 0
+		}
+	}
+	if !eigen.Factorize(unit, vectors) {
+		return nil
+	}
+	values := eigen.Values(nil)
+	for i, v := range values {
+		values[i] = math.Ldexp(v, exponent)
+	}
+	return values
 }
 
 // Eigenvalues returns the eigenvalues of A, or nil if A is not finite.

@@ -33,6 +33,18 @@ func TestNormSurvivesExtremeEntries(t *testing.T) {
 	}
 }
 
+func TestEigenvaluesSurviveExtremeBlocks(t *testing.T) {
+	block := FromRows([][]float64{{2, 1, 0}, {1, 2, 1}, {0, 1, 2}}) // its least eigenvalue is 2 − √2
+	for _, unit := range []float64{1e-200, 1, 1e200} {
+		if got := MinEigenvalue(Scale(unit, block)) / unit; math.Abs(got-2+math.Sqrt2) > 1e-14 {
+			t.Errorf("at the size %g: %v", unit, got)
+		}
+		if got := MinEigenvalue(Blocks(Scale(-unit, Identity(3)), Zeros(3, 3), Zeros(3, 3), Scale(1e-100*unit, block))); got != -unit {
+			t.Errorf("beside a tiny block, at the size %g: %v", unit, got)
+		}
+	}
+}
+
 func TestSvecKeepsInnerProducts(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for n := 1; n <= 6; n++ {

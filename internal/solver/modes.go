@@ -74,6 +74,9 @@ func UnreachableModes(a, b *mat.Dense) []complex128 {
 	for _, axis := range matrix.Rows(matrix.Identity(n)) {
 		basis.extend(axis, 0.5/math.Sqrt(float64(n)))
 	}
+	if len(basis) < n { // only numbers that overflowed leave it short
+		return nil
+	}
 	form, ok := newSchur(matrix.Congruence(matrix.T(matrix.FromRows(basis[reached:])), a))
 	if !ok {
 		return nil
