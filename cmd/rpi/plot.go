@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/figure"
-	"rpi/internal/logfile"
 	"rpi/internal/store"
 )
 
@@ -61,7 +60,7 @@ func (c *plotCommand) sheets(ctx context.Context, folder string) ([]*figure.Shee
 		sheets = figure.Results(results, c.linear)
 	}
 	if path := filepath.Join(folder, store.TrajectoryFile); store.Exists(path) {
-		segment, err := logfile.Read(ctx, path, logfile.Columns{})
+		segment, err := store.ReadTrajectory(ctx, path)
 		if err != nil {
 			return nil, err
 		}

@@ -113,8 +113,7 @@ func (r *recording) addLog(ctx context.Context, path string, log *spec.Log) erro
 			return fmt.Errorf("%s has %d states and %d inputs, but %s has %d and %d; the logs must be of one plant", path, len(whole.X), len(whole.U), log.Files[0], n, m)
 		}
 	}
-	// Squares are integrated over time, and least squares squares them again.
-	const huge = 1e50
+	const huge = limit.Magnitude
 	for _, series := range append(whole.Series(), whole.T) {
 		if size := floats.Norm(series, math.Inf(1)); size > huge || size > 0 && size < 1/huge {
 			return fmt.Errorf("%s has a column of size %g, past the limit of %g to %g; use other units", path, size, 1/huge, huge)

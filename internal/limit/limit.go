@@ -3,7 +3,10 @@
 // exhausted machine. docs/spec.md lists them for users.
 package limit
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // A Limit is the most there may be of something.
 type Limit int64
@@ -36,11 +39,25 @@ const (
 	Jobs          Limit = 1024
 )
 
+// Magnitude bounds every number of a spec or a log. Learners integrate squares,
+// and least squares squares them again.
+const Magnitude = 1e50
+
+// CheckMagnitude returns an error that names the limit if a value is past it.
+func CheckMagnitude(values ...float64) error {
+	for _, v := range values {
+		if math.Abs(v) > Magnitude {
+			return fmt.Errorf("%g is past the limit of %g on a number; use other units", v, Magnitude)
+		}
+	}
+	return nil
+}
+
 // Check returns an error that names the limit if count is past it. The count
 // is a float so that a product of sizes cannot overflow on its way here.
 func (l Limit) Check(count float64, what string) error {
 	if count <= float64(l) {
 		return nil
 	}
-	return fmt.Errorf("%.12g %s is past the limit of %d", count, what, l)
+	return fmt.Errorf("%.12g %s is past the limit of %d", min(count, math.MaxFloat64), what, l)
 }

@@ -191,7 +191,7 @@ func (f field) number(fallback float64, rule string, test func(float64) bool) fl
 		return fallback
 	}
 	value, err := textfile.Number(text)
-	if !f.passes(err) {
+	if !f.passes(cmp.Or(err, limit.CheckMagnitude(value))) {
 		return fallback
 	}
 	if !test(value) {

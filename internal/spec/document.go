@@ -43,11 +43,21 @@ func BuiltIn(name string) (Document, error) {
 	return Parse([]byte(text), name+".yaml")
 }
 
+// These comments stand around the spec.yaml of an output folder. YAML that is cut
+// short is often still valid, and would run with defaults for what was lost.
+const (
+	StoredHeader = "# The spec of this folder as rpi resolved it. rpi replaces this file."
+	StoredFooter = "# End of the spec."
+)
+
 // Parse reads a spec from the content of the file at the path.
 func Parse(content []byte, path string) (Document, error) {
 	text, err := textfile.Decode(content)
 	if err != nil {
 		return Document{}, fmt.Errorf("%s: %w", path, err)
+	}
+	if strings.HasPrefix(text, StoredHeader) && !strings.Contains(text, StoredFooter) {
+		return Document{}, fmt.Errorf("%s is cut short; if you shortened it yourself, remove its first line", path)
 	}
 	text = strings.ReplaceAll(text, "\u00a0", " ") // as pasted from a web page; YAML would take it for a letter
 	root, err := parseYAML(text, &source{name: path, folder: filepath.Dir(path)})

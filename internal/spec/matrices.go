@@ -21,11 +21,19 @@ func (f field) lists() *grid {
 	if !f.present() {
 		return nil
 	}
+	var g *grid
+	var err error
 	if f.kind == mapping {
-		return f.section("file").get("file").gridFile()
+		g = f.section("file").get("file").gridFile()
+	} else {
+		g, err = nodeGrid(f.node)
 	}
-	g, err := nodeGrid(f.node)
-	f.passes(err)
+	for i := 0; g != nil && err == nil && i < len(g.rows); i++ {
+		err = limit.CheckMagnitude(g.rows[i]...)
+	}
+	if !f.passes(err) {
+		return nil
+	}
 	return g
 }
 

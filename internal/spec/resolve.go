@@ -147,10 +147,10 @@ func (s *Spec) readCost(cost field) {
 	// Rounding can leave a pivot where a singular R has none.
 	root, ok := matrix.Cholesky(s.R)
 	for i := 0; ok && i < s.Inputs; i++ {
-		ok = root.At(i, i)*root.At(i, i) > 4*matrix.Eps*s.R.At(i, i)
+		ok = root.At(i, i)*root.At(i, i) > max(4*matrix.Eps*s.R.At(i, i), 1/limit.Magnitude)
 	}
 	if !ok {
-		cost.get("R").fail(" is not positive definite: its least eigenvalue is %.3g", matrix.MinEigenvalue(s.R))
+		cost.get("R").fail(" is not positive definite, or too nearly singular: its least eigenvalue is %.3g", matrix.MinEigenvalue(s.R))
 	}
 }
 

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -81,7 +82,7 @@ func (f field) xiList() []float64 {
 			return nil
 		}
 		more, err := parseXi(text)
-		if values = append(values, more...); !f.passes(err) || !f.passes(limit.Cells.Check(float64(len(values)), "cells")) {
+		if values = append(values, more...); !f.passes(cmp.Or(err, limit.Cells.Check(float64(len(values)), "cells"), limit.CheckMagnitude(more...))) {
 			return nil
 		}
 	}

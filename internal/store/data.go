@@ -1,13 +1,17 @@
 package store
 
 import (
+	"bytes"
+	"context"
 	"fmt"
 	"io"
+	"os"
 	"strconv"
 	"strings"
 
 	"rpi/internal/data"
 	"rpi/internal/limit"
+	"rpi/internal/logfile"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
 )
@@ -75,6 +79,15 @@ func Trajectory(s data.Segment) File {
 		}
 		return err
 	}}
+}
+
+// ReadTrajectory reads a trajectory.csv, whose last row must be whole.
+func ReadTrajectory(ctx context.Context, path string) (data.Segment, error) {
+	var last bytes.Buffer
+	if info, err := os.Stat(path); err == nil && copyPart(&last, path, max(0, info.Size()-1), info.Size()) == nil && last.String() != "\n" {
+		return data.Segment{}, fmt.Errorf("%s is cut short; make it again", path)
+	}
+	return logfile.Read(ctx, path, logfile.Columns{})
 }
 
 // Gain returns the gain.csv for K: bare numbers, which MATLAB, Octave and NumPy

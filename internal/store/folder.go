@@ -16,6 +16,8 @@ import (
 	"unicode"
 
 	"github.com/gofrs/flock"
+
+	"rpi/internal/spec"
 )
 
 // The names of the files in an output folder.
@@ -32,7 +34,6 @@ const (
 
 	lockFile      = ".lock"
 	stagingSuffix = ".rpi-partial"
-	specHeader    = "# The spec of this folder as rpi resolved it. rpi replaces this file.\n"
 )
 
 // ErrWrite marks output that could not be written.
@@ -93,7 +94,7 @@ func (f *Folder) Join(name string) string { return filepath.Join(f.Path, name) }
 // Spare returns an error if writing results here would replace a file of the
 // user's: a spec.yaml that rpi did not write, or one of the given inputs.
 func (f *Folder) Spare(inputs ...string) error {
-	if content, err := os.ReadFile(f.Join(SpecFile)); err == nil && !bytes.HasPrefix(content, []byte(strings.TrimSpace(specHeader))) {
+	if content, err := os.ReadFile(f.Join(SpecFile)); err == nil && !bytes.HasPrefix(content, []byte(spec.StoredHeader)) {
 		return fmt.Errorf("%s is not rpi's own, and would be replaced; choose another --out", f.Join(SpecFile))
 	}
 	for _, name := range []string{RunsFile, IterationsFile, SummaryFile, GainFile, ResultsFile} {
@@ -135,7 +136,9 @@ func Bytes(name string, content []byte) File {
 }
 
 // Spec returns the spec.yaml for a resolved spec.
-func Spec(yaml string) File { return Bytes(SpecFile, []byte(specHeader+yaml)) }
+func Spec(yaml string) File {
+	return Bytes(SpecFile, []byte(spec.StoredHeader+"\n"+yaml+spec.StoredFooter+"\n"))
+}
 
 // Save writes the files beside their places, and moves them there only once all
 // are whole. It returns their paths.

@@ -91,6 +91,14 @@ func TestDamagedFilesAreRefusedByName(t *testing.T) {
 	}
 }
 
+func TestATrajectoryCutInItsLastNumberIsRefused(t *testing.T) {
+	f := open(t)
+	mustSave(t, f, Bytes(TrajectoryFile, []byte("t,x1,u1\n0,1,2\n1,2,3.1")))
+	if _, err := ReadTrajectory(t.Context(), f.Join(TrajectoryFile)); err == nil || !strings.Contains(err.Error(), "trajectory.csv is cut short") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestLargeEntriesKeepAnExponent(t *testing.T) {
 	var text strings.Builder
 	if err := WriteJSON(&text, result.Matrix{{1e20, 0.1}, {-2, 0}}); err != nil || text.String() != "[[1e+20,0.1],[-2,0]]\n" {
