@@ -12,14 +12,8 @@ import (
 	"rpi/internal/matrix"
 )
 
-const (
-	// jackknifeGroups is how many stretches of windows are left out in turn.
-	jackknifeGroups = 10
-
-	// pairReach bounds |a − b| in the products xₐx_b that are used. Far more
-	// equations than unknowns remain, and large plants stay affordable.
-	pairReach = 6
-)
+// jackknifeGroups is how many stretches of windows are left out in turn.
+const jackknifeGroups = 10
 
 // FromWindows estimates the plant when only the windows are known, from
 //
@@ -61,9 +55,12 @@ type pairEquation struct {
 }
 
 func newPairEquations(w *data.Windows) []*pairEquation {
+	// A large plant uses only the products of nearby states. Far more equations
+	// than unknowns remain, and the fit stays affordable.
+	reach := max(1, 40/w.States)
 	var pairs []*pairEquation
 	for a := range w.States {
-		for b := a; b < min(w.States, a+pairReach+1); b++ {
+		for b := a; b < min(w.States, a+reach+1); b++ {
 			pair := &pairEquation{a: a, b: b}
 			columns := pairColumns(w, a, b)
 			for g := range jackknifeGroups {

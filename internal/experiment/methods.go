@@ -140,12 +140,12 @@ func (t *trial) collectUnder(k *mat.Dense, setup sim.Setup) (*data.Compressed, e
 		return nil, solver.ErrNotStabilizing
 	}
 	setup.Feedback = k
+	const mostRefinement = 100 // a gain that runs away must not take the run's time with it
+	steps := t.rates(k).StepsPerWindow(setup.Dt)
+	if steps > mostRefinement*max(float64(setup.StepsPerWindow), t.rates(t.Input.Feedback).StepsPerWindow(setup.Dt)) {
+		return nil, errors.New("the gain makes the loop too fast to simulate")
+	}
 	if t.Sampling.Step == 0 {
-		const mostRefinement = 50
-		steps := t.rates(k).StepsPerWindow(setup.Dt)
-		if steps > mostRefinement*float64(setup.StepsPerWindow) {
-			return nil, errors.New("the gain makes the loop too fast to simulate; set sampling.step to try anyway")
-		}
 		setup.StepsPerWindow = max(int(steps), setup.StepsPerWindow)
 	}
 	response, err := sim.Run(t.ctx, &setup, sim.Options{Xi: []float64{t.xi}})

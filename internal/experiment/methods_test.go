@@ -42,6 +42,15 @@ func TestUndisturbedDataGivesTheOptimalGain(t *testing.T) {
 	}
 }
 
+func TestOnPolicyRefusesALoopTooFastToSimulate(t *testing.T) {
+	for _, sampling := range []string{"sampling.integrator=rk4", "sampling.integrator=exact", "sampling.step=0.02"} {
+		run := iterate(t, document("smoke", "iteration.method=on-policy", "iteration.gains=[0, 1e7]", sampling)).Runs[0]
+		if !run.Status.Failed() || run.Reason != "the gain makes the loop too fast to simulate" {
+			t.Errorf("%s: %s, %q", sampling, run.Status, run.Reason)
+		}
+	}
+}
+
 func TestEveryShippedSpecRuns(t *testing.T) {
 	for _, name := range configs.Names() {
 		for _, run := range iterate(t, document(name)).Runs {

@@ -46,7 +46,7 @@ func (s *Study) PlanSimulation(record bool) error {
 	}
 	work := steps
 	if s.Sampling.Exact {
-		work = max(steps, needed/20) // its own panels follow the rates, whatever the step
+		work = max(steps, rates.ExactCost(dt))
 	}
 	samples := 0.0
 	if record || s.Disturbance.ProcessNoise > 0 || s.Disturbance.SensorNoise > 0 {

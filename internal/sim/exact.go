@@ -61,6 +61,12 @@ func exact(sys *system, start, h float64, nodes int) *scheme {
 	return sc
 }
 
+// ExactCost returns the number of points at which the exact integrator evaluates
+// a window. That follows the rates, whatever the step.
+func (r Rates) ExactCost(dt float64) float64 {
+	return panelNodes * dt * max(r.Frequency, r.Mode) / panelRadians
+}
+
 // panelsPerWindow returns how many exact steps integrate a window to rounding
 // error.
 func panelsPerWindow(sys *system, dt float64) int {
