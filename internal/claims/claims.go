@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -52,6 +53,9 @@ type bench struct {
 
 	// rounding is the error below which two cost matrices cannot be told apart.
 	rounding float64
+
+	// settling is how many iterations take Kleinman's from the far gain to that.
+	settling int
 }
 
 type check struct {
@@ -86,9 +90,7 @@ func Verify(ctx context.Context, study *experiment.Study, procedures Procedures,
 	b := &bench{Study: study, Procedures: procedures, ctx: ctx}
 	standing := standingAssumptions(study.Plant)
 	if standing == nil {
-		if err := b.prepare(); err != nil {
-			return nil, err
-		}
+		standing = b.prepare()
 	}
 	var claims []result.Claim
 	for i, check := range checks() {
@@ -143,6 +145,11 @@ func (b *bench) prepare() error {
 		}
 	}
 	b.rounding = max(1e-13*matrix.Norm(b.Optimum.P), 100*b.errorOf(b.Optimum.K))
+	const mostSettling = 150
+	_, errs := b.follow(b.Plant.Kleinman, b.far, mostSettling)
+	if b.settling = 1 + slices.IndexFunc(errs, func(e float64) bool { return e <= b.rounding }); b.settling == 0 {
+		return unmet("in floating point, even exact iteration does not get from the initial gains to P*; choose nearer ones, or rescale the plant")
+	}
 	return nil
 }
 
@@ -153,6 +160,13 @@ func (b *bench) errorOf(k *mat.Dense) float64 {
 		return math.Inf(1)
 	}
 	return matrix.Distance(value, b.Optimum.P)
+}
+
+// noiseOf returns the relative error with which a gain's cost can be computed. It
+// grows with the spread of the closed loop's time scales.
+func (b *bench) noiseOf(k *mat.Dense) float64 {
+	loop := b.Plant.ClosedLoop(k)
+	return max(10*b.rounding/matrix.Norm(b.Optimum.P), 100*matrix.Eps*matrix.Norm(loop)/math.Abs(matrix.Abscissa(loop)))
 }
 
 // follow returns the gains that a step visits, and their true errors. If the
@@ -169,21 +183,6 @@ func (b *bench) follow(step solver.Step, k *mat.Dense, count int) (gains []*mat.
 		k = it.Next
 	}
 	return gains, errs
-}
-
-// settlingSteps returns how many iterations take Kleinman's from the far gain to
-// rounding error.
-func (b *bench) settlingSteps() int {
-	const most = 150
-	k, steps := b.far, 1
-	for ; steps < most && b.errorOf(k) > b.rounding; steps++ {
-		it, err := b.Plant.Kleinman(k)
-		if err != nil {
-			break
-		}
-		k = it.Next
-	}
-	return steps
 }
 
 func (b *bench) random(purpose string) *rand.Rand { return experiment.Random(b.Seed, purpose) }

@@ -51,6 +51,22 @@ func TestEveryClaimHoldsOnTheShippedPlants(t *testing.T) {
 	}
 }
 
+// On a scalar plant Lemma 1's bound is an equality, and odd scales strain the rest.
+func TestRoundingRefutesNothing(t *testing.T) {
+	for _, settings := range [][]string{
+		{"plant", "{A: -1, B: 1}", "iteration.gains", "1e8"}, {"iteration.gains", "1e12"}, {"cost.Q", "1e-30"}, {"cost.R", "1e30"}, {"cost.Q", "1e-200"},
+	} {
+		t.Run(strings.Join(settings, " "), func(t *testing.T) {
+			t.Parallel()
+			for _, claim := range verify(t, Paper(), "kleinman", settings...) {
+				if claim.Holds != nil && !*claim.Holds {
+					t.Errorf("%s: %s", claim.Name, claim.Reason)
+				}
+			}
+		})
+	}
+}
+
 // spoiled returns the paper's procedures with every next gain changed.
 func spoiled(change func(k, next *mat.Dense) *mat.Dense) Procedures {
 	spoil := func(step solver.Step) solver.Step {
@@ -114,6 +130,7 @@ func TestUnmetAssumptionsAreNamed(t *testing.T) {
 	for _, c := range []struct{ spec, key, value, claim, reason string }{
 		{"kleinman", "seed", "1", "theorem-3", "input and sampling"},
 		{"smoke", "sampling.windows", "2", "theorem-3", "rank condition"},
+		{"smoke", "input.amplitude", "1e-13", "theorem-3", "rank condition"},
 		{"smoke", "cost.Q", "[1, 0]", "corollary-1", "positive definite"},
 		{"smoke", "cost.Q", "[1, -0.1]", "theorem-1", "semidefinite"},
 		{"smoke", "cost.Q", "0", "lemma-1", "observable"},

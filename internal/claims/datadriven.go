@@ -12,9 +12,10 @@ import (
 	"rpi/internal/sim"
 )
 
-// theorem3 runs the off-policy method at ξ = 1, 0.1, …, 1e-14, on exact data, so
-// that no error of integration hides the limit. The claim holds if the limit
-// error falls, at an order of about 1 or more, until rounding stops it.
+// theorem3 runs the off-policy method at ξ = 1, 0.1, …, 1e-14, or lower under a
+// weak input. The data is exact, so that no error of integration hides the limit.
+// The claim holds if the limit error falls, at an order of about 1 or more, until
+// rounding stops it.
 func theorem3(b *bench, c *result.Claim) error {
 	const (
 		tail       = 3    // iterations that stand for the limit
@@ -24,15 +25,19 @@ func theorem3(b *bench, c *result.Claim) error {
 	if b.Input == nil || b.Input.Count == 0 && b.Input.Frequencies == nil || b.Sampling.Windows == 0 || b.Sampling.Dt == 0 {
 		return unmet("it needs an experiment: the sections input and sampling")
 	}
-	if err := b.PlanSimulation(false); err != nil {
+	// The theorem is about a bounded disturbance that ξ scales as a whole.
+	exact := *b.Spec
+	exact.Sampling.Exact, exact.Disturbance.ProcessNoise, exact.Disturbance.SensorNoise = true, 0, 0
+	study := *b.Study
+	study.Spec = &exact
+	if err := study.PlanSimulation(false); err != nil {
 		return err
 	}
-	// The theorem is about a bounded disturbance that ξ scales as a whole.
-	setup := b.Setup(b.Seed)
-	setup.Exact, setup.Offset, setup.ProcessNoise, setup.SensorNoise = true, nil, 0, 0
+	setup := study.Setup(b.Seed)
+	setup.Offset = nil
 	var xis, limits []float64
 	for exponent := -14; exponent <= 0; exponent++ {
-		xis = append(xis, math.Pow10(exponent))
+		xis = append(xis, math.Pow10(exponent)*min(1, setup.Amplitude*matrix.Norm(setup.B)/0.1))
 	}
 	response, err := sim.Run(b.ctx, setup, sim.Options{Xi: xis})
 	if errors.Is(err, sim.ErrOverflow) {
@@ -44,14 +49,21 @@ func theorem3(b *bench, c *result.Claim) error {
 	if err := undisturbed.Compress().CheckRank(); err != nil {
 		return unmet("it assumes the rank condition, but " + err.Error())
 	}
-	steps := b.settlingSteps() + 2*tail
-	for _, xi := range xis {
+	steps := b.settling + 2*tail
+	limitAt := func(xi float64, procedures Procedures) float64 {
 		windows, _ := response.At(xi)
-		_, errs := b.follow(b.OffPolicy(windows.Compress(), b.Cost), b.far, steps)
-		limits = append(limits, slices.Max(errs[max(0, len(errs)-tail):]))
+		_, errs := b.follow(procedures.OffPolicy(windows.Compress(), b.Cost), b.far, steps)
+		return slices.Max(errs[max(0, len(errs)-tail):])
+	}
+	size := matrix.Norm(b.Optimum.P)
+	if limitAt(0, Paper()) > negligible*size/100 {
+		return unmet("it assumes the rank condition, which this data meets too narrowly: rounding alone spoils the gain")
+	}
+	for _, xi := range xis {
+		limits = append(limits, limitAt(xi, b.Procedures))
 	}
 
-	size, floor := matrix.Norm(b.Optimum.P), 100*max(b.rounding, limits[0])
+	floor := 100 * max(b.rounding, limits[0])
 	var fitted result.Curve
 	for i := 0; i < len(xis) && limits[i] < small*size; i++ {
 		if limits[i] > floor {

@@ -15,7 +15,7 @@ import (
 // P₁ ⪰ P₂ ⪰ … ⪰ P*, with the last at P*.
 func theorem1(b *bench, c *result.Claim) error {
 	c.Chart = result.Chart{Title: "Theorem 1: exact policy iteration", XLabel: "iteration $i$", YLabel: `$‖P_i − P^*‖_\F$`}
-	steps, rise, final := b.settlingSteps()+2, 0.0, 0.0
+	steps, rise, final := b.settling+2, 0.0, 0.0
 	for g, k := range b.gains {
 		gains, errs := b.follow(b.Kleinman(*b.Plant), k, steps)
 		c.Chart.Curves = append(c.Chart.Curves, byIteration(fmt.Sprintf("initial gain %d", g+1), 1, errs))
@@ -30,7 +30,7 @@ func theorem1(b *bench, c *result.Claim) error {
 			// How far P fails to decrease, in any direction, relative to its size.
 			excess := -matrix.MinEigenvalue(matrix.Sub(value, next)) / matrix.Norm(value)
 			rise = max(rise, excess)
-			require(c, excess <= 10*b.rounding/matrix.Norm(b.Optimum.P), "P rises after iteration %d", i+1)
+			require(c, excess <= b.noiseOf(gains[i]), "P rises after iteration %d", i+1)
 		}
 	}
 	require(c, final <= b.rounding, "the error is still %.3g after %d iterations", final, steps)
@@ -69,7 +69,7 @@ func (b *bench) quadraticConstant(value *mat.Dense) float64 {
 // K*, where the bound says the most.
 func lemma1(b *bench, c *result.Claim) error {
 	c.Chart = result.Chart{Title: "Lemma 1: quadratic convergence", XLabel: `$‖P_i − P^*‖_\F$`, YLabel: `$‖P_{i+1} − P^*‖_\F$`, LogX: true}
-	steps, constant, tightest, checked := b.settlingSteps()+1, 0.0, 0.0, 0
+	steps, constant, tightest, checked := b.settling+1, 0.0, 0.0, 0
 	for g, k := range append(b.gains[:len(b.gains):len(b.gains)], matrix.Scale(1.05, b.Optimum.K)) {
 		gains, errs := b.follow(b.Kleinman(*b.Plant), k, steps+1)
 		measured := result.Curve{Label: fmt.Sprintf("initial gain %d", g+1)}
@@ -80,7 +80,7 @@ func lemma1(b *bench, c *result.Claim) error {
 		for i, value := range b.costs(gains[:len(errs)-1]) {
 			local := b.quadraticConstant(value)
 			allowed := local * errs[i] * errs[i]
-			require(c, errs[i+1] <= allowed+b.rounding, "an error of %.3g is followed by %.3g, above the bound of %.3g", errs[i], errs[i+1], allowed)
+			require(c, errs[i+1] <= allowed*(1+10*b.noiseOf(gains[i]))+b.rounding, "an error of %.3g is followed by %.3g, above the bound of %.3g", errs[i], errs[i+1], allowed)
 			if allowed < b.rounding {
 				break
 			}

@@ -45,7 +45,7 @@ func (b *bench) gainBound(x float64) float64 {
 // lemmaStability steps with every kind of error just under the margin. To show
 // how conservative that is, it also finds the least error that destabilizes.
 func lemmaStability(b *bench, c *result.Claim) error {
-	rng, steps := b.random("lemma-stability"), min(b.settlingSteps(), 10)
+	rng, steps := b.random("lemma-stability"), min(b.settling, 10)
 	var margins, breaking, slack []float64
 	for _, kind := range experiment.Faults() {
 		k := b.far

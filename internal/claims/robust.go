@@ -21,6 +21,8 @@ const (
 	searchSteps   = 60
 )
 
+const errNoConstant = unmet("the errors that it allows are too small to tell from rounding error")
+
 // around draws a matrix at the given distance from P*.
 func (b *bench) around(rng *rand.Rand, distance float64) *mat.Dense {
 	return matrix.Add(b.Optimum.P, matrix.RandomSymmetric(rng, b.States, distance))
@@ -29,7 +31,7 @@ func (b *bench) around(rng *rand.Rand, distance float64) *mat.Dense {
 // contractionRadius estimates δ₀ as the proof of Lemma 1 defines it: a radius on
 // which c(P)·δ₀ ≤ σ.
 func (b *bench) contractionRadius(rng *rand.Rand) float64 {
-	radius := sigma / b.quadraticConstant(b.Optimum.P)
+	radius := min(sigma/b.quadraticConstant(b.Optimum.P), matrix.Norm(b.Optimum.P))
 	for range searchSteps {
 		constant := 0.0
 		for range trainingDraws {
@@ -81,6 +83,9 @@ func theorem2(b *bench, c *result.Claim) error {
 		size *= max(0.01, min(0.7, math.Sqrt((1-sigma)*radius/(c3*size))))
 		c3 = b.sensitivity(training, radius, size)
 	}
+	if found := c3*size <= (1-sigma)*radius; !found {
+		return errNoConstant
+	}
 
 	c.Chart = result.Chart{Title: "Theorem 2: local input-to-state stability", XLabel: "iteration $i$", YLabel: errorLabel}
 	test, tightest, runs := b.random("theorem-2 test"), 0.0, 0
@@ -105,8 +110,7 @@ func theorem2(b *bench, c *result.Claim) error {
 			c.Chart.Curves = append(c.Chart.Curves, asBound(byIteration("envelope, with estimated constants", 0, envelope)))
 		}
 	}
-	_, vanishing := b.follow(b.Inexact(*b.Plant, b.Fault("random", test), 0.99*size, vanishingDecay), b.Plant.Improve(b.around(test, 0.99*radius)), vanishingSteps)
-	require(c, last(vanishing) <= b.rounding, "vanishing errors leave the error at %.3g", last(vanishing))
+	b.vanish(c, test, b.Plant.Improve(b.around(test, 0.99*radius)), 0.99*size)
 	c.Figures = []result.Figure{
 		{Name: "sigma", Value: sigma}, {Name: "delta0_estimate", Value: radius}, {Name: "delta1_estimate", Value: size}, {Name: "c3_estimate", Value: c3},
 		{Name: "largest_share_of_envelope", Value: tightest}, {Name: "test_runs", Value: float64(runs)},
@@ -114,25 +118,32 @@ func theorem2(b *bench, c *result.Claim) error {
 	return nil
 }
 
-// Errors that shrink at this rate are below rounding after this many steps.
-const (
-	vanishingDecay = 0.25
-	vanishingSteps = 28
-)
+// vanish follows errors that shrink from the given size until they are far below
+// the rounding of both G and P*, and requires the limit to be P*.
+func (b *bench) vanish(c *result.Claim, rng *rand.Rand, k *mat.Dense, size float64) []float64 {
+	const decay = 0.25
+	least := min(matrix.Eps*size, b.rounding)
+	steps := b.settling + int(min(300, math.Log(least/size)/math.Log(decay)))
+	_, errs := b.follow(b.Inexact(*b.Plant, b.Fault("random", rng), size, decay), k, steps)
+	require(c, last(errs) <= b.rounding, "vanishing errors leave the error at %.3g", last(errs))
+	return errs
+}
 
 // corollary1 takes ε as 1 % of ‖P*‖. It estimates δ₂ as half of a size at which the
 // worst-case search leaves the limit below ε, and then tests every kind of error
 // at δ₂.
 func corollary1(b *bench, c *result.Claim) error {
 	const tail = 5 // iterations that stand for the limit
-	steps, epsilon := b.settlingSteps()+2*tail, 0.01*matrix.Norm(b.Optimum.P)
+	steps, epsilon := b.settling+2*tail, 0.01*matrix.Norm(b.Optimum.P)
 	limitOf := func(errs []float64) float64 { return slices.Max(errs[max(0, len(errs)-tail):]) }
 
 	training, size := b.random("corollary-1 training"), matrix.MinEigenvalue(b.R)/2
-	for range searchSteps {
+	for tries := 0; ; tries++ {
 		_, errs := b.follow(b.Plant.Inexact(b.Fault("worst", training), size, 1), b.far, steps)
 		if size /= 2; limitOf(errs) < epsilon {
 			break
+		} else if tries == searchSteps {
+			return errNoConstant
 		}
 	}
 
@@ -144,8 +155,7 @@ func corollary1(b *bench, c *result.Claim) error {
 		require(c, limitOf(errs) < epsilon, "under %s errors of size %.3g the limit is %.3g, not below ε = %.3g", kind, size, limitOf(errs), epsilon)
 		c.Chart.Curves = append(c.Chart.Curves, byIteration(kind, 1, errs))
 	}
-	_, vanishing := b.follow(b.Inexact(*b.Plant, b.Fault("random", test), size, vanishingDecay), b.far, max(steps, vanishingSteps))
-	require(c, last(vanishing) <= b.rounding, "vanishing errors leave the error at %.3g", last(vanishing))
+	vanishing := b.vanish(c, test, b.far, size)
 	c.Chart.Curves = append(c.Chart.Curves, byIteration("vanishing", 1, vanishing[:min(steps, len(vanishing))]),
 		asBound(byIteration("$ε$", 1, slices.Repeat([]float64{epsilon}, steps))))
 	c.Figures = []result.Figure{

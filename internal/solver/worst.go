@@ -45,11 +45,10 @@ func (p Problem) ascend(exact, delta, optimum *mat.Dense) (*mat.Dense, float64) 
 	size, stride := matrix.Norm(delta), 1e3
 	harm, gradient := p.harm(matrix.Add(exact, delta), optimum)
 	for range worstAscents {
-		if gradient == nil || matrix.Norm(gradient) == 0 {
+		if gradient == nil {
 			break
 		}
-		tried := matrix.Combine(1/size, delta, stride/matrix.Norm(gradient), gradient)
-		tried = matrix.Scale(size/matrix.Norm(tried), tried)
+		tried := matrix.Scale(size, unit(matrix.Combine(1, unit(delta), stride, gradient)))
 		triedHarm, triedGradient := p.harm(matrix.Add(exact, tried), optimum)
 		if triedHarm <= harm {
 			stride = min(stride, 2) / 4
@@ -76,17 +75,26 @@ func (p Problem) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
 		return math.Inf(1), nil
 	}
 	excess := matrix.Sub(value, optimum)
+	distance := matrix.Norm(excess)
 	adjoint, err := NewLyapunov(matrix.T(p.ClosedLoop(k)))
-	if err != nil {
-		return matrix.Norm(excess), nil
+	if err != nil || distance == 0 {
+		return distance, nil
 	}
 	// The gradient in K is (RK − BᵀP)Y, where (A−BK)Y + Y(A−BK)ᵀ + P − P* = 0,
 	// and dK = Ĝ₂₂⁻¹(dĜ₂₁ − dĜ₂₂K).
-	inGain := matrix.Mul(matrix.Sub(matrix.Mul(p.R, k), matrix.Mul(matrix.T(p.B), value)), adjoint.Solve(excess))
+	inGain := matrix.Mul(matrix.Sub(matrix.Mul(p.R, k), matrix.Mul(matrix.T(p.B), value)), adjoint.Solve(unit(excess)))
 	in21, ok := matrix.Solve(matrix.Block(g, n, n, m, m), inGain)
-	if !ok {
-		return matrix.Norm(excess), nil
+	if !ok || matrix.Norm(in21) == 0 {
+		return distance, nil
 	}
 	in22 := matrix.Scale(-1, matrix.Mul(in21, matrix.T(k)))
-	return matrix.Norm(excess), matrix.Symmetrize(matrix.Blocks(matrix.Zeros(n, n), matrix.Zeros(n, m), in21, in22))
+	return distance, unit(matrix.Symmetrize(matrix.Blocks(matrix.Zeros(n, n), matrix.Zeros(n, m), in21, in22)))
+}
+
+// unit returns X/‖X‖_F. It divides, because 1/‖X‖_F overflows for a tiny X.
+func unit(x *mat.Dense) *mat.Dense {
+	norm := matrix.Norm(x)
+	var direction mat.Dense
+	direction.Apply(func(_, _ int, entry float64) float64 { return entry / norm }, x)
+	return &direction
 }
