@@ -58,14 +58,17 @@ func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	study, err := experiment.Load(cmd.Context(), doc)
+	study, err := withProgress(&c.output, "reading", func(func(float64)) (*experiment.Study, error) {
+		return experiment.Load(cmd.Context(), doc)
+	})
 	if err != nil {
 		return err
 	}
 	c.warn(study.Warnings...)
-	update, finish := c.progress("simulating")
-	results, err := study.Iterate(cmd.Context(), update)
-	if finish(); err != nil {
+	results, err := withProgress(&c.output, "learning", func(report func(float64)) (*result.Results, error) {
+		return study.Iterate(cmd.Context(), report)
+	})
+	if err != nil {
 		return err
 	}
 	best := experiment.Best(results.Runs)

@@ -46,7 +46,8 @@ func (c *lqrCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	c.warn(study.Warnings...)
-	if err := study.Solve(); err != nil {
+	_, err = withProgress(&c.output, "solving", func(func(float64)) (struct{}, error) { return struct{}{}, study.Solve() })
+	if err != nil {
 		return err
 	}
 	answer := lqrAnswer{Reference: study.Reference(), Residual: study.Optimum.Residual}

@@ -5,13 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
-	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"rpi/internal/store"
 )
@@ -68,28 +64,4 @@ func show[T any](o *output, value T, paths []string, describe func(r *report)) e
 		return fmt.Errorf("%w: %w", store.ErrWrite, err)
 	}
 	return nil
-}
-
-// progress returns a function to tell the share of a job done, and one to call at
-// its end. A bar appears only on a terminal, and only for a job that lasts.
-func (o *output) progress(job string) (update func(done float64), finish func()) {
-	if o.quiet || !term.IsTerminal(int(os.Stderr.Fd())) {
-		return func(float64) {}, func() {}
-	}
-	const ticks, patience = 10_000, 300 * time.Millisecond
-	start := time.Now()
-	bar := progressbar.NewOptions(ticks, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(job),
-		progressbar.OptionSetPredictTime(true), progressbar.OptionThrottle(100*time.Millisecond))
-	shown := false
-	// A bar that cannot be drawn is no reason to stop the job.
-	update = func(done float64) {
-		if shown = time.Since(start) > patience; shown {
-			_ = bar.Set(min(ticks-1, int(done*ticks)))
-		}
-	}
-	return update, func() {
-		if shown {
-			_ = bar.Clear()
-		}
-	}
 }

@@ -41,9 +41,10 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	c.warn(study.Warnings...)
-	update, finish := c.progress("simulating")
-	simulation, err := study.Simulate(cmd.Context(), c.trajectory, update)
-	if finish(); err != nil {
+	simulation, err := withProgress(&c.output, "simulating", func(report func(float64)) (*experiment.Simulation, error) {
+		return study.Simulate(cmd.Context(), c.trajectory, report)
+	})
+	if err != nil {
 		return err
 	}
 	if simulation.RankErr != nil {

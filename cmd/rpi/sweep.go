@@ -15,6 +15,7 @@ import (
 
 	"rpi/internal/experiment"
 	"rpi/internal/limit"
+	"rpi/internal/result"
 	"rpi/internal/spec"
 	"rpi/internal/store"
 )
@@ -111,10 +112,12 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	if plan.Base.Log == nil && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(400)
 	}
-	var finish func()
-	c.Progress, finish = c.progress(fmt.Sprintf("%d runs", plan.Runs/c.Shards))
-	results, tables, err := plan.Run(cmd.Context(), folder, c.SweepOptions)
-	finish()
+	var tables []string
+	results, err := withProgress(&c.output, fmt.Sprintf("%d runs", plan.Runs/c.Shards), func(report func(float64)) (results *result.Results, err error) {
+		c.Progress = report
+		results, tables, err = plan.Run(cmd.Context(), folder, c.SweepOptions)
+		return results, err
+	})
 	switch {
 	case errors.Is(err, context.Canceled):
 		return fmt.Errorf("%w; the same command with --resume goes on from here", errInterrupted)

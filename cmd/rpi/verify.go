@@ -49,9 +49,10 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	c.warn(study.Warnings...)
-	update, finish := c.progress("verifying")
-	tested, err := claims.Verify(cmd.Context(), study, claims.Paper(), update)
-	if finish(); err != nil {
+	tested, err := withProgress(&c.output, "verifying", func(report func(float64)) ([]result.Claim, error) {
+		return claims.Verify(cmd.Context(), study, claims.Paper(), report)
+	})
+	if err != nil {
 		return err
 	}
 

@@ -42,6 +42,9 @@ func Run(ctx context.Context, s *Setup, opts Options) (*Response, error) {
 			return nil, err
 		}
 	}
+	if opts.Progress != nil {
+		opts.Progress(1)
+	}
 	return r, nil
 }
 
