@@ -1,0 +1,49 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+LINT_VERSION := v2.15.0
+LINT := bin/golangci-lint-$(LINT_VERSION)
+# Debian's Python, which sees python3-numba and python3-scipy.
+PYTHON ?= /usr/bin/python3
+FUZZTIME ?= 3m
+
+.PHONY: build test lint smoke figures bench fuzz dist slurm-test
+
+build:
+	$(BUILD) -o bin/rpi ./cmd/rpi
+
+# The second run takes the plain Go twins in place of the assembly.
+test:
+	go test ./...
+	go test -tags purego ./...
+
+lint: $(LINT)
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
+	go build ./...
+	go vet ./...
+	$(LINT) run
+	$(LINT) run --build-tags purego ./internal/kernel
+
+$(LINT):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv bin/golangci-lint $@
+
+smoke: build
+	scripts/smoke.sh bin/rpi
+
+figures: build
+	scripts/figures.sh bin/rpi
+
+# BENCH=lqr runs one of simulate, sweep, lqr and log.
+bench: build
+	$(PYTHON) bench/run.py bin/rpi $(BENCH)
+
+fuzz:
+	go test ./internal/spec -run '^$$' -fuzz FuzzMatrix -fuzztime $(FUZZTIME)
+	go test ./internal/spec -run '^$$' -fuzz FuzzSpec -fuzztime $(FUZZTIME)
+	go test ./internal/logfile -run '^$$' -fuzz FuzzLog -fuzztime $(FUZZTIME)
+
+dist:
+	go run ./scripts/dist $(VERSION)
+
+slurm-test: build
+	scripts/slurm-test.sh bin/rpi
