@@ -43,7 +43,7 @@ func (b *bench) gainBound(x float64) float64 {
 }
 
 // lemmaStability steps with every kind of error just under the margin. To show
-// how conservative that is, it also finds the least error that destabilizes.
+// how conservative that is, it also finds the least error that breaks the step.
 func lemmaStability(b *bench, c *result.Claim) error {
 	rng, steps := b.random("lemma-stability"), min(b.settling, 10)
 	var margins, breaking, slack []float64
@@ -66,7 +66,7 @@ func lemmaStability(b *bench, c *result.Claim) error {
 		}
 	}
 	c.Chart = result.Chart{Title: "The margin that keeps stability", XLabel: "iteration $i$", YLabel: `$‖ΔG_i‖_\F$`, Curves: []result.Curve{
-		byIteration("least error found to destabilize", 1, breaking), byIteration("margin $a_i$", 1, margins),
+		byIteration("least error found to break the step", 1, breaking), byIteration("margin $a_i$", 1, margins),
 	}}
 	c.Figures = []result.Figure{
 		{Name: "cost_scale", Value: b.costScale()}, {Name: "least_margin", Value: slices.Min(margins)},

@@ -123,6 +123,7 @@ func TestCAREXResiduals(t *testing.T) {
 		sum.Sub(&sum, &push)
 		sum.Add(&sum, study.Q)
 		residual := mat.Norm(&sum, 2) / (2*mat.Norm(&drift, 2) + mat.Norm(&push, 2) + mat.Norm(study.Q, 2))
+		t.Logf("%s: %.1e", filepath.Base(path), residual)
 		if residual > 1e-14 || matrix.Abscissa(study.Plant.ClosedLoop(study.Optimum.K)) >= 0 {
 			t.Errorf("%s: the residual is %g, or the loop is unstable", path, residual)
 		}
