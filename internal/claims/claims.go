@@ -20,6 +20,7 @@ import (
 	"rpi/internal/experiment"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
+	"rpi/internal/sim"
 	"rpi/internal/solver"
 )
 
@@ -48,6 +49,7 @@ type bench struct {
 	*experiment.Study
 	Procedures
 	ctx   context.Context
+	setup *sim.Setup   // nil if the spec has no experiment
 	gains []*mat.Dense // all stabilizing
 	far   *mat.Dense   // the one whose cost is farthest from P*
 
@@ -87,7 +89,11 @@ func Verify(ctx context.Context, study *experiment.Study, procedures Procedures,
 	if err := study.CheckGains(); err != nil {
 		return nil, err
 	}
-	b := &bench{Study: study, Procedures: procedures, ctx: ctx}
+	setup, err := exactSetup(*study)
+	if err != nil {
+		return nil, err
+	}
+	b := &bench{Study: study, Procedures: procedures, ctx: ctx, setup: setup}
 	standing := standingAssumptions(study.Plant)
 	if standing == nil {
 		standing = b.prepare()

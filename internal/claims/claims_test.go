@@ -54,11 +54,20 @@ func TestEveryClaimHoldsOnTheShippedPlants(t *testing.T) {
 // On a scalar plant Lemma 1's bound is an equality, and odd scales strain the rest.
 func TestRoundingRefutesNothing(t *testing.T) {
 	for _, settings := range [][]string{
-		{"plant", "{A: -1, B: 1}", "iteration.gains", "1e8"}, {"iteration.gains", "1e12"}, {"cost.Q", "1e-30"}, {"cost.R", "1e30"}, {"cost.Q", "1e-200"},
+		{"kleinman", "plant", "{A: -1, B: 1}", "iteration.gains", "1e8"},
+		{"kleinman", "iteration.gains", "1e12"},
+		{"kleinman", "cost.Q", "1e-30"},
+		{"kleinman", "cost.R", "1e30"},
+		{"kleinman", "cost.Q", "1e-200"},
+		// Cheap control: the first step leads to a very stiff loop.
+		{"kleinman", "plant", "{A: [-2.9 -0.7 0.3; 0.2 -0.2 1.2; 2.3 -1.4 -1.3], B: [1.1 -1.2; -1.3 0.2; 1.1 1.2]}", "cost.R", "1e-8", "iteration.gains", "auto"},
+		// Costly control: the error saturates far below ‖P*‖.
+		{"smoke", "plant", "{A: -0.5, B: -0.27, x0: 0.03}", "cost.R", "1e8", "iteration.gains", "auto",
+			"input", "{count: 15, range: [-20, 20]}", "disturbance", "{count: 3, range: [-5, 5]}", "sampling", "{windows: 40, dt: 0.1}"},
 	} {
 		t.Run(strings.Join(settings, " "), func(t *testing.T) {
 			t.Parallel()
-			for _, claim := range verify(t, Paper(), "kleinman", settings...) {
+			for _, claim := range verify(t, Paper(), settings[0], settings[1:]...) {
 				if claim.Holds != nil && !*claim.Holds {
 					t.Errorf("%s: %s", claim.Name, claim.Reason)
 				}

@@ -12,6 +12,23 @@ import (
 	"rpi/internal/sim"
 )
 
+// exactSetup returns the study's experiment as Theorem 3 sees it, or nil if it has
+// none. The theorem is about a bounded disturbance that ξ scales as a whole.
+func exactSetup(study experiment.Study) (*sim.Setup, error) {
+	s := *study.Spec
+	if s.Input == nil || s.Input.Count == 0 && s.Input.Frequencies == nil || s.Sampling.Windows == 0 || s.Sampling.Dt == 0 {
+		return nil, nil
+	}
+	s.Sampling.Exact, s.Disturbance.ProcessNoise, s.Disturbance.SensorNoise = true, 0, 0
+	study.Spec = &s
+	if err := study.PlanSimulation(false); err != nil {
+		return nil, fmt.Errorf("%w\nonly Theorem 3 simulates; --set input=null tests the other claims", err)
+	}
+	setup := study.Setup(s.Seed)
+	setup.Offset = nil
+	return setup, nil
+}
+
 // theorem3 runs the off-policy method at ξ = 1, 0.1, …, 1e-14, or lower under a
 // weak input. The data is exact, so that no error of integration hides the limit.
 // The claim holds if the limit error falls, at an order of about 1 or more, until
@@ -22,19 +39,10 @@ func theorem3(b *bench, c *result.Claim) error {
 		small      = 1e-2 // relative errors above this have saturated
 		negligible = 1e-8 // and below this count as 0
 	)
-	if b.Input == nil || b.Input.Count == 0 && b.Input.Frequencies == nil || b.Sampling.Windows == 0 || b.Sampling.Dt == 0 {
+	setup := b.setup
+	if setup == nil {
 		return unmet("it needs an experiment: the sections input and sampling")
 	}
-	// The theorem is about a bounded disturbance that ξ scales as a whole.
-	exact := *b.Spec
-	exact.Sampling.Exact, exact.Disturbance.ProcessNoise, exact.Disturbance.SensorNoise = true, 0, 0
-	study := *b.Study
-	study.Spec = &exact
-	if err := study.PlanSimulation(false); err != nil {
-		return err
-	}
-	setup := study.Setup(b.Seed)
-	setup.Offset = nil
 	var xis, limits []float64
 	for exponent := -14; exponent <= 0; exponent++ {
 		xis = append(xis, math.Pow10(exponent)*min(1, setup.Amplitude*matrix.Norm(setup.B)/0.1))
@@ -63,9 +71,10 @@ func theorem3(b *bench, c *result.Claim) error {
 		limits = append(limits, limitAt(xi, b.Procedures))
 	}
 
-	floor := 100 * max(b.rounding, limits[0])
+	// Where control matters little, the error saturates far below ‖P*‖.
+	floor, ceiling := 100*max(b.rounding, limits[0]), small*min(size, slices.Max(limits))
 	var fitted result.Curve
-	for i := 0; i < len(xis) && limits[i] < small*size; i++ {
+	for i := 0; i < len(xis) && limits[i] < ceiling; i++ {
 		if limits[i] > floor {
 			fitted.X, fitted.Y = append(fitted.X, xis[i]), append(fitted.Y, limits[i])
 		}

@@ -23,14 +23,14 @@ func theorem1(b *bench, c *result.Claim) error {
 		require(c, !math.IsInf(last(errs), 1), "gain %d does not stabilize", len(errs))
 		values := b.costs(gains)
 		for i, value := range values {
-			next := b.Optimum.P
+			next, noise := b.Optimum.P, b.noiseOf(gains[i])
 			if i+1 < len(values) {
-				next = values[i+1]
+				next, noise = values[i+1], max(noise, b.noiseOf(gains[i+1]))
 			}
 			// How far P fails to decrease, in any direction, relative to its size.
 			excess := -matrix.MinEigenvalue(matrix.Sub(value, next)) / matrix.Norm(value)
 			rise = max(rise, excess)
-			require(c, excess <= b.noiseOf(gains[i]), "P rises after iteration %d", i+1)
+			require(c, excess <= noise, "P rises after iteration %d", i+1)
 		}
 	}
 	require(c, final <= b.rounding, "the error is still %.3g after %d iterations", final, steps)
