@@ -13,14 +13,15 @@ type Limit int64
 
 // The limits on files.
 const (
-	SpecBytes   Limit = 24 << 20 // a spec or a matrix file
-	SpecValues  Limit = 800_000
-	SpecDepth   Limit = 32
-	Keys        Limit = 1000      // in one section
-	StoredBytes Limit = 256 << 20 // data.json or results.json
-	LogBytes    Limit = 2 << 30
-	LineBytes   Limit = 1 << 20
-	NameLength  Limit = 100
+	SpecBytes    Limit = 24 << 20 // a spec or a matrix file
+	SpecValues   Limit = 800_000
+	MatrixValues Limit = 512 * 512 // the largest A, and room for comments
+	SpecDepth    Limit = 32
+	Keys         Limit = 1000      // in one section
+	StoredBytes  Limit = 256 << 20 // data.json or results.json
+	LogBytes     Limit = 2 << 30
+	LineBytes    Limit = 1 << 20
+	NameLength   Limit = 100
 )
 
 // The limits on problems.

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -72,7 +73,7 @@ func parseGrid(text string) (*grid, error) {
 // parseGridFile reads a matrix as programs save it: one row to a line, with
 // commas or spaces, or with semicolons or tabs and perhaps decimal commas.
 func parseGridFile(text string) (*grid, error) {
-	if err := limit.SpecValues.Check(float64(countValues(text)), "values"); err != nil {
+	if err := cmp.Or(checkMatrixSize(text), limit.SpecValues.Check(float64(countValues(text)), "values")); err != nil {
 		return nil, err
 	}
 	text = strings.ReplaceAll(comment.ReplaceAllString(text, ""), `"`, "")
@@ -87,6 +88,29 @@ func parseGridFile(text string) (*grid, error) {
 		g.flat = len(g.rows) == 1
 	}
 	return g, err
+}
+
+// checkMatrixSize refuses a text with more numbers than any matrix may have,
+// without the seconds that parsing it would take.
+func checkMatrixSize(text string) error {
+	separators := " \t\n,;"
+	if strings.ContainsAny(text, ";\t") && !strings.Contains(text, ".") {
+		separators = " \t\n;" // its commas may be decimal
+	}
+	count, counted := 0, false
+	for _, c := range []byte(text) {
+		if '0' <= c && c <= '9' {
+			if !counted {
+				count, counted = count+1, true
+			}
+		} else if strings.IndexByte(separators, c) >= 0 {
+			counted = false
+		}
+	}
+	if err := limit.MatrixValues.Check(float64(count), "numbers in one matrix"); err != nil {
+		return fmt.Errorf("%w; a plant may have %d states and as many inputs", err, limit.States)
+	}
+	return nil
 }
 
 // countValues returns how many numbers and rows a text could hold at most.

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -143,13 +144,27 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		"past the limit of 32 levels":                               withA(strings.Repeat("[", 50) + strings.Repeat("]", 50)),
 		"the nesting is past the limit":                             "a: &a [*a]",
 		"counting each use of an alias":                             bomb,
-		"values is past the limit of 800000":                        withA("[" + strings.Repeat("1,", 900_000) + "]"),
-		"the spec is past the limit of 800000 values":               withA(`"` + strings.Repeat("1 ", 900_000) + `"`),
+		"values is past the limit of 800000":                        withA("[" + strings.Repeat("x,", 900_000) + "]"),
+		"the spec is past the limit of 800000 values":               withA(`"` + strings.Repeat("x ", 900_000) + `"`),
 		"501 states is past the limit of 500":                       withA(strings.Repeat(strings.Repeat("0 ", 501)+";", 501)),
 		"1000000 iterations is past the limit of 10000":             clean + "  max: 1e6",
 	} {
 		if _, err := resolve(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %.300v", want, err)
+		}
+	}
+}
+
+func TestOversizedMatricesAreRefusedUnparsed(t *testing.T) {
+	for _, entry := range []string{"-1.5e-3,", "1, ", "1 ", "1,5;", "1,5\t", "\n    - 1"} {
+		if err := checkMatrixSize(strings.Repeat(entry, 500*500)); err != nil {
+			t.Errorf("500 states of %q: %v", entry, err)
+		}
+		text := strings.Repeat(entry, 600*600)
+		_, inline := resolve(t, withA(text))
+		_, inFile := parseGridFile(text)
+		if want := "360000 numbers in one matrix is past the limit"; !strings.Contains(fmt.Sprint(inline), "s.yaml:3: "+want) || !strings.Contains(fmt.Sprint(inFile), want) {
+			t.Errorf("600 states of %q: %.200v, and in a file %.200v", entry, inline, inFile)
 		}
 	}
 }

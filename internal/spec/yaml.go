@@ -17,15 +17,8 @@ import (
 // parseYAML reads the one document in the text. This file is all that knows the
 // YAML library.
 func parseYAML(text string, from *source) (*node, error) {
-	// The library builds its whole tree before we see it, so bound that first.
-	// Every value but the first follows one of these marks, and a colon brings a
-	// key too.
-	marks := 0
-	for _, mark := range []string{",", "[", "{", "- ", "-\n", ":", ":", "?"} {
-		marks += strings.Count(text, mark)
-	}
-	if err := limit.SpecValues.Check(float64(marks), "values"); err != nil {
-		return nil, fmt.Errorf("%s: %w", from.name, err)
+	if err := checkSize(text, from); err != nil {
+		return nil, err
 	}
 	root := &node{place: place{from, 0}}
 	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
@@ -46,6 +39,28 @@ func parseYAML(text string, from *source) (*node, error) {
 			return nil, c.err
 		}
 	}
+}
+
+// checkSize bounds the tree that the library would build, in full, before we see
+// any of it.
+func checkSize(text string, from *source) error {
+	at := place{from, 1}
+	for value := range strings.SplitSeq(text, ":") {
+		if err := checkMatrixSize(value); err != nil {
+			return fmt.Errorf("%s: %w", at, err)
+		}
+		at.line += strings.Count(value, "\n")
+	}
+	// Every value but the first follows one of these marks, and a colon brings a
+	// key too.
+	marks := 0
+	for _, mark := range []string{",", "[", "{", "- ", "-\n", ":", ":", "?"} {
+		marks += strings.Count(text, mark)
+	}
+	if err := limit.SpecValues.Check(float64(marks), "values"); err != nil {
+		return fmt.Errorf("%s: %w", from.name, err)
+	}
+	return nil
 }
 
 var (
