@@ -1,12 +1,13 @@
 """The peer: rpi's RK4 written plainly, and compiled by Numba."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 
 
 @numba.njit(nogil=True)
