@@ -95,7 +95,7 @@ func (p *Plan) fill(ctx context.Context, slot chan<- store.Unit, journal *store.
 
 // Merge saves joined shards in a folder, as one sweep would have.
 func Merge(shards *store.Sweep, folder *store.Folder) (*result.Results, []string, error) {
-	specFile, err := shards.Spec()
+	specFile, err := shards.Spec(folder)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -3,6 +3,7 @@ package spec
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -195,4 +196,23 @@ func (w *writer) sweep(s Sweep) {
 	for _, axis := range s.Vary {
 		w.line("    %s: %s", yamlText(axis.Key), listOf(axis.Values, func(v Value) string { return v.node.flow() }))
 	}
+}
+
+var (
+	logFilesLine = regexp.MustCompile(`(?m)^log:\n  file: .*$`)
+	quotedPath   = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
+)
+
+// Moved returns the YAML that was written for one folder as it must read in
+// another, so that it still finds its logs.
+func Moved(yaml, from, to string) string {
+	return logFilesLine.ReplaceAllStringFunc(yaml, func(line string) string {
+		return quotedPath.ReplaceAllStringFunc(line, func(quoted string) string {
+			path, err := strconv.Unquote(quoted)
+			if err != nil || filepath.IsAbs(path) {
+				return quoted
+			}
+			return strconv.Quote(relativePath(to, filepath.Join(from, path)))
+		})
+	})
 }

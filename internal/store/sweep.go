@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"rpi/internal/spec"
 )
 
 // A Sweep is the finished tables of a sweep, which may lie in several folders.
@@ -109,10 +111,11 @@ func missingShards(seen map[int]string, shards int) error {
 	return fmt.Errorf("missing shards: %s", strings.Join(missing, ", "))
 }
 
-// Spec returns the spec.yaml of the first shard.
-func (s *Sweep) Spec() (File, error) {
-	content, err := os.ReadFile(filepath.Join(s.parts[0].folder, SpecFile))
-	return Bytes(SpecFile, content), err
+// Spec returns the spec.yaml of the first shard, for use in the given folder.
+func (s *Sweep) Spec(folder *Folder) (File, error) {
+	shard := s.parts[0].folder
+	content, err := os.ReadFile(filepath.Join(shard, SpecFile))
+	return Bytes(SpecFile, []byte(spec.Moved(string(content), shard, folder.Path))), err
 }
 
 // Files returns the joined tables, and last the manifest that vouches for them.
