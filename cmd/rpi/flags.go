@@ -71,6 +71,15 @@ func (f *specFlags) open(cmd *cobra.Command, args []string) (spec.Document, erro
 	return f.apply(cmd, doc)
 }
 
+// resolve opens the spec and checks it, for a command that learns nothing.
+func (f *specFlags) resolve(cmd *cobra.Command, args []string, simulates bool) (*experiment.Study, error) {
+	doc, err := f.open(cmd, args)
+	if err != nil {
+		return nil, err
+	}
+	return experiment.Resolve(doc, simulates)
+}
+
 func (f *specFlags) apply(cmd *cobra.Command, doc spec.Document) (spec.Document, error) {
 	for _, setting := range f.settings {
 		key, value, err := keyAndValue("--set", setting)

@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"rpi/internal/experiment"
 	"rpi/internal/result"
 )
 
@@ -37,11 +36,7 @@ type lqrAnswer struct {
 }
 
 func (c *lqrCommand) run(cmd *cobra.Command, args []string) error {
-	doc, err := c.open(cmd, args)
-	if err != nil {
-		return err
-	}
-	study, err := experiment.Resolve(doc, false)
+	study, err := c.resolve(cmd, args, false)
 	if err != nil {
 		return err
 	}

@@ -29,11 +29,7 @@ func newSimulateCommand() *cobra.Command {
 }
 
 func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
-	doc, err := c.open(cmd, args)
-	if err != nil {
-		return err
-	}
-	study, err := experiment.Resolve(doc, true)
+	study, err := c.resolve(cmd, args, true)
 	if err == nil {
 		err = study.PlanSimulation(c.trajectory)
 	}

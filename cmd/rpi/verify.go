@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/claims"
-	"rpi/internal/experiment"
 	"rpi/internal/figure"
 	"rpi/internal/result"
 	"rpi/internal/store"
@@ -40,11 +39,7 @@ type verifyAnswer struct {
 }
 
 func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
-	doc, err := c.open(cmd, args)
-	if err != nil {
-		return err
-	}
-	study, err := experiment.Resolve(doc, false)
+	study, err := c.resolve(cmd, args, false)
 	if err != nil {
 		return err
 	}
