@@ -195,6 +195,9 @@ func (b *bench) random(purpose string) *rand.Rand { return experiment.Random(b.S
 
 func last(values []float64) float64 { return values[len(values)-1] }
 
+// limitOf stands in for the limit superior: the largest of the last few errors.
+func limitOf(errs []float64, tail int) float64 { return slices.Max(errs[max(0, len(errs)-tail):]) }
+
 // byIteration returns a curve of values against i, from the first.
 func byIteration(label string, first int, values []float64) result.Curve {
 	c := result.Curve{Label: label, Y: values}

@@ -61,7 +61,7 @@ func theorem3(b *bench, c *result.Claim) error {
 	limitAt := func(xi float64, procedures Procedures) float64 {
 		windows, _ := response.At(xi)
 		_, errs := b.follow(procedures.OffPolicy(windows.Compress(), b.Cost), b.far, steps)
-		return slices.Max(errs[max(0, len(errs)-tail):])
+		return limitOf(errs, tail)
 	}
 	size := matrix.Norm(b.Optimum.P)
 	if limitAt(0, Paper()) > negligible*size/100 {

@@ -135,12 +135,11 @@ func (b *bench) vanish(c *result.Claim, rng *rand.Rand, k *mat.Dense, size float
 func corollary1(b *bench, c *result.Claim) error {
 	const tail = 5 // iterations that stand for the limit
 	steps, epsilon := b.settling+2*tail, 0.01*matrix.Norm(b.Optimum.P)
-	limitOf := func(errs []float64) float64 { return slices.Max(errs[max(0, len(errs)-tail):]) }
 
 	training, size := b.random("corollary-1 training"), matrix.MinEigenvalue(b.R)/2
 	for tries := 0; ; tries++ {
 		_, errs := b.follow(b.Plant.Inexact(b.Fault("worst", training), size, 1), b.far, steps)
-		if size /= 2; limitOf(errs) < epsilon {
+		if size /= 2; limitOf(errs, tail) < epsilon {
 			break
 		} else if tries == searchSteps {
 			return errNoConstant
@@ -151,8 +150,8 @@ func corollary1(b *bench, c *result.Claim) error {
 	test, limit, peak := b.random("corollary-1 test"), 0.0, 0.0
 	for _, kind := range experiment.Faults() {
 		_, errs := b.follow(b.Inexact(*b.Plant, b.Fault(kind, test), size, 1), b.far, steps)
-		limit, peak = max(limit, limitOf(errs)), max(peak, slices.Max(errs))
-		require(c, limitOf(errs) < epsilon, "under %s errors of size %.3g the limit is %.3g, not below ε = %.3g", kind, size, limitOf(errs), epsilon)
+		limit, peak = max(limit, limitOf(errs, tail)), max(peak, slices.Max(errs))
+		require(c, limitOf(errs, tail) < epsilon, "under %s errors of size %.3g the limit is %.3g, not below ε = %.3g", kind, size, limitOf(errs, tail), epsilon)
 		c.Chart.Curves = append(c.Chart.Curves, byIteration(kind, 1, errs))
 	}
 	vanishing := b.vanish(c, test, b.far, size)

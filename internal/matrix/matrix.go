@@ -1,7 +1,7 @@
 // Package matrix lets formulas over gonum's dense matrices be written as
 // expressions. Unless it says otherwise, a function returns a new matrix and
-// leaves its arguments alone. As in gonum,
-// shapes that do not fit are a programming error and panic.
+// leaves its arguments alone. As in gonum, shapes that do not fit are a
+// programming error and panic.
 package matrix
 
 import (

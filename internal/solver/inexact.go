@@ -22,9 +22,11 @@ func (p Problem) Inexact(fault Fault, size, decay float64) Step {
 		if err != nil {
 			return Iterate{K: k}, err
 		}
-		it := Iterate{K: k, P: value, G: p.G(value)}
+		it := Iterate{K: k, P: value}
 		if size > 0 {
 			it.G, it.P = fault(k, value, size)
+		} else {
+			it.G = p.G(value)
 		}
 		size *= decay
 		if it.Next, err = p.Update(it.G); err != nil {
