@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -83,8 +82,8 @@ func plainOrMATLAB(words []string) (*grid, error) {
 // path reads a file name, which is relative to the spec that gives it.
 func (f field) path() (string, bool) {
 	name, ok := f.scalarText()
-	if ok && !filepath.IsAbs(name) {
-		name = filepath.Join(f.source.folder, name)
+	if ok {
+		name = f.source.locate(name)
 	}
 	return name, ok
 }

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -22,6 +23,14 @@ type source struct {
 	name   string
 	folder string // that relative paths start from
 	flag   bool
+}
+
+// locate returns a path that opens the file which the source names.
+func (s *source) locate(name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(s.folder, name)
 }
 
 // A place is where a node was written.

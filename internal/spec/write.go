@@ -40,7 +40,7 @@ func (s *Spec) YAML(folder string) string {
 	if s.Log != nil {
 		w.log(s.Log, folder)
 	}
-	w.sweep(s.Sweep)
+	w.sweep(s.Sweep, folder)
 	return w.String()
 }
 
@@ -178,7 +178,7 @@ func relativePath(folder, path string) string {
 	return resolved(path)
 }
 
-func (w *writer) sweep(s Sweep) {
+func (w *writer) sweep(s Sweep, folder string) {
 	if s.Xi == nil && s.Seeds <= 1 && s.Vary == nil && s.Epsilon == 0 && !s.Verdict {
 		return
 	}
@@ -194,12 +194,28 @@ func (w *writer) sweep(s Sweep) {
 		w.line("  vary:")
 	}
 	for _, axis := range s.Vary {
-		w.line("    %s: %s", yamlText(axis.Key), listOf(axis.Values, func(v Value) string { return v.node.flow() }))
+		w.line("    %s: %s", yamlText(axis.Key), listOf(axis.Values, func(v Value) string {
+			if axis.Key == "log.file" {
+				return v.node.pathsFrom(folder)
+			}
+			return v.node.flow()
+		}))
 	}
 }
 
+// pathsFrom is flow for a file name or a list of them, as seen from a folder.
+func (n *node) pathsFrom(folder string) string {
+	switch n.kind {
+	case list:
+		return listOf(n.items, func(item *node) string { return item.pathsFrom(folder) })
+	case scalar:
+		return strconv.Quote(relativePath(folder, n.source.locate(strings.TrimSpace(n.text))))
+	}
+	return n.flow()
+}
+
 var (
-	logFilesLine = regexp.MustCompile(`(?m)^log:\n  file: .*$`)
+	logFilesLine = regexp.MustCompile(`(?m)^(?:log:\n  file|    log\.file): .*$`)
 	quotedPath   = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 )
 
