@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"rpi/internal/solver"
+	"rpi/internal/riccati"
 	"rpi/internal/store"
 )
 
@@ -64,7 +64,7 @@ func exitStatus(err error) int {
 		return exitDone
 	case errors.Is(err, errInterrupted):
 		return exitInterrupted
-	case errors.As(err, new(noAnswer)), errors.Is(err, solver.ErrNoSolution), errors.Is(err, store.ErrWrite):
+	case errors.As(err, new(noAnswer)), errors.Is(err, riccati.ErrNoSolution), errors.Is(err, store.ErrWrite):
 		return exitNoAnswer
 	}
 	return exitBadInput

@@ -20,6 +20,7 @@ import (
 	"rpi/internal/experiment"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
+	"rpi/internal/riccati"
 	"rpi/internal/sim"
 	"rpi/internal/solver"
 )
@@ -27,17 +28,17 @@ import (
 // Procedures are the iterations on trial. Constants are always estimated with
 // the solver's own, so that a wrong iteration cannot excuse itself.
 type Procedures struct {
-	Kleinman  func(p solver.Problem) solver.Step
-	Inexact   func(p solver.Problem, fault solver.Fault, size, decay float64) solver.Step
-	OffPolicy func(d *data.Compressed, cost solver.Cost) solver.Step
+	Kleinman  func(p solver.Model) solver.Step
+	Inexact   func(p solver.Model, fault solver.Fault, size, decay float64) solver.Step
+	OffPolicy func(d *data.Compressed, cost riccati.Cost) solver.Step
 }
 
 // Paper returns the paper's procedures, as the solver implements them.
 func Paper() Procedures {
 	return Procedures{
-		Kleinman:  func(p solver.Problem) solver.Step { return p.Kleinman },
-		Inexact:   solver.Problem.Inexact,
-		OffPolicy: func(d *data.Compressed, cost solver.Cost) solver.Step { return solver.OffPolicy(d, cost, 0) },
+		Kleinman:  func(p solver.Model) solver.Step { return p.Kleinman },
+		Inexact:   solver.Model.Inexact,
+		OffPolicy: func(d *data.Compressed, cost riccati.Cost) solver.Step { return solver.OffPolicy(d, cost, 0) },
 	}
 }
 
@@ -121,13 +122,13 @@ func Verify(ctx context.Context, study *experiment.Study, procedures Procedures,
 }
 
 // standingAssumptions are those that the paper makes throughout.
-func standingAssumptions(p *solver.Problem) error {
+func standingAssumptions(p *solver.Model) error {
 	switch {
 	case !matrix.Semidefinite(p.Q):
 		return unmet("it assumes that Q is positive semidefinite")
-	case len(solver.UnreachableModes(p.A, p.B)) > 0:
+	case len(riccati.UnreachableModes(p.A, p.B)) > 0:
 		return unmet("it assumes that (A, B) is controllable")
-	case len(solver.UnreachableModes(matrix.T(p.A), p.Q)) > 0:
+	case len(riccati.UnreachableModes(matrix.T(p.A), p.Q)) > 0:
 		return unmet("it assumes that (A, Q^½) is observable")
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 	"rpi/internal/experiment"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
+	"rpi/internal/riccati"
 	"rpi/internal/solver"
 	"rpi/internal/spec"
 )
@@ -89,11 +90,11 @@ func spoiled(change func(k, next *mat.Dense) *mat.Dense) Procedures {
 	}
 	paper := Paper()
 	return Procedures{
-		Kleinman: func(p solver.Problem) solver.Step { return spoil(paper.Kleinman(p)) },
-		Inexact: func(p solver.Problem, fault solver.Fault, size, decay float64) solver.Step {
+		Kleinman: func(p solver.Model) solver.Step { return spoil(paper.Kleinman(p)) },
+		Inexact: func(p solver.Model, fault solver.Fault, size, decay float64) solver.Step {
 			return spoil(paper.Inexact(p, fault, size, decay))
 		},
-		OffPolicy: func(d *data.Compressed, cost solver.Cost) solver.Step { return spoil(paper.OffPolicy(d, cost)) },
+		OffPolicy: func(d *data.Compressed, cost riccati.Cost) solver.Step { return spoil(paper.OffPolicy(d, cost)) },
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 
 	"rpi/internal/matrix"
 	"rpi/internal/result"
-	"rpi/internal/solver"
+	"rpi/internal/riccati"
 )
 
 // theorem1 checks, from every gain, that each Kᵢ stabilizes and that
@@ -58,7 +58,7 @@ func (b *bench) costs(gains []*mat.Dense) []*mat.Dense {
 // where L is the Lyapunov operator of A − BR⁻¹BᵀP. It is infinite if that matrix
 // is not Hurwitz.
 func (b *bench) quadraticConstant(value *mat.Dense) float64 {
-	norm, err := solver.InverseNorm(b.Plant.ClosedLoop(b.Plant.Improve(value)))
+	norm, err := riccati.InverseNorm(b.Plant.ClosedLoop(b.Plant.Improve(value)))
 	if err != nil {
 		return math.Inf(1)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"rpi/internal/data"
 	"rpi/internal/estimate"
+	"rpi/internal/riccati"
 	"rpi/internal/sim"
 	"rpi/internal/solver"
 )
@@ -101,8 +102,8 @@ func indirect(t *trial) (learner, error) {
 	if err != nil {
 		return learner{}, err
 	}
-	estimated := solver.Problem{Cost: t.Cost}
-	estimated.A, estimated.B = estimate.Split(model.AB)
+	a, b := estimate.Split(model.AB)
+	estimated := solver.NewModel(a, b, t.Cost)
 	return learner{estimated.StabilizingGain, t.repeat(func() solver.Step { return estimated.Indirect })}, nil
 }
 
@@ -137,7 +138,7 @@ func onPolicy(t *trial) (learner, error) {
 // collectUnder simulates with K in the loop, and makes that the trial's evidence.
 func (t *trial) collectUnder(k *mat.Dense, setup sim.Setup) (*data.Compressed, error) {
 	if !t.Plant.Stabilizes(k) {
-		return nil, solver.ErrNotStabilizing
+		return nil, riccati.ErrNotStabilizing
 	}
 	setup.Feedback = k
 	const mostRefinement = 100 // a gain that runs away must not take the run's time with it

@@ -13,7 +13,7 @@ import (
 
 	"rpi/internal/matrix"
 	"rpi/internal/result"
-	"rpi/internal/solver"
+	"rpi/internal/riccati"
 	"rpi/internal/spec"
 )
 
@@ -106,7 +106,7 @@ func TestCAREXResiduals(t *testing.T) {
 	for _, path := range paths {
 		study := must(Resolve(document(path), false))
 		err := study.Solve()
-		if strings.HasSuffix(path, "-11.yaml") && errors.Is(err, solver.ErrNoSolution) && strings.Contains(err.Error(), "imaginary axis") {
+		if strings.HasSuffix(path, "-11.yaml") && errors.Is(err, riccati.ErrNoSolution) && strings.Contains(err.Error(), "imaginary axis") {
 			continue
 		} else if err != nil {
 			t.Fatalf("%s: %v", path, err)

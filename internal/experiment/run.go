@@ -11,6 +11,7 @@ import (
 
 	"rpi/internal/matrix"
 	"rpi/internal/result"
+	"rpi/internal/riccati"
 	"rpi/internal/solver"
 	"rpi/internal/spec"
 	"rpi/internal/trust"
@@ -63,7 +64,7 @@ func (s *Study) learn(l learner, unprepared error, gain spec.Gain) solver.Histor
 func (s *Study) score(h solver.History) result.Run {
 	run := result.Run{Status: result.MaxIterations, Error: result.None(), ErrorBound: result.None(), Iterations: make([]result.Iteration, 0, len(h.Iterates))}
 	switch {
-	case errors.Is(h.Err, solver.ErrNotStabilizing) || errors.Is(h.Err, solver.ErrNoStart):
+	case errors.Is(h.Err, riccati.ErrNotStabilizing) || errors.Is(h.Err, solver.ErrNoStart):
 		run.Status, run.Reason = result.Destabilized, h.Err.Error()
 	case h.Err != nil:
 		run.Status, run.Reason = result.RankDeficient, h.Err.Error()

@@ -10,6 +10,7 @@ import (
 	"rpi/internal/limit"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
+	"rpi/internal/riccati"
 	"rpi/internal/solver"
 	"rpi/internal/spec"
 )
@@ -17,9 +18,9 @@ import (
 // A Study is a spec that is ready to run.
 type Study struct {
 	*spec.Spec
-	Cost    solver.Cost
-	Plant   *solver.Problem // nil if only a log is known
-	Optimum *solver.Optimum // of the plant
+	Cost    riccati.Cost
+	Plant   *solver.Model    // nil if only a log is known
+	Optimum *riccati.Optimum // of the plant
 
 	method         method
 	recorded       *recording // nil unless the spec has a log
@@ -81,9 +82,9 @@ func specContext(simulates func(method string) bool) spec.Context {
 }
 
 func newStudy(s *spec.Spec) *Study {
-	study := &Study{Spec: s, Cost: solver.Cost{Q: s.Q, R: s.R}, method: methodNamed(s.Iteration.Method)}
+	study := &Study{Spec: s, Cost: riccati.Cost{Q: s.Q, R: s.R}, method: methodNamed(s.Iteration.Method)}
 	if s.Plant != nil {
-		study.Plant = &solver.Problem{A: s.Plant.A, B: s.Plant.B, Cost: study.Cost}
+		study.Plant = new(solver.NewModel(s.Plant.A, s.Plant.B, study.Cost))
 	}
 	return study
 }

@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
@@ -147,4 +149,13 @@ func Abscissa(a *mat.Dense) float64 {
 		largest = max(largest, real(value))
 	}
 	return largest
+}
+
+// Balance returns the powers of two d for which D⁻¹AD, D = diag(d), has rows
+// and columns of like size. Scaling by them is exact.
+func Balance(a *mat.Dense) []float64 {
+	raw := Clone(a).RawMatrix()
+	d := make([]float64, raw.Rows)
+	gonum.Implementation{}.Dgebal(lapack.Scale, raw.Rows, raw.Data, raw.Stride, d)
+	return d
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/matrix"
+	"rpi/internal/riccati"
 )
 
 // A Fault is a source of the error ΔG in policy evaluation. Given a gain and its
@@ -16,7 +17,7 @@ type Fault func(k, value *mat.Dense, size float64) (g, estimate *mat.Dense)
 
 // Inexact returns the Step of the paper's Procedure 2: it evaluates K with the
 // fault, and takes Ĝ₂₂⁻¹Ĝ₂₁. At its i-th call ‖ΔG‖_F is size·decay^(i−1).
-func (p Problem) Inexact(fault Fault, size, decay float64) Step {
+func (p Model) Inexact(fault Fault, size, decay float64) Step {
 	return func(k *mat.Dense) (Iterate, error) {
 		value, err := p.Evaluate(k)
 		if err != nil {
@@ -37,7 +38,7 @@ func (p Problem) Inexact(fault Fault, size, decay float64) Step {
 }
 
 // RandomFault draws a new symmetric ΔG at each step, uniformly in direction.
-func (p Problem) RandomFault(rng *rand.Rand) Fault {
+func (p Model) RandomFault(rng *rand.Rand) Fault {
 	n, m := p.B.Dims()
 	return func(_, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
 		return matrix.Add(p.G(value), matrix.RandomSymmetric(rng, n+m, size)), value
@@ -46,25 +47,25 @@ func (p Problem) RandomFault(rng *rand.Rand) Fault {
 
 // ModelFault evaluates gains on a plant whose A and B are wrong in one random
 // direction, by the amount that gives ΔG its size.
-func (p Problem) ModelFault(rng *rand.Rand) Fault {
+func (p Model) ModelFault(rng *rand.Rand) Fault {
 	n, m := p.B.Dims()
 	da := matrix.Scale(matrix.Norm(p.A), matrix.Gaussian(rng, n, n))
 	db := matrix.Scale(matrix.Norm(p.B), matrix.Gaussian(rng, n, m))
-	return p.wrongProblem(func(s float64) Problem {
-		return Problem{matrix.Combine(1, p.A, s, da), matrix.Combine(1, p.B, s, db), p.Cost}
+	return p.wrongModel(func(s float64) Model {
+		return NewModel(matrix.Combine(1, p.A, s, da), matrix.Combine(1, p.B, s, db), p.Cost)
 	})
 }
 
 // CostFault evaluates gains with Q and R wrong in one random direction.
-func (p Problem) CostFault(rng *rand.Rand) Fault {
+func (p Model) CostFault(rng *rand.Rand) Fault {
 	n, m := p.B.Dims()
 	dq, dr := matrix.RandomSymmetric(rng, n, matrix.Norm(p.Q)), matrix.RandomSymmetric(rng, m, matrix.Norm(p.R))
-	return p.wrongProblem(func(s float64) Problem {
-		return Problem{p.A, p.B, Cost{matrix.Combine(1, p.Q, s, dq), matrix.Combine(1, p.R, s, dr)}}
+	return p.wrongModel(func(s float64) Model {
+		return NewModel(p.A, p.B, riccati.Cost{Q: matrix.Combine(1, p.Q, s, dq), R: matrix.Combine(1, p.R, s, dr)})
 	})
 }
 
-func (p Problem) wrongProblem(wrongBy func(s float64) Problem) Fault {
+func (p Model) wrongModel(wrongBy func(s float64) Model) Fault {
 	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
 		return p.alongPath(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
 			wrong := wrongBy(s)
@@ -80,7 +81,7 @@ func (p Problem) wrongProblem(wrongBy func(s float64) Problem) Fault {
 // TruncatedFault stops the integral for P̃ at the time T that gives ΔG its size:
 // P̂ = P̃ − e^{(A−BK)ᵀT}·P̃·e^{(A−BK)T}. Stopping at once is the most that it can
 // do, so a larger size is not reached.
-func (p Problem) TruncatedFault() Fault {
+func (p Model) TruncatedFault() Fault {
 	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
 		loop := p.ClosedLoop(k)
 		return p.alongPath(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
@@ -95,7 +96,7 @@ func (p Problem) TruncatedFault() Fault {
 // alongPath finds, by bisection on log s, the point of a path at which
 // ‖Ĝ − G̃‖_F = size. The path starts from G̃ at s = 0, and is nil where it does
 // not exist.
-func (p Problem) alongPath(value *mat.Dense, size float64, path func(s float64) (g, estimate *mat.Dense)) (g, estimate *mat.Dense) {
+func (p Model) alongPath(value *mat.Dense, size float64, path func(s float64) (g, estimate *mat.Dense)) (g, estimate *mat.Dense) {
 	exact := p.G(value)
 	g, estimate = exact, value
 	for low, high := -70.0, 50.0; high-low > 1e-13; {

@@ -1,12 +1,18 @@
+// Package solver holds the iterations that find the optimal gain, from a model or
+// from data. The control is u = −Kx throughout.
 package solver
 
 import (
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/matrix"
 )
+
+// ErrSingular reports a policy update that has no unique solution.
+var ErrSingular = errors.New("the policy update is singular")
 
 // An Iterate is one pass of evaluation and improvement.
 type Iterate struct {
@@ -50,20 +56,6 @@ func (s Schedule) Run(step Step, k *mat.Dense) History {
 func (s Schedule) settled(previous, value *mat.Dense) bool {
 	return s.Tolerance > 0 && previous != nil && value != nil &&
 		matrix.Distance(previous, value) <= s.Tolerance*matrix.Norm(value)
-}
-
-// Kleinman is the Step of the paper's Procedure 1: it solves for the true cost
-// P of K, and then takes R⁻¹BᵀP.
-func (p Problem) Kleinman(k *mat.Dense) (Iterate, error) {
-	value, err := p.Evaluate(k)
-	if err != nil {
-		return Iterate{K: k}, err
-	}
-	it := Iterate{K: k, P: value, Next: p.Improve(value), G: p.G(value)}
-	if it.Next == nil || !matrix.Finite(it.Next) {
-		return Iterate{K: k, P: value}, ErrSingular
-	}
-	return it, nil
 }
 
 // Margin returns the aᵢ of the paper's stability lemma,

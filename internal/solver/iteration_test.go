@@ -10,11 +10,35 @@ import (
 
 	"rpi/internal/data"
 	"rpi/internal/matrix"
+	"rpi/internal/riccati"
 	"rpi/internal/sim"
 )
 
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func dense(rows ...[]float64) *mat.Dense { return matrix.FromRows(rows) }
+
+func diagonal(d ...float64) *mat.Dense { return matrix.Diagonal(d) }
+
+func column(entries ...float64) *mat.Dense { return mat.NewDense(len(entries), 1, entries) }
+
+func relative(got, want *mat.Dense) float64 { return matrix.Distance(got, want) / matrix.Norm(want) }
+
+// randomProblem is controllable with probability 1, and usually unstable.
+func randomProblem(rng *rand.Rand, n, m int) Model {
+	definite := func(order int) *mat.Dense {
+		return matrix.Symmetrize(matrix.Shift(matrix.Congruence(matrix.Gaussian(rng, order, order), matrix.Identity(order)), 0.5))
+	}
+	return NewModel(matrix.Gaussian(rng, n, n), matrix.Gaussian(rng, n, m), riccati.Cost{Q: definite(n), R: definite(m)})
+}
+
 // forRandomProblems runs a property on seeded plants, each with its optimum.
-func forRandomProblems(count int, property func(rng *rand.Rand, p Problem, optimum *Optimum)) {
+func forRandomProblems(count int, property func(rng *rand.Rand, p Model, optimum *riccati.Optimum)) {
 	for seed := range count {
 		rng := rand.New(rand.NewPCG(uint64(seed), 9))
 		p := randomProblem(rng, 1+rng.IntN(4), 1+rng.IntN(3))
@@ -23,7 +47,7 @@ func forRandomProblems(count int, property func(rng *rand.Rand, p Problem, optim
 }
 
 // collect returns undisturbed data, gathered under a stabilizing feedback.
-func collect(t *testing.T, rng *rand.Rand, p Problem, feedback *mat.Dense) *data.Compressed {
+func collect(t *testing.T, rng *rand.Rand, p Model, feedback *mat.Dense) *data.Compressed {
 	t.Helper()
 	n, m := p.B.Dims()
 	setup := &sim.Setup{
@@ -35,7 +59,7 @@ func collect(t *testing.T, rng *rand.Rand, p Problem, feedback *mat.Dense) *data
 }
 
 func TestKleinmanStabilizesDecreasesAndConverges(t *testing.T) {
-	forRandomProblems(200, func(_ *rand.Rand, p Problem, optimum *Optimum) {
+	forRandomProblems(200, func(_ *rand.Rand, p Model, optimum *riccati.Optimum) {
 		h := Schedule{Max: 80, Tolerance: 1e-9}.Run(p.Kleinman, must(p.StabilizingGain()))
 		for i, it := range h.Iterates {
 			if matrix.Abscissa(p.ClosedLoop(it.K)) >= 0 {
@@ -52,7 +76,7 @@ func TestKleinmanStabilizesDecreasesAndConverges(t *testing.T) {
 }
 
 func TestOffPolicyFollowsKleinmanOnUndisturbedData(t *testing.T) {
-	forRandomProblems(60, func(rng *rand.Rand, p Problem, optimum *Optimum) {
+	forRandomProblems(60, func(rng *rand.Rand, p Model, optimum *riccati.Optimum) {
 		start, schedule := matrix.Scale(3, optimum.K), Schedule{Max: 6}
 		learned, exact := schedule.Run(OffPolicy(collect(t, rng, p, optimum.K), p.Cost, 0), start), schedule.Run(p.Kleinman, start)
 		for i, want := range exact.Iterates {
@@ -64,10 +88,10 @@ func TestOffPolicyFollowsKleinmanOnUndisturbedData(t *testing.T) {
 }
 
 func TestDataAloneGivesAStabilizingGainAndTheOptimum(t *testing.T) {
-	forRandomProblems(40, func(rng *rand.Rand, p Problem, optimum *Optimum) {
+	forRandomProblems(40, func(rng *rand.Rand, p Model, optimum *riccati.Optimum) {
 		d := collect(t, rng, p, optimum.K)
-		semidefinite := Cost{matrix.Zeros(p.Q.Dims()), p.R}
-		for _, cost := range []Cost{p.Cost, semidefinite} {
+		semidefinite := riccati.Cost{Q: matrix.Zeros(p.Q.Dims()), R: p.R}
+		for _, cost := range []riccati.Cost{p.Cost, semidefinite} {
 			if k, err := LearnStabilizingGain(d, cost); err != nil || matrix.Abscissa(p.ClosedLoop(k)) >= 0 {
 				t.Fatalf("auto gave no stabilizing gain: %v", err)
 			}
@@ -85,14 +109,14 @@ func TestDataAloneGivesAStabilizingGainAndTheOptimum(t *testing.T) {
 }
 
 func TestAutoFailsOnAPlantThatCannotBeStabilized(t *testing.T) {
-	p := Problem{diagonal(-1, 2), column(1, 0), Cost{diagonal(1, 1), diagonal(1)}}
+	p := NewModel(diagonal(-1, 2), column(1, 0), riccati.Cost{Q: diagonal(1, 1), R: diagonal(1)})
 	if _, err := p.StabilizingGain(); !errors.Is(err, ErrNoStart) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestEveryFaultHasItsStatedSize(t *testing.T) {
-	forRandomProblems(10, func(rng *rand.Rand, p Problem, optimum *Optimum) {
+	forRandomProblems(10, func(rng *rand.Rand, p Model, optimum *riccati.Optimum) {
 		for name, fault := range map[string]Fault{
 			"random": p.RandomFault(rng), "model": p.ModelFault(rng), "cost": p.CostFault(rng),
 			"truncated": p.TruncatedFault(), "worst": p.WorstFault(optimum.P, rng),
@@ -108,7 +132,7 @@ func TestEveryFaultHasItsStatedSize(t *testing.T) {
 }
 
 func TestWorstFaultBeatsEveryRandomOne(t *testing.T) {
-	forRandomProblems(10, func(rng *rand.Rand, p Problem, optimum *Optimum) {
+	forRandomProblems(10, func(rng *rand.Rand, p Model, optimum *riccati.Optimum) {
 		harm := func(fault Fault) float64 {
 			g, _ := fault(optimum.K, optimum.P, 1e-3)
 			return matrix.Distance(must(p.Evaluate(must(p.Update(g)))), optimum.P)
@@ -123,7 +147,7 @@ func TestWorstFaultBeatsEveryRandomOne(t *testing.T) {
 }
 
 func TestSingularG22EndsTheRun(t *testing.T) {
-	p := Problem{diagonal(-1), diagonal(1), Cost{diagonal(1), diagonal(2)}}
+	p := NewModel(diagonal(-1), diagonal(1), riccati.Cost{Q: diagonal(1), R: diagonal(2)})
 	cancelR := func(_, value *mat.Dense, _ float64) (*mat.Dense, *mat.Dense) {
 		return matrix.Sub(p.G(value), diagonal(0, 2)), value
 	}

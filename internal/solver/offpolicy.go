@@ -8,6 +8,7 @@ import (
 
 	"rpi/internal/data"
 	"rpi/internal/matrix"
+	"rpi/internal/riccati"
 )
 
 // singularAngle is how nearly a column of Θ may lie in the span of the others.
@@ -21,7 +22,7 @@ const singularAngle = 4 * matrix.Eps
 // over all windows for P and the next gain K⁺, by Householder least squares.
 // The data must meet the rank condition. A discount α > 0 learns for the plant
 // A − αI from the same data.
-func OffPolicy(d *data.Compressed, cost Cost, discount float64) Step {
+func OffPolicy(d *data.Compressed, cost riccati.Cost, discount float64) Step {
 	n, m, s := d.States, d.Inputs, len(d.XX)
 	unknowns := s + n*m
 	system := matrix.NewColumns(len(d.XX[0]), unknowns+1) // [Θ Ξ]
@@ -57,7 +58,7 @@ func OffPolicy(d *data.Compressed, cost Cost, discount float64) Step {
 
 // OnPolicy returns the Step that solves the same equation on fresh data, which
 // collect gathers with the gain under evaluation in the loop.
-func OnPolicy(collect func(k *mat.Dense) (*data.Compressed, error), cost Cost) Step {
+func OnPolicy(collect func(k *mat.Dense) (*data.Compressed, error), cost riccati.Cost) Step {
 	return func(k *mat.Dense) (Iterate, error) {
 		fresh, err := collect(k)
 		if err != nil {

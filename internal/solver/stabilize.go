@@ -9,40 +9,41 @@ import (
 
 	"rpi/internal/data"
 	"rpi/internal/matrix"
+	"rpi/internal/riccati"
 )
 
 // ErrNoStart reports that the search for a stabilizing gain found none.
 var ErrNoStart = errors.New("found no stabilizing gain to start from")
 
 // StabilizingGain finds a gain that stabilizes the model.
-func (p Problem) StabilizingGain() (*mat.Dense, error) {
+func (p Model) StabilizingGain() (*mat.Dense, error) {
 	n, _ := p.B.Dims()
-	sizes := balance(p.A)
+	sizes := matrix.Balance(p.A)
 	for i := range sizes {
 		sizes[i] *= sizes[i]
 	}
-	cost := p.definite(sizes)
+	cost := definite(p.Cost, sizes)
 	return shrinkDiscount(func(discount float64) Step {
-		return Problem{matrix.Shift(p.A, -discount), p.B, cost}.Kleinman
+		return NewModel(matrix.Shift(p.A, -discount), p.B, cost).Kleinman
 	}, n, cost, matrix.SpectralRadius(p.A))
 }
 
 // LearnStabilizingGain finds a stabilizing gain from the data alone.
-func LearnStabilizingGain(d *data.Compressed, cost Cost) (*mat.Dense, error) {
+func LearnStabilizingGain(d *data.Compressed, cost riccati.Cost) (*mat.Dense, error) {
 	sizes, rate := make([]float64, d.States), 0.0
 	for i := range sizes {
 		square := matrix.SvecIndex(d.States, i, i)
 		sizes[i] = floats.Norm(d.XX[square], 2)
 		rate = max(rate, floats.Norm(d.Delta[square], 2)/sizes[i])
 	}
-	cost = cost.definite(sizes)
+	cost = definite(cost, sizes)
 	return shrinkDiscount(func(discount float64) Step { return OffPolicy(d, cost, discount) }, d.States, cost, rate)
 }
 
 // definite returns the cost with a positive definite Q, under which a gain
 // stabilizes exactly when its P is positive definite. The sizes are those of
 // the states' squares, in any common unit.
-func (c Cost) definite(sizes []float64) Cost {
+func definite(c riccati.Cost, sizes []float64) riccati.Cost {
 	if matrix.MinEigenvalue(c.Q) > 1e-9*matrix.Norm(c.Q) {
 		return c
 	}
@@ -57,13 +58,13 @@ func (c Cost) definite(sizes []float64) Cost {
 	for i, size := range sizes {
 		diagonal[i] += 0.01 * typical / size
 	}
-	return Cost{matrix.Diagonal(diagonal), c.R}
+	return riccati.Cost{Q: matrix.Diagonal(diagonal), R: c.R}
 }
 
 // shrinkDiscount starts from K = 0, which stabilizes A − αI once α is large
 // enough. Improving K makes room for a smaller α, and so on down to α = 0. The
 // rate is a guess at the size of α.
-func shrinkDiscount(stepFor func(discount float64) Step, n int, cost Cost, rate float64) (*mat.Dense, error) {
+func shrinkDiscount(stepFor func(discount float64) Step, n int, cost riccati.Cost, rate float64) (*mat.Dense, error) {
 	// improved returns a better gain if K stabilizes under the discount.
 	improved := func(k *mat.Dense, discount float64) *mat.Dense {
 		it, err := stepFor(discount)(k)
@@ -110,9 +111,9 @@ func shrinkDiscount(stepFor func(discount float64) Step, n int, cost Cost, rate 
 // Indirect is the Step of Kleinman's iteration on an estimated model. A gain
 // that stabilizes the plant need not stabilize the estimate; it is then
 // replaced by one that does.
-func (p Problem) Indirect(k *mat.Dense) (Iterate, error) {
+func (p Model) Indirect(k *mat.Dense) (Iterate, error) {
 	it, err := p.Kleinman(k)
-	if errors.Is(err, ErrNotStabilizing) {
+	if errors.Is(err, riccati.ErrNotStabilizing) {
 		it.Next, err = p.StabilizingGain()
 	}
 	it.G = nil // it belongs to the estimate, not the plant

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/matrix"
+	"rpi/internal/riccati"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 // the optimum P*, by projected gradient ascent from several starts. It stops at
 // once on a ΔG that destabilizes or makes Ĝ₂₂ singular. The search is local,
 // so the harm found is a lower bound on the worst.
-func (p Problem) WorstFault(optimum *mat.Dense, rng *rand.Rand) Fault {
+func (p Model) WorstFault(optimum *mat.Dense, rng *rand.Rand) Fault {
 	n, m := p.B.Dims()
 	return func(_, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
 		exact := p.G(value)
@@ -41,7 +42,7 @@ func (p Problem) WorstFault(optimum *mat.Dense, rng *rand.Rand) Fault {
 }
 
 // ascend climbs from ΔG on the sphere of its own norm.
-func (p Problem) ascend(exact, delta, optimum *mat.Dense) (*mat.Dense, float64) {
+func (p Model) ascend(exact, delta, optimum *mat.Dense) (*mat.Dense, float64) {
 	size, stride := matrix.Norm(delta), 1e3
 	harm, gradient := p.harm(matrix.Add(exact, delta), optimum)
 	for range worstAscents {
@@ -64,7 +65,7 @@ func (p Problem) ascend(exact, delta, optimum *mat.Dense) (*mat.Dense, float64) 
 
 // harm returns ‖P − P*‖_F for the gain K = Ĝ₂₂⁻¹Ĝ₂₁, and the direction of its
 // gradient in Ĝ. It is infinite, with no gradient, if K does not stabilize.
-func (p Problem) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
+func (p Model) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
 	n, m := p.B.Dims()
 	k, err := p.Update(g)
 	if err != nil {
@@ -76,7 +77,7 @@ func (p Problem) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
 	}
 	excess := matrix.Sub(value, optimum)
 	distance := matrix.Norm(excess)
-	adjoint, err := NewLyapunov(matrix.T(p.ClosedLoop(k)))
+	adjoint, err := riccati.NewLyapunov(matrix.T(p.ClosedLoop(k)))
 	if err != nil || distance == 0 {
 		return distance, nil
 	}

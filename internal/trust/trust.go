@@ -12,7 +12,7 @@ import (
 
 	"rpi/internal/estimate"
 	"rpi/internal/matrix"
-	"rpi/internal/solver"
+	"rpi/internal/riccati"
 )
 
 const (
@@ -47,12 +47,12 @@ type Judge struct {
 }
 
 type plant struct {
-	solver.Problem
-	optimum *solver.Optimum // nil if it has none
+	riccati.Problem
+	optimum *riccati.Optimum // nil if it has none
 }
 
-func newPlant(ab *mat.Dense, cost solver.Cost) plant {
-	p := plant{Problem: solver.Problem{Cost: cost}}
+func newPlant(ab *mat.Dense, cost riccati.Cost) plant {
+	p := plant{Problem: riccati.Problem{Cost: cost}}
 	p.A, p.B = estimate.Split(ab)
 	p.optimum, _ = p.Solve() // a plant without one makes every gain doubtful
 	return p
@@ -72,7 +72,7 @@ func (p plant) relativeError(k *mat.Dense) float64 {
 
 // NewJudge draws the plausible plants. The draws are the same on every call, so
 // a verdict depends on the data and nothing else.
-func NewJudge(model *estimate.Model, cost solver.Cost) *Judge {
+func NewJudge(model *estimate.Model, cost riccati.Cost) *Judge {
 	j := &Judge{model: model, best: newPlant(model.AB, cost)}
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range pairs {

@@ -9,7 +9,7 @@ import (
 
 	"rpi/internal/estimate"
 	"rpi/internal/matrix"
-	"rpi/internal/solver"
+	"rpi/internal/riccati"
 )
 
 // For ẋ = ax + u with Q = R = 1, K* = a + √(a²+1). At a = 0, the gain k costs
@@ -19,7 +19,7 @@ func TestVerdictsOnAnIntegrator(t *testing.T) {
 		model := &estimate.Model{
 			AB: matrix.FromRows([][]float64{{0, 1}}), Deviations: []*mat.Dense{matrix.FromRows([][]float64{{deviation, 0}})}, Nonlinear: nonlinear,
 		}
-		return NewJudge(model, solver.Cost{Q: matrix.Identity(1), R: matrix.Identity(1)}).Judge(matrix.Diagonal([]float64{k}))
+		return NewJudge(model, riccati.Cost{Q: matrix.Identity(1), R: matrix.Identity(1)}).Judge(matrix.Diagonal([]float64{k}))
 	}
 	for doubt, v := range map[string]Verdict{
 		"":                           judge(1.2, 1e-3, 0),

@@ -1,4 +1,4 @@
-package solver
+package riccati
 
 import (
 	"cmp"
@@ -57,7 +57,7 @@ func formatMode(mode complex128, scale float64) string {
 // orthogonal complement of span(B, AB, A²B, …).
 func UnreachableModes(a, b *mat.Dense) []complex128 {
 	n, _ := a.Dims()
-	d := balance(a)
+	d := matrix.Balance(a)
 	a, b = matrix.Rescale(matrix.Reciprocals(d), a, d), matrix.Rescale(matrix.Reciprocals(d), b, nil)
 
 	var basis orthonormalBasis

@@ -1,4 +1,4 @@
-package solver
+package riccati
 
 import (
 	"errors"
@@ -33,7 +33,7 @@ func randomProblem(rng *rand.Rand, n, m int) Problem {
 	definite := func(order int) *mat.Dense {
 		return matrix.Symmetrize(matrix.Shift(matrix.Congruence(matrix.Gaussian(rng, order, order), matrix.Identity(order)), 0.5))
 	}
-	return Problem{matrix.Gaussian(rng, n, n), matrix.Gaussian(rng, n, m), Cost{definite(n), definite(m)}}
+	return Problem{matrix.Gaussian(rng, n, n), matrix.Gaussian(rng, n, m), Cost{Q: definite(n), R: definite(m)}}
 }
 
 func ExampleProblem_Solve() {
@@ -116,14 +116,14 @@ func TestRiccatiMatchesClosedForms(t *testing.T) {
 			p[i] = size * (a[i] + math.Sqrt(a[i]*a[i]+q[i]/size))
 		}
 		turned := func(d []float64) *mat.Dense { return matrix.Symmetrize(matrix.Congruence(turn, matrix.Diagonal(d))) }
-		optimum := must(Problem{turned(a), matrix.Identity(3), Cost{turned(q), diagonal(size, size, size)}}.Solve())
+		optimum := must(Problem{turned(a), matrix.Identity(3), Cost{Q: turned(q), R: diagonal(size, size, size)}}.Solve())
 		if e := relative(optimum.P, turned(p)); e > 1e-10 || optimum.Residual > 1e-15 {
 			t.Errorf("size %g: P is off by %g, with the residual %g", size, e, optimum.Residual)
 		}
 	}
 	// A chain of n integrators with only its first state weighted has Butterworth poles.
 	const n = 21
-	chain := Problem{matrix.Zeros(n, n), matrix.Zeros(n, 1), Cost{matrix.Zeros(n, n), diagonal(1)}}
+	chain := Problem{matrix.Zeros(n, n), matrix.Zeros(n, 1), Cost{Q: matrix.Zeros(n, n), R: diagonal(1)}}
 	matrix.Place(chain.A, 0, 1, matrix.Identity(n-1))
 	chain.B.Set(n-1, 0, 1)
 	chain.Q.Set(0, 0, 1)
@@ -132,7 +132,7 @@ func TestRiccatiMatchesClosedForms(t *testing.T) {
 		t.Errorf("the chain's gain runs from %v to %v", first, last)
 	}
 	// An indefinite Q: p² + 4p + 3 = 0, and p = −1 stabilizes.
-	if got := must(Problem{diagonal(-2), diagonal(1), Cost{diagonal(-3), diagonal(1)}}.Solve()).P.At(0, 0); math.Abs(got+1) > 1e-15 {
+	if got := must(Problem{diagonal(-2), diagonal(1), Cost{Q: diagonal(-3), R: diagonal(1)}}.Solve()).P.At(0, 0); math.Abs(got+1) > 1e-15 {
 		t.Errorf("with Q = −3, P = %v", got)
 	}
 }
@@ -146,7 +146,7 @@ func TestRiccatiDoesNotDependOnUnits(t *testing.T) {
 			d[i] = math.Pow(10, 16*rng.Float64()-8)
 		}
 		inverse, money := matrix.Reciprocals(d), math.Pow(10, 20*rng.Float64()-10)
-		scaled := Problem{matrix.Rescale(inverse, p.A, d), matrix.Rescale(inverse, p.B, nil), Cost{matrix.Scale(money, matrix.Symmetrize(matrix.Rescale(d, p.Q, d))), matrix.Scale(money, p.R)}}
+		scaled := Problem{matrix.Rescale(inverse, p.A, d), matrix.Rescale(inverse, p.B, nil), Cost{Q: matrix.Scale(money, matrix.Symmetrize(matrix.Rescale(d, p.Q, d))), R: matrix.Scale(money, p.R)}}
 		if e := relative(matrix.Rescale(nil, must(scaled.Solve()).K, inverse), must(p.Solve()).K); e > 1e-9 {
 			t.Errorf("n = %d, m = %d: K changes by %g", n, m, e)
 		}
@@ -158,7 +158,7 @@ func TestRiccatiNearTheImaginaryAxis(t *testing.T) {
 	const e = 1e-6
 	ones := column(1, 1, 1, 1)
 	a := dense([]float64{-e, 1, 0, 0}, []float64{-1, -e, 0, 0}, []float64{0, 0, e, 1}, []float64{0, 0, -1, e})
-	optimum := must(Problem{a, ones, Cost{matrix.Mul(ones, matrix.T(ones)), diagonal(1)}}.Solve())
+	optimum := must(Problem{a, ones, Cost{Q: matrix.Mul(ones, matrix.T(ones)), R: diagonal(1)}}.Solve())
 	if slowest := real(optimum.Poles[0]); math.Abs(slowest/(-e*e/2)-1) > 0.01 || optimum.Residual > 1e-15 {
 		t.Errorf("the slowest pole is at %g, with the residual %g", slowest, optimum.Residual)
 	}
@@ -167,14 +167,14 @@ func TestRiccatiNearTheImaginaryAxis(t *testing.T) {
 func TestRiccatiRefusalsNameTheMode(t *testing.T) {
 	one := diagonal(1)
 	for want, p := range map[string]Problem{
-		"no input reaches the mode at 2": {diagonal(-1, 2), column(1, 0), Cost{diagonal(1, 1), one}},
-		"no input reaches the mode at 1": {diagonal(1, 1), column(1, 1), Cost{diagonal(1, 1), one}},
-		"no input reaches the mode at 0": {diagonal(0), diagonal(0), Cost{one, one}},
-		"too near it to tell, at 0 ± 2i": {dense([]float64{0, 1}, []float64{-4, 0}), column(0, 1), Cost{diagonal(0, 0), one}},
-		"too near it to tell, at 0;":     {diagonal(0, -1), column(1, 1), Cost{diagonal(0, 1), one}},
-		"too near it to tell, at 0 ± 3i": {diagonal(0), one, Cost{diagonal(-9), one}},
-		"numbers span too wide a range":  {one, diagonal(1e200), Cost{one, one}},
-		"on the imaginary axis":          {diagonal(1), one, Cost{diagonal(-1), one}},
+		"no input reaches the mode at 2": {diagonal(-1, 2), column(1, 0), Cost{Q: diagonal(1, 1), R: one}},
+		"no input reaches the mode at 1": {diagonal(1, 1), column(1, 1), Cost{Q: diagonal(1, 1), R: one}},
+		"no input reaches the mode at 0": {diagonal(0), diagonal(0), Cost{Q: one, R: one}},
+		"too near it to tell, at 0 ± 2i": {dense([]float64{0, 1}, []float64{-4, 0}), column(0, 1), Cost{Q: diagonal(0, 0), R: one}},
+		"too near it to tell, at 0;":     {diagonal(0, -1), column(1, 1), Cost{Q: diagonal(0, 1), R: one}},
+		"too near it to tell, at 0 ± 3i": {diagonal(0), one, Cost{Q: diagonal(-9), R: one}},
+		"numbers span too wide a range":  {one, diagonal(1e200), Cost{Q: one, R: one}},
+		"on the imaginary axis":          {diagonal(1), one, Cost{Q: diagonal(-1), R: one}},
 	} {
 		if _, err := p.Solve(); !errors.Is(err, ErrNoSolution) || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)

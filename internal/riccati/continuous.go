@@ -1,4 +1,4 @@
-package solver
+package riccati
 
 import (
 	"math"
@@ -31,7 +31,7 @@ func (p Problem) Solve() (*Optimum, error) {
 	}
 	d := p.stateScales()
 	inverse := matrix.Reciprocals(d)
-	scaled := Problem{matrix.Rescale(inverse, p.A, d), matrix.Rescale(inverse, p.B, nil), Cost{matrix.Rescale(d, p.Q, d), p.R}}
+	scaled := Problem{matrix.Rescale(inverse, p.A, d), matrix.Rescale(inverse, p.B, nil), Cost{Q: matrix.Rescale(d, p.Q, d), R: p.R}}
 
 	for _, start := range []func() *mat.Dense{scaled.schurMethod, scaled.cautiousStart, scaled.neutralStart} {
 		o, residual := scaled.refine(start())
@@ -74,7 +74,7 @@ func (p Problem) stateScales() []float64 {
 	for i := range 2 * n {
 		h.Set(i, i, 0) // no scaling changes the diagonal, so it must not vote
 	}
-	free, d := balance(h), make([]float64, n)
+	free, d := matrix.Balance(h), make([]float64, n)
 	for i := range d {
 		d[i] = math.Exp2(math.Round((math.Log2(free[i]) - math.Log2(free[n+i])) / 2))
 	}

@@ -1,4 +1,4 @@
-package solver
+package riccati
 
 import (
 	"cmp"
@@ -166,13 +166,4 @@ func (s *schur) moveStableFirst() int {
 		i += size
 	}
 	return stable
-}
-
-// balance returns the powers of two d for which D⁻¹AD, D = diag(d), has rows
-// and columns of like size. Scaling by them is exact.
-func balance(a *mat.Dense) []float64 {
-	raw := matrix.Clone(a).RawMatrix()
-	d := make([]float64, raw.Rows)
-	gonum.Implementation{}.Dgebal(lapack.Scale, raw.Rows, raw.Data, raw.Stride, d)
-	return d
 }

@@ -1,4 +1,4 @@
-package solver
+package riccati
 
 import (
 	"math"
@@ -30,7 +30,7 @@ func NewLyapunov(a *mat.Dense) (*Lyapunov, error) {
 	if !matrix.Finite(a) {
 		return nil, ErrNotStabilizing
 	}
-	d := balance(a)
+	d := matrix.Balance(a)
 	inverse := matrix.Reciprocals(d)
 	form, ok := newSchur(matrix.Rescale(inverse, a, d))
 	if !ok || form.abscissa() >= -2*matrix.Eps*matrix.Norm(form.t) {
