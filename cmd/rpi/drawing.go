@@ -10,6 +10,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"rpi/internal/figure"
+	"rpi/internal/method"
+	"rpi/internal/result"
 	"rpi/internal/store"
 )
 
@@ -69,4 +71,8 @@ func (d *drawing) save(folder *store.Folder, sheets []*figure.Sheet) ([]string, 
 		return nil, fmt.Errorf("%w: %w", store.ErrWrite, err)
 	}
 	return folder.Save(files...)
+}
+
+func (d *drawing) figures(results *result.Results) []*figure.Sheet {
+	return figure.Results(results, figure.Options{Linear: d.linear, Undisturbed: method.Needing(method.Model)})
 }

@@ -24,11 +24,12 @@ func (f *specFlags) register(cmd *cobra.Command) {
 	cmd.Args, cmd.ValidArgsFunction = cobra.MaximumNArgs(1), completeSpec
 	cmd.Flags().StringArrayVar(&f.settings, "set", nil, "set a spec key, as in `key=value` with a dotted key and a YAML value (repeatable)")
 	f.shorthand(cmd, "seed", "seed", "the `number` that draws the frequencies and the noise")
-	f.shorthand(cmd, "method", "iteration.method", "the `method`: "+strings.Join(experiment.Methods(), ", "))
+	methods := experiment.Context(spec.Iterate).Methods.Names
+	f.shorthand(cmd, "method", "iteration.method", "the `method`: "+strings.Join(methods, ", "))
 	if cmd.Flags().Lookup("xi") == nil {
 		f.shorthand(cmd, "xi", "disturbance.xi", "the `size` of the disturbance")
 	}
-	complete(cmd, "method", experiment.Methods(), cobra.ShellCompDirectiveNoFileComp)
+	complete(cmd, "method", methods, cobra.ShellCompDirectiveNoFileComp)
 	completeKey(cmd, "set")
 }
 
@@ -72,12 +73,12 @@ func (f *specFlags) open(cmd *cobra.Command, args []string) (spec.Document, erro
 }
 
 // resolve opens the spec and checks it, for a command that learns nothing.
-func (f *specFlags) resolve(cmd *cobra.Command, args []string, simulates bool) (*experiment.Study, error) {
+func (f *specFlags) resolve(cmd *cobra.Command, args []string, job spec.Job) (*experiment.Study, error) {
 	doc, err := f.open(cmd, args)
 	if err != nil {
 		return nil, err
 	}
-	return experiment.Resolve(doc, simulates)
+	return experiment.Resolve(doc, job)
 }
 
 func (f *specFlags) apply(cmd *cobra.Command, doc spec.Document) (spec.Document, error) {

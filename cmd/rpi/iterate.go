@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/experiment"
+	"rpi/internal/recording"
 	"rpi/internal/result"
 	"rpi/internal/spec"
 	"rpi/internal/store"
@@ -59,12 +60,12 @@ func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	study, err := withProgress(&c.output, "reading", func(func(float64)) (*experiment.Study, error) {
-		return experiment.Load(cmd.Context(), doc)
+		return experiment.Load(cmd.Context(), doc, recording.NewShelf(store.ReadData))
 	})
 	if err != nil {
 		return err
 	}
-	c.warn(study.Warnings...)
+	c.warn(study.Spec.Warnings...)
 	results, err := withProgress(&c.output, "learning", func(report func(float64)) (*result.Results, error) {
 		return study.Iterate(cmd.Context(), report)
 	})
@@ -88,7 +89,7 @@ func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
 }
 
 func (c *iterateCommand) save(study *experiment.Study, results *result.Results, best *result.Run) ([]string, error) {
-	folder, err := c.folder(store.DefaultPath(study.Name), study.Files()...)
+	folder, err := c.folder(store.DefaultPath(study.Spec.Name), study.Spec.Files()...)
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +102,7 @@ func (c *iterateCommand) save(study *experiment.Study, results *result.Results, 
 		gain = store.Gain(best.K)
 	}
 	return folder.Save(slices.Concat(store.NoSweep(), store.Tables(results.Runs),
-		[]store.File{gain, store.JSON(store.ResultsFile, results), store.Spec(study.YAML(folder.Path))})...)
+		[]store.File{gain, store.JSON(store.ResultsFile, results), store.Spec(study.Spec.YAML(folder.Path))})...)
 }
 
 func failures(runs []result.Run) error {

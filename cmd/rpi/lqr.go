@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/result"
+	"rpi/internal/spec"
 )
 
 type lqrCommand struct {
@@ -36,11 +37,11 @@ type lqrAnswer struct {
 }
 
 func (c *lqrCommand) run(cmd *cobra.Command, args []string) error {
-	study, err := c.resolve(cmd, args, false)
+	study, err := c.resolve(cmd, args, spec.Solve)
 	if err != nil {
 		return err
 	}
-	c.warn(study.Warnings...)
+	c.warn(study.Spec.Warnings...)
 	_, err = withProgress(&c.output, "solving", func(func(float64)) (struct{}, error) { return struct{}{}, study.Solve() })
 	if err != nil {
 		return err

@@ -29,13 +29,17 @@ func exitCode(err error) int {
 }
 
 // TestScripts runs the transcripts in testdata. In them, "exits N rpi …" runs
-// rpi and requires that status.
+// rpi and requires that status, and "released DIR" copies stored files from the
+// project's testdata.
 func TestScripts(t *testing.T) {
 	root, _ := filepath.Abs("../..")
 	testscript.Run(t, testscript.Params{
 		Dir:   "testdata",
 		Setup: func(env *testscript.Env) error { env.Setenv("ROOT", root); return nil },
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"released": func(ts *testscript.TestScript, _ bool, args []string) {
+				ts.Check(os.CopyFS(ts.MkAbs(args[0]), os.DirFS(filepath.Join(root, "testdata", args[0]))))
+			},
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 				if got := exitCode(ts.Exec(args[1], args[2:]...)); strconv.Itoa(got) != args[0] {
 					ts.Fatalf("exit status %d", got)

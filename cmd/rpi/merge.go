@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/experiment"
 	"rpi/internal/store"
 )
 
@@ -47,7 +46,7 @@ func (c *mergeCommand) run(_ *cobra.Command, args []string) error {
 			return fmt.Errorf("merging into %s would replace that shard; choose another --out", shard)
 		}
 	}
-	results, tables, err := experiment.Merge(shards, folder)
+	results, tables, err := mergeShards(shards, folder)
 	if err != nil {
 		return err
 	}

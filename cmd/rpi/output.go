@@ -29,10 +29,18 @@ func (o *output) register(cmd *cobra.Command, outUsage string) {
 
 const defaultOutUsage = "the `folder` to write into (default results/<spec name>)"
 
-// folder opens --out, or else the fallback, for results that must not replace
-// the given inputs.
-func (o *output) folder(fallback string, inputs ...string) (*store.Folder, error) {
+// lock opens --out, or else the fallback.
+func (o *output) lock(fallback string) (*store.Folder, error) {
 	folder, err := store.Open(cmp.Or(o.out, fallback))
+	if err == nil && folder.Unlocked != nil {
+		o.warn(folder.Unlocked.Error())
+	}
+	return folder, err
+}
+
+// folder is lock for results that must not replace the given inputs.
+func (o *output) folder(fallback string, inputs ...string) (*store.Folder, error) {
+	folder, err := o.lock(fallback)
 	if err != nil {
 		return nil, err
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -9,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/figure"
+	"rpi/internal/logfile"
 	"rpi/internal/store"
 )
 
@@ -38,7 +38,7 @@ func (c *plotCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	folder, err := store.Open(cmp.Or(c.out, args[0]))
+	folder, err := c.lock(args[0])
 	if err != nil {
 		return err
 	}
@@ -57,10 +57,13 @@ func (c *plotCommand) sheets(ctx context.Context, folder string) ([]*figure.Shee
 		if err != nil {
 			return nil, err
 		}
-		sheets = figure.Results(results, c.linear)
+		sheets = c.figures(results)
 	}
 	if path := filepath.Join(folder, store.TrajectoryFile); store.Exists(path) {
-		segment, err := store.ReadTrajectory(ctx, path)
+		if err := store.CheckWhole(path); err != nil {
+			return nil, err
+		}
+		segment, err := logfile.Read(ctx, path, logfile.Columns{})
 		if err != nil {
 			return nil, err
 		}

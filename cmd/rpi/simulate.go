@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/experiment"
+	"rpi/internal/spec"
 	"rpi/internal/store"
 )
 
@@ -29,16 +30,17 @@ func newSimulateCommand() *cobra.Command {
 }
 
 func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
-	study, err := c.resolve(cmd, args, true)
-	if err == nil {
-		err = study.PlanSimulation(c.trajectory)
-	}
+	study, err := c.resolve(cmd, args, spec.Simulate)
 	if err != nil {
 		return err
 	}
-	c.warn(study.Warnings...)
+	simulator, err := experiment.NewSimulator(study.Spec, c.trajectory)
+	if err != nil {
+		return err
+	}
+	c.warn(study.Spec.Warnings...)
 	simulation, err := withProgress(&c.output, "simulating", func(report func(float64)) (*experiment.Simulation, error) {
-		return study.Simulate(cmd.Context(), c.trajectory, report)
+		return simulator.Simulate(cmd.Context(), c.trajectory, report)
 	})
 	if err != nil {
 		return err
@@ -47,13 +49,13 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 		c.warn(simulation.RankErr.Error())
 	}
 
-	folder, err := c.folder(store.DefaultPath(study.Name))
+	folder, err := c.folder(store.DefaultPath(study.Spec.Name))
 	if err != nil {
 		return err
 	}
 	defer folder.Close()
 	d := simulation.Data
-	files := []store.File{store.JSON(store.DataFile, d), store.Spec(study.YAML(folder.Path))}
+	files := []store.File{store.JSON(store.DataFile, d), store.Spec(study.Spec.YAML(folder.Path))}
 	if c.trajectory {
 		files = append(files, store.Trajectory(*simulation.Trajectory))
 	}
@@ -62,7 +64,7 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	return show(&c.output, d, paths, func(r *report) {
-		r.line("%s: n = %d, m = %d, ξ = %v, seed %d", study.Name, d.N, d.M, d.Xi, d.Seed)
+		r.line("%s: n = %d, m = %d, ξ = %v, seed %d", study.Spec.Name, d.N, d.M, d.Xi, d.Seed)
 		r.line("%d windows of %v, in steps of %.6g", len(d.Ixx), d.Dt, d.Step)
 		r.line("rank %d of the %d needed", d.Rank, d.RequiredRank)
 	})

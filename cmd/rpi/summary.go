@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 
-	"rpi/internal/figure"
 	"rpi/internal/result"
 	"rpi/internal/store"
 )
@@ -22,7 +21,7 @@ func showSweep(o *output, d *drawing, folder *store.Folder, results *result.Resu
 	var figures []string
 	if !d.noPlot {
 		var err error
-		if figures, err = d.save(folder, figure.Results(results, d.linear)); err != nil {
+		if figures, err = d.save(folder, d.figures(results)); err != nil {
 			return err
 		}
 	}

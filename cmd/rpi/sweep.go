@@ -13,20 +13,21 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/experiment"
 	"rpi/internal/limit"
+	"rpi/internal/recording"
 	"rpi/internal/result"
 	"rpi/internal/spec"
 	"rpi/internal/store"
+	"rpi/internal/sweep"
 )
 
 type sweepCommand struct {
 	specFlags
 	output
 	drawing
-	experiment.SweepOptions
+	sweepOptions
 	xi, vary []string
-	shard    string
+	part     string
 	verdict  bool
 }
 
@@ -47,9 +48,9 @@ func newSweepCommand() *cobra.Command {
 	c.shorthand(cmd, "epsilon", "sweep.epsilon", "the `error` within which a run counts as good (default a tenth of the norm of P*)")
 	flags.StringArrayVar(&c.vary, "vary", nil, "an axis of the grid, as in `key=a,b,...` (repeatable)")
 	flags.BoolVar(&c.verdict, "verdict", false, "judge every run even with many seeds, which is slower")
-	flags.IntVar(&c.Jobs, "jobs", runtime.GOMAXPROCS(0), "the `number` of simulations at a time")
-	flags.StringVar(&c.shard, "shard", "1/1", "do only part `i/N` of the work, for rpi merge to join")
-	flags.BoolVar(&c.Resume, "resume", false, "go on from where this sweep stopped")
+	flags.IntVar(&c.jobs, "jobs", runtime.GOMAXPROCS(0), "the `number` of simulations at a time")
+	flags.StringVar(&c.part, "shard", "1/1", "do only part `i/N` of the work, for rpi merge to join")
+	flags.BoolVar(&c.resume, "resume", false, "go on from where this sweep stopped")
 	completeKey(cmd, "vary")
 	c.specFlags.register(cmd)
 	c.output.register(cmd, defaultOutUsage)
@@ -75,16 +76,16 @@ func (c *sweepCommand) document(cmd *cobra.Command, args []string) (spec.Documen
 }
 
 func (c *sweepCommand) checkOptions() error {
-	index, count, _ := strings.Cut(c.shard, "/")
-	c.Shard, _ = strconv.Atoi(index) // what is not a number is 0, and refused
-	c.Shards, _ = strconv.Atoi(count)
-	if c.Shard < 1 || c.Shard > c.Shards {
-		return fmt.Errorf("--shard %q: expected i/N with i from 1 to N, as in 2/8", c.shard)
+	index, count, _ := strings.Cut(c.part, "/")
+	c.shard, _ = strconv.Atoi(index) // what is not a number is 0, and refused
+	c.shards, _ = strconv.Atoi(count)
+	if c.shard < 1 || c.shard > c.shards {
+		return fmt.Errorf("--shard %q: expected i/N with i from 1 to N, as in 2/8", c.part)
 	}
-	if c.Jobs < 1 {
+	if c.jobs < 1 {
 		return errors.New("--jobs must be at least 1")
 	}
-	return errors.Join(limit.Jobs.Check(float64(c.Jobs), "jobs"), limit.Runs.Check(float64(c.Shards), "shards"))
+	return errors.Join(limit.Jobs.Check(float64(c.jobs), "jobs"), limit.Runs.Check(float64(c.shards), "shards"))
 }
 
 func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
@@ -92,14 +93,14 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	if err := errors.Join(err, c.checkOptions()); err != nil {
 		return err
 	}
-	plan, err := experiment.NewPlan(cmd.Context(), doc)
+	plan, err := sweep.NewPlan(cmd.Context(), doc, recording.NewShelf(store.ReadData))
 	if err != nil {
 		return err
 	}
 	c.warn(plan.Warnings...)
 	path := store.DefaultPath(plan.Base.Name)
-	if c.Shards > 1 {
-		path, c.noPlot = filepath.Join(path, fmt.Sprintf("shard-%d-of-%d", c.Shard, c.Shards)), true
+	if c.shards > 1 {
+		path, c.noPlot = filepath.Join(path, fmt.Sprintf("shard-%d-of-%d", c.shard, c.shards)), true
 	}
 	folder, err := c.folder(path, plan.Files()...)
 	if err != nil {
@@ -113,9 +114,8 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 		debug.SetGCPercent(400)
 	}
 	var tables []string
-	results, err := withProgress(&c.output, fmt.Sprintf("%d runs", plan.Runs/c.Shards), func(report func(float64)) (results *result.Results, err error) {
-		c.Progress = report
-		results, tables, err = plan.Run(cmd.Context(), folder, c.SweepOptions)
+	results, err := withProgress(&c.output, fmt.Sprintf("%d runs", plan.Runs/c.shards), func(report func(float64)) (results *result.Results, err error) {
+		results, tables, err = runSweep(cmd.Context(), plan, folder, c.sweepOptions, report)
 		return results, err
 	})
 	switch {

@@ -9,6 +9,7 @@ import (
 	"rpi/internal/claims"
 	"rpi/internal/figure"
 	"rpi/internal/result"
+	"rpi/internal/spec"
 	"rpi/internal/store"
 )
 
@@ -39,11 +40,11 @@ type verifyAnswer struct {
 }
 
 func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
-	study, err := c.resolve(cmd, args, false)
+	study, err := c.resolve(cmd, args, spec.Verify)
 	if err != nil {
 		return err
 	}
-	c.warn(study.Warnings...)
+	c.warn(study.Spec.Warnings...)
 	tested, err := withProgress(&c.output, "verifying", func(report func(float64)) ([]result.Claim, error) {
 		return claims.Verify(cmd.Context(), study, claims.Paper(), report)
 	})
@@ -51,12 +52,12 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
-	folder, err := c.folder(store.DefaultPath(study.Name))
+	folder, err := c.folder(store.DefaultPath(study.Spec.Name))
 	if err != nil {
 		return err
 	}
 	defer folder.Close()
-	tables, err := folder.Save(store.Claims(tested), store.Spec(study.YAML(folder.Path)))
+	tables, err := folder.Save(store.Claims(tested), store.Spec(study.Spec.YAML(folder.Path)))
 	if err != nil {
 		return err
 	}

@@ -90,7 +90,7 @@ func Verify(ctx context.Context, study *experiment.Study, procedures Procedures,
 	if err := study.CheckGains(); err != nil {
 		return nil, err
 	}
-	setup, err := exactSetup(*study)
+	setup, err := exactSetup(*study.Spec)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func Verify(ctx context.Context, study *experiment.Study, procedures Procedures,
 	var claims []result.Claim
 	for i, check := range checks() {
 		claim, err := result.Claim{Name: check.name, Statement: check.statement}, standing
-		if err == nil && check.needsDefiniteQ && matrix.MinEigenvalue(study.Q) <= 64*matrix.Eps*matrix.Norm(study.Q) {
+		if err == nil && check.needsDefiniteQ && matrix.MinEigenvalue(study.Cost.Q) <= 64*matrix.Eps*matrix.Norm(study.Cost.Q) {
 			err = unmet("it assumes that Q is positive definite")
 		}
 		if err == nil {
@@ -139,7 +139,7 @@ func (b *bench) prepare() error {
 		return err
 	}
 	farthest := -1.0
-	for _, gain := range b.Iteration.Gains {
+	for _, gain := range b.Spec.Iteration.Gains {
 		k := gain.K
 		if k == nil {
 			var err error
@@ -192,7 +192,11 @@ func (b *bench) follow(step solver.Step, k *mat.Dense, count int) (gains []*mat.
 	return gains, errs
 }
 
-func (b *bench) random(purpose string) *rand.Rand { return experiment.Random(b.Seed, purpose) }
+func (b *bench) random(purpose string) *rand.Rand { return experiment.Random(b.Spec.Seed, purpose) }
+
+func (b *bench) fault(kind string, rng *rand.Rand) solver.Fault {
+	return b.Plant.NewFault(kind, b.Optimum.P, rng)
+}
 
 func last(values []float64) float64 { return values[len(values)-1] }
 

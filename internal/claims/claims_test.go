@@ -24,7 +24,7 @@ func verify(t *testing.T, procedures Procedures, name string, settings ...string
 	if err != nil {
 		t.Fatal(err)
 	}
-	study, err := experiment.Resolve(doc, false)
+	study, err := experiment.Resolve(doc, spec.Verify)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,21 +10,22 @@ import (
 	"rpi/internal/matrix"
 	"rpi/internal/result"
 	"rpi/internal/sim"
+	"rpi/internal/spec"
+	"rpi/internal/sweep"
 )
 
 // exactSetup returns the study's experiment as Theorem 3 sees it, or nil if it has
 // none. The theorem is about a bounded disturbance that ξ scales as a whole.
-func exactSetup(study experiment.Study) (*sim.Setup, error) {
-	s := *study.Spec
+func exactSetup(s spec.Spec) (*sim.Setup, error) {
 	if s.Input == nil || s.Input.Count == 0 && s.Input.Frequencies == nil || s.Sampling.Windows == 0 || s.Sampling.Dt == 0 {
 		return nil, nil
 	}
 	s.Sampling.Exact, s.Disturbance.ProcessNoise, s.Disturbance.SensorNoise = true, 0, 0
-	study.Spec = &s
-	if err := study.PlanSimulation(false); err != nil {
+	simulator, err := experiment.NewSimulator(&s, false)
+	if err != nil {
 		return nil, fmt.Errorf("%w\nonly Theorem 3 simulates; --set input=null tests the other claims", err)
 	}
-	setup := study.Setup(s.Seed)
+	setup := simulator.Setup(s.Seed)
 	setup.Offset = nil
 	return setup, nil
 }
@@ -79,7 +80,7 @@ func theorem3(b *bench, c *result.Claim) error {
 			fitted.X, fitted.Y = append(fitted.X, xis[i]), append(fitted.Y, limits[i])
 		}
 	}
-	order, scale := experiment.PowerLaw(fitted.X, fitted.Y)
+	order, scale := sweep.PowerLaw(fitted.X, fitted.Y)
 	require(c, limits[0] <= negligible*size, "the limit error is still %.3g at ξ = %g", limits[0], xis[0])
 	require(c, len(fitted.X) < 2 || order >= 0.9, "the limit error falls only at the order %.2g", order)
 

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/experiment"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
 	"rpi/internal/solver"
@@ -16,7 +15,9 @@ import (
 // costScale returns the λ for which Q/λ ⪰ I and R/λ ⪰ I, as the two lemmas assume.
 // Dividing the cost by λ leaves the gains alone and divides G and P by λ, so the
 // margin in the spec's own units is λ·aᵢ.
-func (b *bench) costScale() float64 { return min(matrix.MinEigenvalue(b.Q), matrix.MinEigenvalue(b.R)) }
+func (b *bench) costScale() float64 {
+	return min(matrix.MinEigenvalue(b.Cost.Q), matrix.MinEigenvalue(b.Cost.R))
+}
 
 // stepWithin takes one step with an error just under a share of the margin, and
 // returns the next gain, or nil, and the margin. The margin depends on the gain
@@ -25,7 +26,7 @@ func (b *bench) stepWithin(share float64, k *mat.Dense, kind string, rng *rand.R
 	margin := b.costScale() * solver.Margin(k, matrix.Zeros(k.Dims()))
 	for range searchSteps {
 		size := 0.99 * share * margin
-		it, err := b.Inexact(*b.Plant, b.Fault(kind, rng), size, 1)(k)
+		it, err := b.Inexact(*b.Plant, b.fault(kind, rng), size, 1)(k)
 		if err != nil {
 			break
 		}
@@ -38,7 +39,7 @@ func (b *bench) stepWithin(share float64, k *mat.Dense, kind string, rng *rand.R
 
 // gainBound returns the lemmas' 2‖R⁻¹‖_F·(1 + x) for a size x of BᵀP̃.
 func (b *bench) gainBound(x float64) float64 {
-	inverse, _ := matrix.Solve(b.R, matrix.Identity(b.Inputs)) // R is positive definite
+	inverse, _ := matrix.Solve(b.Cost.R, matrix.Identity(b.Spec.Inputs)) // R is positive definite
 	return 2 * matrix.Norm(inverse) * (b.costScale() + x)
 }
 
@@ -47,7 +48,7 @@ func (b *bench) gainBound(x float64) float64 {
 func lemmaStability(b *bench, c *result.Claim) error {
 	rng, steps := b.random("lemma-stability"), min(b.settling, 10)
 	var margins, breaking, slack []float64
-	for _, kind := range experiment.Faults() {
+	for _, kind := range solver.Faults() {
 		k := b.far
 		for i := 1; i <= steps; i++ {
 			value, _ := b.Plant.Evaluate(k) // K has been found to stabilize
@@ -78,10 +79,10 @@ func lemmaStability(b *bench, c *result.Claim) error {
 // breakingSize bisects for the least ‖ΔG‖ at which the worst-case search breaks
 // the step from K. The least eigenvalue of R always does, by making Ĝ₂₂ singular.
 func (b *bench) breakingSize(k *mat.Dense, safe float64, rng *rand.Rand) float64 {
-	breaks := matrix.MinEigenvalue(b.R)
+	breaks := matrix.MinEigenvalue(b.Cost.R)
 	for breaks > 1.03*safe && safe > 0 {
 		size := math.Sqrt(safe * breaks)
-		if it, err := b.Plant.Inexact(b.Fault("worst", rng), size, 1)(k); err != nil || !b.Plant.Stabilizes(it.Next) {
+		if it, err := b.Plant.Inexact(b.fault("worst", rng), size, 1)(k); err != nil || !b.Plant.Stabilizes(it.Next) {
 			breaks = size
 		} else {
 			safe = size
@@ -99,7 +100,7 @@ func lemmaBoundedness(b *bench, c *result.Claim) error {
 	for _, start := range []*mat.Dense{b.far, b.Optimum.K} {
 		first, _ := b.Plant.Evaluate(start) // both stabilize
 		largestGain := max(matrix.Norm(start), b.gainBound(6*matrix.Norm(b.Plant.B)*matrix.Norm(first)))
-		for _, kind := range experiment.Faults() {
+		for _, kind := range solver.Faults() {
 			k, ratios := start, []float64{1}
 			for i := 1; i < steps && !math.IsInf(last(ratios), 1); i++ {
 				ratios = append(ratios, math.Inf(1))

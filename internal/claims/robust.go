@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/experiment"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
+	"rpi/internal/solver"
 )
 
 const (
@@ -25,7 +25,7 @@ const errNoConstant = unmet("the errors that it allows are too small to tell fro
 
 // around draws a matrix at the given distance from P*.
 func (b *bench) around(rng *rand.Rand, distance float64) *mat.Dense {
-	return matrix.Add(b.Optimum.P, matrix.RandomSymmetric(rng, b.States, distance))
+	return matrix.Add(b.Optimum.P, matrix.RandomSymmetric(rng, b.Spec.States, distance))
 }
 
 // contractionRadius estimates δ₀ as the proof of Lemma 1 defines it: a radius on
@@ -74,7 +74,7 @@ func (b *bench) sensitivity(rng *rand.Rand, radius, size float64) float64 {
 func theorem2(b *bench, c *result.Claim) error {
 	const steps = 12
 	training := b.random("theorem-2 training")
-	radius, size := b.contractionRadius(training), matrix.MinEigenvalue(b.R)/2
+	radius, size := b.contractionRadius(training), matrix.MinEigenvalue(b.Cost.R)/2
 	if radius < 100*b.rounding {
 		return unmet("its neighbourhood of P* is too small to tell from rounding error")
 	}
@@ -94,9 +94,9 @@ func theorem2(b *bench, c *result.Claim) error {
 		for i := range envelope {
 			envelope[i] = math.Pow(sigma, float64(i))*0.99*radius + c3/(1-sigma)*share*size
 		}
-		for _, kind := range experiment.Faults() {
+		for _, kind := range solver.Faults() {
 			start := b.Plant.Improve(b.around(test, 0.99*radius))
-			_, errs := b.follow(b.Inexact(*b.Plant, b.Fault(kind, test), share*size, 1), start, steps)
+			_, errs := b.follow(b.Inexact(*b.Plant, b.fault(kind, test), share*size, 1), start, steps)
 			errs, runs = slices.Insert(errs, 0, 0.99*radius), runs+1
 			for i := 1; i < len(errs); i++ {
 				tightest = max(tightest, errs[i]/envelope[i])
@@ -124,7 +124,7 @@ func (b *bench) vanish(c *result.Claim, rng *rand.Rand, k *mat.Dense, size float
 	const decay = 0.25
 	least := min(matrix.Eps*size, b.rounding)
 	steps := b.settling + int(min(300, math.Log(least/size)/math.Log(decay)))
-	_, errs := b.follow(b.Inexact(*b.Plant, b.Fault("random", rng), size, decay), k, steps)
+	_, errs := b.follow(b.Inexact(*b.Plant, b.fault("random", rng), size, decay), k, steps)
 	require(c, last(errs) <= b.rounding, "vanishing errors leave the error at %.3g", last(errs))
 	return errs
 }
@@ -136,9 +136,9 @@ func corollary1(b *bench, c *result.Claim) error {
 	const tail = 5 // iterations that stand for the limit
 	steps, epsilon := b.settling+2*tail, 0.01*matrix.Norm(b.Optimum.P)
 
-	training, size := b.random("corollary-1 training"), matrix.MinEigenvalue(b.R)/2
+	training, size := b.random("corollary-1 training"), matrix.MinEigenvalue(b.Cost.R)/2
 	for tries := 0; ; tries++ {
-		_, errs := b.follow(b.Plant.Inexact(b.Fault("worst", training), size, 1), b.far, steps)
+		_, errs := b.follow(b.Plant.Inexact(b.fault("worst", training), size, 1), b.far, steps)
 		if size /= 2; limitOf(errs, tail) < epsilon {
 			break
 		} else if tries == searchSteps {
@@ -148,8 +148,8 @@ func corollary1(b *bench, c *result.Claim) error {
 
 	c.Chart = result.Chart{Title: "Corollary 1: from a far gain", XLabel: "iteration $i$", YLabel: errorLabel}
 	test, limit, peak := b.random("corollary-1 test"), 0.0, 0.0
-	for _, kind := range experiment.Faults() {
-		_, errs := b.follow(b.Inexact(*b.Plant, b.Fault(kind, test), size, 1), b.far, steps)
+	for _, kind := range solver.Faults() {
+		_, errs := b.follow(b.Inexact(*b.Plant, b.fault(kind, test), size, 1), b.far, steps)
 		limit, peak = max(limit, limitOf(errs, tail)), max(peak, slices.Max(errs))
 		require(c, limitOf(errs, tail) < epsilon, "under %s errors of size %.3g the limit is %.3g, not below ε = %.3g", kind, size, limitOf(errs, tail), epsilon)
 		c.Chart.Curves = append(c.Chart.Curves, byIteration(kind, 1, errs))

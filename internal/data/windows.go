@@ -3,10 +3,15 @@
 package data
 
 import (
+	"errors"
+
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/matrix"
 )
+
+// ErrHuge marks windows that are not Finite.
+var ErrHuge = errors.New("the trajectory overflows: the products of its values are past the range of numbers; use smaller units or signals")
 
 // Windows holds the paper's data matrices, with one row for each window
 // [tⱼ, tⱼ₊₁].

@@ -1,15 +1,13 @@
 package experiment
 
 import (
-	"cmp"
-	"context"
 	"strings"
 	"testing"
 
 	"rpi/internal/matrix"
+	"rpi/internal/recording"
 	"rpi/internal/result"
 	"rpi/internal/spec"
-	"rpi/internal/store"
 )
 
 func must[T any](value T, err error) T {
@@ -31,25 +29,13 @@ func document(name string, settings ...string) spec.Document {
 
 func iterate(t *testing.T, doc spec.Document) *result.Results {
 	t.Helper()
-	return must(must(Load(t.Context(), doc)).Iterate(t.Context(), nil))
+	return must(load(t, doc).Iterate(t.Context(), nil))
+}
+
+func load(t testing.TB, doc spec.Document) *Study {
+	return must(Load(t.Context(), doc, recording.NewShelf(nil)))
 }
 
 func relative(got, want result.Matrix) float64 {
 	return matrix.Distance(matrix.FromRows(got), matrix.FromRows(want)) / matrix.Norm(matrix.FromRows(want))
-}
-
-func sweepInto(ctx context.Context, path string, doc spec.Document, opts SweepOptions) (*result.Results, error) {
-	folder := must(store.Open(path))
-	defer folder.Close()
-	opts.Jobs, opts.Shard, opts.Shards = cmp.Or(opts.Jobs, 2), max(1, opts.Shard), max(1, opts.Shards)
-	if opts.Progress == nil {
-		opts.Progress = func(float64) {}
-	}
-	results, _, err := must(NewPlan(ctx, doc)).Run(ctx, folder, opts)
-	return results, err
-}
-
-func sweep(t *testing.T, doc spec.Document) *result.Results {
-	t.Helper()
-	return must(sweepInto(t.Context(), t.TempDir(), doc, SweepOptions{}))
 }

@@ -11,7 +11,6 @@ import (
 	"rpi/internal/result"
 	"rpi/internal/spec"
 	"rpi/internal/store"
-	"rpi/internal/trust"
 )
 
 func TestUndisturbedDataGivesTheOptimalGain(t *testing.T) {
@@ -64,7 +63,7 @@ func TestEveryShippedSpecRuns(t *testing.T) {
 // Stored specs name a seed and not its frequencies, so the draw is part of format
 // 1. These values only pin it.
 func TestASeedAlwaysDrawsTheSameFrequencies(t *testing.T) {
-	setup := must(Load(t.Context(), document("cstr"))).Setup(1)
+	setup := load(t, document("cstr")).simulator.Setup(1)
 	got := []float64{setup.Input[0][0], setup.Input[1][99], setup.Disturbance[0][0]}
 	if want := []float64{-185.53309572500598, -30.902409330780927, -30.88744052569787}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
@@ -84,68 +83,14 @@ func TestOffPolicyRecordsTheErrorOfTheorem3(t *testing.T) {
 }
 
 func TestIndirectRejectsTheDisturbanceOfALog(t *testing.T) {
-	study := must(Resolve(document("cstr", "disturbance.xi=0.5", "sampling.step=0.001"), true))
-	if err := study.PlanSimulation(true); err != nil {
-		t.Fatal(err)
-	}
+	study := must(Resolve(document("cstr", "disturbance.xi=0.5", "sampling.step=0.001"), spec.Simulate))
 	folder := must(store.Open(t.TempDir()))
 	defer folder.Close()
-	must(folder.Save(store.Trajectory(*must(study.Simulate(t.Context(), true, nil)).Trajectory)))
+	must(folder.Save(store.Trajectory(*must(must(NewSimulator(study.Spec, true)).Simulate(t.Context(), true, nil)).Trajectory)))
 	path := filepath.Join(folder.Path, store.TrajectoryFile)
 	results := iterate(t, spec.Empty(path).SetText("--data", "log.file", path))
 	run := results.Runs[0]
 	if e := relative(run.K, matrix.Rows(must(study.Plant.Solve()).K)); e > 1e-5 || run.Verdict != result.Trusted || results.Reference != nil || run.Error.Exists() {
 		t.Errorf("K is off by %g, and %s; the reference is %v", e, run.Verdict, results.Reference)
-	}
-}
-
-func TestIndirectBeatsOffPolicyOnTheReactor(t *testing.T) {
-	for name, c := range map[string]struct {
-		disturbance string
-		median      result.Number
-	}{
-		"sines":                  {"{xi: 0.5}", 1e-9},
-		"sines in the same band": {"{xi: 0.5, range: [-500, 500]}", 1e-9},
-		"and sensor noise":       {"{xi: 0.5, sensor_noise: 1e-4}", 1e-3},
-		"mostly sensor noise":    {"{xi: 0.01, sensor_noise: 1e-3}", 3e-4},
-		"process noise":          {"{process_noise: 0.1}", 0.06},
-		"an offset":              {"{offset: 0.5}", 1e-9},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			cells := sweep(t, document("cstr", "sampling.step=0.001", "disturbance="+c.disturbance, "iteration.gains.near=null",
-				"sweep={seeds: 9, vary: {iteration.method: [off-policy, indirect]}}")).Summary.Cells
-			if paper, ours := cells[0], cells[1]; ours.Median > min(c.median, paper.Median) || ours.Destabilized > 0 {
-				t.Errorf("the medians are %v and %v, and indirect lost %d", paper.Median, ours.Median, ours.Destabilized)
-			}
-		})
-	}
-}
-
-// The short records under a few strong sines are where a wrong model can fit well.
-func TestTrustedGainsKeepTheirClaim(t *testing.T) {
-	var trusted, kept, good, found int
-	for _, doc := range []spec.Document{
-		document("smoke", "sweep.xi=[0.001, 0.01, 0.3, 3]"),
-		document("smoke", "disturbance={sensor_noise: 0.01}"),
-		document("smoke", "disturbance={process_noise: 0.01}"),
-		document("pendulum", "sweep.xi=[1e-5, 1e-3, 0.1]"),
-		document("cstr", "sampling.step=0.001", "sweep.xi=[0.003, 0.5]"),
-	} {
-		results := sweep(t, must(doc.Set("--set", "sweep.vary", "{seed: [1, 2, 3, 4, 5, 6], iteration.method: [off-policy, indirect]}")))
-		for _, run := range results.Runs {
-			e, isTrusted := float64(run.Error)/matrix.Norm(matrix.FromRows(results.Reference.P)), run.Verdict == result.Trusted
-			if isTrusted && run.Status.Failed() {
-				t.Errorf("a trusted gain destabilizes: %+v, seed %d", run.Setting, run.Seed)
-			}
-			for counter, happened := range map[*int]bool{&trusted: isTrusted, &kept: isTrusted && e <= trust.Claim, &good: e <= 1e-3, &found: isTrusted && e <= 1e-3} {
-				if happened {
-					*counter++
-				}
-			}
-		}
-	}
-	if good < 50 || 100*kept < 95*trusted || 100*found < 90*good {
-		t.Errorf("%d of %d trusted gains keep the claim, and %d of %d good ones are trusted", kept, trusted, found, good)
 	}
 }

@@ -41,11 +41,8 @@ func forReferences(t *testing.T, test func(t *testing.T, path string, want answe
 
 func dataError(t *testing.T, want answer, doc spec.Document) float64 {
 	t.Helper()
-	study := must(Resolve(doc, true))
-	if err := study.PlanSimulation(false); err != nil {
-		t.Fatal(err)
-	}
-	d, worst := must(study.Simulate(t.Context(), false, nil)).Data, 0.0
+	simulator := must(NewSimulator(must(Resolve(doc, spec.Simulate)).Spec, false))
+	d, worst := must(simulator.Simulate(t.Context(), false, nil)).Data, 0.0
 	for name, rows := range map[string]result.Matrix{"delta_xx": d.DeltaXX, "I_xx": d.Ixx, "I_xu": d.Ixu} {
 		worst = max(worst, relative(rows[:1], result.Matrix{want.First[name]}), relative(rows[len(rows)-1:], result.Matrix{want.Last[name]}))
 	}
@@ -104,7 +101,7 @@ func TestCAREXResiduals(t *testing.T) {
 		t.Fatal("found no examples")
 	}
 	for _, path := range paths {
-		study := must(Resolve(document(path), false))
+		study := must(Resolve(document(path), spec.Solve))
 		err := study.Solve()
 		if strings.HasSuffix(path, "-11.yaml") && errors.Is(err, riccati.ErrNoSolution) && strings.Contains(err.Error(), "imaginary axis") {
 			continue
@@ -114,15 +111,15 @@ func TestCAREXResiduals(t *testing.T) {
 		// The residual again, in plain gonum.
 		a, b, p := study.Plant.A, study.Plant.B, study.Optimum.P
 		var inverse, drift, push, sum mat.Dense
-		if err := inverse.Inverse(study.R); err != nil {
+		if err := inverse.Inverse(study.Cost.R); err != nil {
 			t.Fatal(err)
 		}
 		drift.Mul(a.T(), p)
 		push.Product(p, b, &inverse, b.T(), p)
 		sum.Add(&drift, drift.T())
 		sum.Sub(&sum, &push)
-		sum.Add(&sum, study.Q)
-		residual := mat.Norm(&sum, 2) / (2*mat.Norm(&drift, 2) + mat.Norm(&push, 2) + mat.Norm(study.Q, 2))
+		sum.Add(&sum, study.Cost.Q)
+		residual := mat.Norm(&sum, 2) / (2*mat.Norm(&drift, 2) + mat.Norm(&push, 2) + mat.Norm(study.Cost.Q, 2))
 		t.Logf("%s: %.1e", filepath.Base(path), residual)
 		if residual > 1e-14 || matrix.Abscissa(study.Plant.ClosedLoop(study.Optimum.K)) >= 0 {
 			t.Errorf("%s: the residual is %g, or the loop is unstable", path, residual)

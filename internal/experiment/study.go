@@ -1,14 +1,16 @@
-// Package experiment turns a spec into runs: it gathers the data, hands it to a
-// method, scores the gains against the true plant, and sweeps over all that.
+// Package experiment runs one study: it gets the data, hands it to a method, and
+// scores the gains against the true plant.
 package experiment
 
 import (
 	"context"
 	"errors"
-	"fmt"
+	"strings"
 
 	"rpi/internal/limit"
 	"rpi/internal/matrix"
+	"rpi/internal/method"
+	"rpi/internal/recording"
 	"rpi/internal/result"
 	"rpi/internal/riccati"
 	"rpi/internal/solver"
@@ -17,58 +19,63 @@ import (
 
 // A Study is a spec that is ready to run.
 type Study struct {
-	*spec.Spec
+	Spec    *spec.Spec
 	Cost    riccati.Cost
 	Plant   *solver.Model    // nil if only a log is known
 	Optimum *riccati.Optimum // of the plant
 
-	method         method
-	recorded       *recording // nil unless the spec has a log
-	stepsPerWindow int
+	Recording *recording.Recording // nil unless the spec has a log
+
+	method    method.Method
+	simulator *Simulator // nil unless the method needs a simulation
 }
 
-// Resolve checks a spec for a job that learns nothing, and so has no use for a
-// log. A job that simulates needs the sections input and sampling.
-func Resolve(doc spec.Document, simulates bool) (*Study, error) {
-	s, err := doc.Without("log").Resolve(specContext(func(string) bool { return simulates }))
+// Context returns what a spec must be told to be resolved for a job.
+func Context(job spec.Job) spec.Context {
+	return spec.Context{Job: job, Methods: spec.Methods{
+		Names: method.Names(func(method.Method) bool { return true }), Faults: solver.Faults(),
+		Default: method.Default, DefaultForLog: method.DefaultForLog,
+		Simulating: method.Needing(method.Windows, method.Samples, method.Experiments),
+		Faulty:     method.Names(func(m method.Method) bool { return m.TakesFault }),
+	}}
+}
+
+// Resolve checks a spec for a job that learns nothing, and so has no use for a log.
+func Resolve(doc spec.Document, job spec.Job) (*Study, error) {
+	s, err := doc.Without("log").Resolve(Context(job))
 	if err != nil {
 		return nil, err
 	}
 	return newStudy(s), nil
 }
 
-// Load checks a spec for learning, and reads its log if it has one.
-func Load(ctx context.Context, doc spec.Document) (*Study, error) {
-	return load(ctx, doc, recordings{})
-}
-
-func load(ctx context.Context, doc spec.Document, cache recordings) (*Study, error) {
-	needs := specContext(func(name string) bool { return methodNamed(name).needs != theModel })
-	s, err := doc.Resolve(needs)
+// Load checks a spec for learning, and takes its log from the shelf if it has one.
+func Load(ctx context.Context, doc spec.Document, shelf *recording.Shelf) (*Study, error) {
+	known := Context(spec.Iterate)
+	s, err := doc.Resolve(known)
 	if err != nil {
 		return nil, err
 	}
-	var recorded *recording
+	var recorded *recording.Recording
 	if s.Log != nil {
-		if recorded, err = cache.read(ctx, s); err != nil {
+		if recorded, err = shelf.Read(ctx, s); err != nil {
 			return nil, err
 		}
-		needs.States, needs.Inputs = recorded.dims()
-		if s, err = doc.Resolve(needs); err != nil {
+		known.States, known.Inputs = recorded.Dims()
+		if s, err = doc.Resolve(known); err != nil {
 			return nil, err
 		}
 	}
 	study := newStudy(s)
-	study.recorded = recorded
-	if recorded != nil {
+	if study.Recording = recorded; recorded != nil {
 		err = study.checkRecording()
-	} else if study.method.needs != theModel {
-		err = study.PlanSimulation(study.method.needs == theSamples)
+	} else if study.method.Needs != method.Model {
+		study.simulator, err = NewSimulator(s, study.method.Needs == method.Samples)
 	}
-	if err := errors.Join(err, study.checkHistorySize(1)); err != nil {
+	if err := errors.Join(err, study.CheckHistorySize(1)); err != nil {
 		return nil, err
 	}
-	if study.method.startsFromGain {
+	if study.method.StartsFromGain {
 		err = study.CheckGains()
 	}
 	if err == nil && study.Plant != nil {
@@ -77,12 +84,8 @@ func load(ctx context.Context, doc spec.Document, cache recordings) (*Study, err
 	return study, err
 }
 
-func specContext(simulates func(method string) bool) spec.Context {
-	return spec.Context{Methods: Methods(), Faults: Faults(), Simulates: simulates}
-}
-
 func newStudy(s *spec.Spec) *Study {
-	study := &Study{Spec: s, Cost: riccati.Cost{Q: s.Q, R: s.R}, method: methodNamed(s.Iteration.Method)}
+	study := &Study{Spec: s, Cost: riccati.Cost{Q: s.Q, R: s.R}, method: method.Named(s.Iteration.Method)}
 	if s.Plant != nil {
 		study.Plant = new(solver.NewModel(s.Plant.A, s.Plant.B, study.Cost))
 	}
@@ -98,12 +101,12 @@ func (s *Study) Solve() (err error) {
 // CheckGains returns an error for each initial gain that does not stabilize.
 func (s *Study) CheckGains() error {
 	var errs []error
-	for _, gain := range s.Iteration.Gains {
+	for _, gain := range s.Spec.Iteration.Gains {
 		if s.Plant == nil || gain.K == nil {
 			continue
 		}
 		if _, err := s.Plant.Evaluate(gain.K); err != nil {
-			errs = append(errs, s.Errorf([]string{"iteration", "gains", gain.Name},
+			errs = append(errs, s.Spec.Errorf([]string{"iteration", "gains", gain.Name},
 				"iteration.gains.%s does not stabilize the plant: A−BK has an eigenvalue with real part %.4g; the sign convention is u = −Kx, and auto finds a gain",
 				gain.Name, matrix.Abscissa(s.Plant.ClosedLoop(gain.K))))
 		}
@@ -111,17 +114,37 @@ func (s *Study) CheckGains() error {
 	return errors.Join(errs...)
 }
 
-// checkHistorySize bounds results.json for the given number of data sets.
-func (s *Study) checkHistorySize(sets int) error {
-	values := float64(sets) * float64(len(s.Iteration.Gains)*s.Iteration.Max) * float64(s.States*(s.States+s.Inputs))
-	if err := limit.HistoryValues.Check(values, "numbers in the listed iterations"); err != nil {
-		return s.Errorf([]string{"iteration", "max"}, "%v; lower iteration.max", err)
+// CheckHistorySize bounds results.json for the given number of data sets.
+func (s *Study) CheckHistorySize(sets int) error {
+	it, n, m := s.Spec.Iteration, s.Spec.States, s.Spec.Inputs
+	if err := limit.HistoryValues.Check(float64(sets)*float64(len(it.Gains)*it.Max)*float64(n*(n+m)), "numbers in the listed iterations"); err != nil {
+		return s.Spec.Errorf([]string{"iteration", "max"}, "%v; lower iteration.max", err)
 	}
 	return nil
 }
 
-func (s *Study) warn(format string, args ...any) {
-	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+// checkRecording refuses a method that cannot work from files, and passes on
+// what the reader noted.
+func (s *Study) checkRecording() error {
+	r, m, file := s.Recording, s.method, s.Spec.Log.Files[0]
+	if m.Needs != method.Windows && m.Needs != method.Samples {
+		return s.Spec.Errorf([]string{"iteration", "method"}, "the method %s needs the plant itself, and cannot learn from %s; use one of %s",
+			m.Name, file, strings.Join(method.Needing(method.Windows, method.Samples), ", "))
+	}
+	s.Spec.Warnings = append(s.Spec.Warnings, r.Notes...)
+	if m.Needs == method.Windows {
+		s.Spec.Warnings = append(s.Spec.Warnings, r.WindowNotes...)
+	}
+	if r.Stored == nil {
+		return nil
+	}
+	if m.Needs == method.Samples {
+		s.Spec.Warn("%s holds only windows, from which %s cannot reject a disturbance; give it trajectory.csv", file, m.Name)
+	}
+	if s.Plant != nil && r.Stored.Plant != "" && r.Stored.Plant != plantDigest(s.Spec.Plant) {
+		s.Spec.Warn("%s was simulated on another plant than that of the spec %s, which the errors are measured against; the spec.yaml beside it has its own", file, s.Spec.Name)
+	}
+	return nil
 }
 
 // Reference returns the optimum as results show it.
@@ -132,21 +155,14 @@ func (s *Study) Reference() *result.Reference {
 	return &result.Reference{P: matrix.Rows(s.Optimum.P), K: matrix.Rows(s.Optimum.K)}
 }
 
-// Files returns the paths of the data that the study reads.
-func (s *Study) Files() []string {
-	if s.Log == nil {
-		return nil
-	}
-	return s.Log.Files
-}
-
 // Iterate runs the method from each initial gain, and judges the gains. A
 // simulation reports the share of its work done to progress.
 func (s *Study) Iterate(ctx context.Context, progress func(float64)) (*result.Results, error) {
-	source, err := gather(ctx, []*Study{s}, s.Seed, []float64{s.Disturbance.Xi}, progress)
+	draw := Draw{Seed: s.Spec.Seed, Xi: s.Spec.Disturbance.Xi}
+	source, err := Gather(ctx, []*Study{s}, draw.Seed, []float64{draw.Xi}, progress)
 	if err != nil {
 		return nil, err
 	}
-	runs, err := s.runs(ctx, source(s.Disturbance.Xi), s.Seed, s.Disturbance.Xi, true)
-	return &result.Results{Format: result.Format, Name: s.Name, Reference: s.Reference(), Runs: runs}, err
+	runs, err := s.Runs(ctx, source(draw.Xi), draw, true)
+	return &result.Results{Format: result.Format, Name: s.Spec.Name, Reference: s.Reference(), Runs: runs}, err
 }

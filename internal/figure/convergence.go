@@ -18,9 +18,8 @@ func (d drawing) convergence() *Sheet {
 	if d.yScale == linear {
 		s.yIncludes = []float64{0}
 	}
-	simulated := slices.ContainsFunc(d.methods, func(m string) bool { return m != "kleinman" && m != "inexact" })
 	for _, xi := range rows {
-		if !simulated && len(rows) == 1 {
+		if !d.disturbed && len(rows) == 1 {
 			xi = ""
 		}
 		for _, gain := range columns {

@@ -54,7 +54,7 @@ func TestAwkwardErrorsDraw(t *testing.T) {
 		"exactly 0": {1, 1e-3, 0}, "iteration": {1}, "ξ = 0.5": {0, 0}, "initial gain": {1e300, 5e-324}, "lost stability": {2, 30, math.NaN()}, "change": {},
 	} {
 		for _, linearAxis := range []bool{false, true} {
-			sheet := Results(resultsWith("near", errs...), linearAxis)[0]
+			sheet := Results(resultsWith("near", errs...), Options{Linear: linearAxis})[0]
 			if text := svgText(t, sheet); !linearAxis && !strings.Contains(text, want) {
 				t.Errorf("%v: no %q among\n%s", errs, want, text)
 			}
@@ -63,7 +63,7 @@ func TestAwkwardErrorsDraw(t *testing.T) {
 			}
 		}
 	}
-	picture, _ := Results(resultsWith("near", 1), false)[0].Draw("png")
+	picture, _ := Results(resultsWith("near", 1), Options{Linear: false})[0].Draw("png")
 	if _, err := png.Decode(bytes.NewReader(picture)); err != nil {
 		t.Error(err)
 	}
@@ -71,7 +71,7 @@ func TestAwkwardErrorsDraw(t *testing.T) {
 
 func TestUsersTextStaysText(t *testing.T) {
 	for _, name := range []string{`</text><script>&"`, "$a_b^{c}$", "反应器"} {
-		if text := svgText(t, Results(resultsWith(name+"\x0e\x00", 1), false)[0]); !strings.Contains(text, name) {
+		if text := svgText(t, Results(resultsWith(name+"\x0e\x00", 1), Options{Linear: false})[0]); !strings.Contains(text, name) {
 			t.Errorf("no %q among\n%s", name, text)
 		}
 	}

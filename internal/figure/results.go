@@ -17,10 +17,16 @@ const (
 	mostRows, mostColumns = 9, 4
 )
 
+// Options say how results are drawn.
+type Options struct {
+	Linear      bool     // the convergence has a linear axis
+	Undisturbed []string // the methods that ξ does not reach, whose titles leave it out
+}
+
 // Results returns the figures for a set of results, convergence first.
-func Results(r *result.Results, linearAxis bool) []*Sheet {
+func Results(r *result.Results, opts Options) []*Sheet {
 	d := drawing{Results: r, yScale: logarithmic}
-	if linearAxis {
+	if opts.Linear {
 		d.yScale = linear
 	}
 	if r.Summary != nil {
@@ -35,7 +41,7 @@ func Results(r *result.Results, linearAxis bool) []*Sheet {
 	}
 	d.xis = distinct(d.settings, xiLabel)
 	d.gains = distinct(d.settings, func(s result.Setting) string { return s.Gain })
-	d.methods = distinct(d.settings, func(s result.Setting) string { return s.Method })
+	d.disturbed = slices.ContainsFunc(d.settings, func(s result.Setting) bool { return !slices.Contains(opts.Undisturbed, s.Method) })
 	d.variants = distinct(d.settings, d.variant)
 
 	sheets := []*Sheet{d.convergence()}
@@ -57,12 +63,13 @@ func Results(r *result.Results, linearAxis bool) []*Sheet {
 // A drawing is results, with the distinct values that lay out their panels.
 type drawing struct {
 	*result.Results
-	yScale   scale
-	settings []result.Setting
-	draws    int  // in the largest cell
-	scored   bool // there was a true plant
+	yScale    scale
+	settings  []result.Setting
+	draws     int  // in the largest cell
+	scored    bool // there was a true plant
+	disturbed bool // ξ reaches some method
 
-	xis, gains, methods, variants []string
+	xis, gains, variants []string
 }
 
 func distinct[T any](items []T, label func(T) string) []string {

@@ -68,6 +68,15 @@ func Diagonal(d []float64) *mat.Dense {
 	return out
 }
 
+// DiagonalOf returns the diagonal of the square A.
+func DiagonalOf(a *mat.Dense) []float64 {
+	d := make([]float64, a.RawMatrix().Rows)
+	for i := range d {
+		d[i] = a.At(i, i)
+	}
+	return d
+}
+
 // FromRows returns the matrix with the given rows, which have one length.
 func FromRows(rows [][]float64) *mat.Dense {
 	out := Zeros(len(rows), len(rows[0]))

@@ -46,3 +46,21 @@ type Series struct {
 	Order Number `json:"order"`
 	Scale Number `json:"scale"`
 }
+
+// A Sweep says what a sweep is, whatever part of it is done.
+type Sweep struct {
+	Format    int        `json:"format"`
+	Study     string     `json:"study"` // a digest of all that decides the results
+	Name      string     `json:"name"`
+	Varied    []string   `json:"varied"`
+	Reference *Reference `json:"reference"`
+	Epsilon   Number     `json:"epsilon"`
+	Detailed  bool       `json:"detailed"` // its runs are kept in full
+}
+
+// An Outcome is what the tables hold of one run.
+type Outcome struct {
+	Setting
+	Status Status
+	Errors []float64 // at each iteration; NaN where there is none
+}

@@ -109,3 +109,21 @@ func (p Model) alongPath(value *mat.Dense, size float64, path func(s float64) (g
 	}
 	return g, estimate
 }
+
+// Faults returns the kinds of error that NewFault knows.
+func Faults() []string { return []string{"random", "model", "cost", "truncated", "worst"} }
+
+// NewFault returns the source of error of the given kind. The optimum is P*.
+func (p Model) NewFault(kind string, optimum *mat.Dense, rng *rand.Rand) Fault {
+	switch kind {
+	case "model":
+		return p.ModelFault(rng)
+	case "cost":
+		return p.CostFault(rng)
+	case "truncated":
+		return p.TruncatedFault()
+	case "worst":
+		return p.WorstFault(optimum, rng)
+	}
+	return p.RandomFault(rng)
+}

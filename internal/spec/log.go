@@ -3,56 +3,33 @@ package spec
 import (
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 )
 
 // IsStored reports whether a data file is a data.json and not a log of samples.
-func IsStored(path string) bool { return strings.EqualFold(filepath.Ext(path), ".json") }
+func IsStored(path string) bool {
+	return strings.EqualFold(filepath.Ext(strings.TrimSpace(path)), ".json")
+}
 
 // Stored reports whether the data is a data.json.
 func (l *Log) Stored() bool { return IsStored(l.Files[0]) }
 
-func (s *Spec) readLog(log field) {
-	l := &Log{States: log.get("states").columns(), Inputs: log.get("inputs").columns()}
-	l.Time, _ = log.get("time").scalarText()
-	for _, file := range log.get("file").each() {
-		if path, ok := file.path(); ok {
-			l.Files = append(l.Files, path)
+// files is one path or several, which are written as seen from the folder.
+func files(folder string) form[[]string] {
+	read := func(f field) []string {
+		var paths []string
+		for _, file := range f.each() {
+			if path, ok := file.path(); ok {
+				paths = append(paths, path)
+			}
 		}
+		if len(paths) > 1 && slices.ContainsFunc(paths, IsStored) {
+			f.fail(": a data.json cannot be combined with other data")
+		}
+		return paths
 	}
-	if len(l.Files) > 1 && slices.ContainsFunc(l.Files, IsStored) {
-		log.get("file").fail(": a data.json cannot be combined with other data")
-	}
-	if hold := log.get("hold"); hold.present() {
-		l.Hold = new(hold.boolean())
-	}
-	if offset := log.get("offset"); offset.present() && offset.kind == mapping {
-		offset.section("x", "u")
-		l.OffsetX, l.OffsetU = offset.get("x").vector(s.States, "states"), offset.get("u").vector(s.Inputs, "inputs")
-	} else {
-		l.SubtractMean = offset.choice("none", "none", "mean") == "mean"
-	}
-	if len(l.Files) > 0 {
-		s.Log = l
-	}
-}
-
-// each returns the items of a list, or else the one value.
-func (f field) each() []field {
-	if !f.present() {
-		return nil
-	}
-	if f.kind != list {
-		return []field{f}
-	}
-	if len(f.items) == 0 {
-		f.fail(" is an empty list")
-	}
-	items := make([]field, len(f.items))
-	for i, item := range f.items {
-		items[i] = field{f.checker, item, f.key, f.place}
-	}
-	return items
+	return listForm(read, func(path string) string { return strconv.Quote(relativePath(folder, path)) }, oneOrMany(textSchema()))
 }
 
 func (f field) columns() []string {
@@ -63,4 +40,38 @@ func (f field) columns() []string {
 		}
 	}
 	return names
+}
+
+func (s *Spec) operatingPoint() form[OperatingPoint] {
+	entries := func(o *OperatingPoint) key {
+		return section("", "",
+			bind("x", &o.X, vector(func(f field) []float64 { return f.vector(s.States, "states") }), "Of the states."),
+			bind("u", &o.U, vector(func(f field) []float64 { return f.vector(s.Inputs, "inputs") }), "Of the inputs."),
+		)
+	}
+	read := func(f field) (o OperatingPoint) {
+		if f.present() && f.kind == mapping {
+			entries(&o).fill(f)
+		} else {
+			o.Mean = f.choice("none", "none", "mean") == "mean"
+		}
+		return o
+	}
+	text := func(o OperatingPoint) string {
+		if o.Mean {
+			return "mean"
+		}
+		return entries(&o).yaml()
+	}
+	schema := closedSchema(map[string]Schema{"x": matrixSchema(), "u": matrixSchema()})
+	schema.Type = append(schema.Type, "string")
+	return form[OperatingPoint]{read, text, schema}
+}
+
+// Files returns the paths of the data that the spec reads.
+func (s *Spec) Files() []string {
+	if s.Log == nil {
+		return nil
+	}
+	return s.Log.Files
 }

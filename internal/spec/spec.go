@@ -23,7 +23,7 @@ type Spec struct {
 	Sampling    Sampling
 	Iteration   Iteration
 	Log         *Log // nil unless recorded data replaces the simulation
-	Sweep       Sweep
+	Sweep       Grid
 
 	// States and Inputs are n and m. They are 0, and the matrices that depend on
 	// them are nil, while a log that is still unread must supply them.
@@ -44,7 +44,7 @@ type Plant struct {
 type Sines struct {
 	Frequencies [][]float64
 	Count       int
-	Low, High   float64
+	Range       [2]float64
 }
 
 // Input is u = −Feedback·x + Amplitude·Σ sin(ψt).
@@ -59,8 +59,13 @@ type Disturbance struct {
 	Sines
 	Xi                        float64
 	ProcessNoise, SensorNoise float64
-	Offset                    []float64 // given entry by entry, or nil
-	OffsetNorm                float64   // or else by its length, in a direction to be drawn
+	Offset                    Offset
+}
+
+// An Offset is a constant vector.
+type Offset struct {
+	Entries []float64 // or nil
+	Norm    float64   // in their place, its length in a direction to be drawn
 }
 
 // Sampling says how data is collected. A zero stands for "choose it".
@@ -97,13 +102,17 @@ type Log struct {
 	Time           string
 	States, Inputs []string
 	Hold           *bool // nil to let the data decide
-	SubtractMean   bool
-	OffsetX        []float64
-	OffsetU        []float64
+	Offset         OperatingPoint
 }
 
-// Sweep is the grid of a sweep.
-type Sweep struct {
+// An OperatingPoint is what to subtract from a log.
+type OperatingPoint struct {
+	Mean bool
+	X, U []float64 // in its place; nil for 0
+}
+
+// Grid is what a sweep runs over.
+type Grid struct {
 	Xi      []float64 // nil for the disturbance's own
 	Seeds   int
 	Vary    []Axis
@@ -138,4 +147,9 @@ func (s *Spec) Errorf(path []string, format string, args ...any) error {
 		}
 	}
 	return fmt.Errorf("%s: "+format, append([]any{at.place}, args...)...)
+}
+
+// Warn adds a warning.
+func (s *Spec) Warn(format string, args ...any) {
+	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
 }

@@ -27,10 +27,10 @@ iteration:
 `
 
 func testContext() Context {
-	return Context{
-		Methods: []string{"off-policy", "kleinman", "inexact", "indirect"}, Faults: []string{"random", "worst"},
-		Simulates: func(string) bool { return false },
-	}
+	return Context{Job: Sweep, Methods: Methods{
+		Names: []string{"off-policy", "kleinman", "inexact", "indirect"}, Faults: []string{"random", "worst"},
+		Default: "off-policy", DefaultForLog: "indirect",
+	}}
 }
 
 // resolve reads a spec that lies beside the given files.

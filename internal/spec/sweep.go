@@ -14,27 +14,39 @@ import (
 	"rpi/internal/textfile"
 )
 
-func (s *Spec) readSweep(sweep field) {
-	s.Sweep = Sweep{
-		Xi:      sweep.get("xi").xiList(),
-		Seeds:   sweep.get("seeds").count(1, limit.Runs, "runs"),
-		Epsilon: sweep.get("epsilon").positive(0),
-		Verdict: sweep.get("verdict").boolean(),
+// axes is the keys that a sweep varies. Paths among their values are written as
+// seen from the folder.
+func (s *Spec) axes(folder string) form[[]Axis] {
+	text := func(axes []Axis) string {
+		entries := make([]string, len(axes))
+		for i, axis := range axes {
+			entries[i] = entry(yamlText(axis.Key), listOf(axis.Values, func(v Value) string {
+				if axis.Key == "log.file" {
+					return v.node.pathsFrom(folder)
+				}
+				return v.node.flow()
+			}))
+		}
+		return block(entries)
 	}
-	vary := sweep.get("vary")
+	return form[[]Axis]{s.readAxes, text, Schema{Type: []string{"object", "null"}}}
+}
+
+func (s *Spec) readAxes(vary field) (axes []Axis) {
 	if !vary.present() {
-		return
+		return nil
 	}
 	if vary.kind != mapping {
 		vary.fail(" must map each key to its values, as in {cost.R: [0.1, 1]}")
-		return
+		return nil
 	}
 	keys, values := vary.entries(sameKey)
 	for i, key := range keys {
 		if values[i].kind != null {
-			s.Sweep.Vary = append(s.Sweep.Vary, s.readAxis(key, values[i]))
+			axes = append(axes, s.readAxis(key, values[i]))
 		}
 	}
+	return axes
 }
 
 func (s *Spec) readAxis(key string, values field) Axis {

@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"io"
 	"os"
@@ -11,36 +10,13 @@ import (
 
 	"rpi/internal/data"
 	"rpi/internal/limit"
-	"rpi/internal/logfile"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
 )
 
-// Data is the content of data.json.
-type Data struct {
-	Format       int           `json:"format"`
-	N            int           `json:"n"`
-	M            int           `json:"m"`
-	Rank         int           `json:"rank"`
-	RequiredRank int           `json:"required_rank"`
-	Xi           result.Number `json:"xi"`
-	Seed         int64         `json:"seed"`
-	Dt           float64       `json:"dt"`
-	Step         float64       `json:"step"`
-	Plant        string        `json:"plant_digest"` // tells whether a spec has the same A and B
-	DeltaXX      result.Matrix `json:"delta_xx"`
-	Ixx          result.Matrix `json:"I_xx"`
-	Ixu          result.Matrix `json:"I_xu"`
-}
-
-// Windows returns the data matrices.
-func (d *Data) Windows() *data.Windows {
-	return &data.Windows{States: d.N, Inputs: d.M, DeltaXX: matrix.FromRows(d.DeltaXX), Ixx: matrix.FromRows(d.Ixx), Ixu: matrix.FromRows(d.Ixu)}
-}
-
 // ReadData reads a data.json.
-func ReadData(path string) (*Data, error) {
-	d, err := readJSON[Data](path)
+func ReadData(path string) (*result.Data, error) {
+	d, err := readJSON[result.Data](path)
 	if err != nil {
 		return nil, err
 	}
@@ -81,13 +57,13 @@ func Trajectory(s data.Segment) File {
 	}}
 }
 
-// ReadTrajectory reads a trajectory.csv, whose last row must be whole.
-func ReadTrajectory(ctx context.Context, path string) (data.Segment, error) {
+// CheckWhole returns an error if a table that rpi wrote ends within a row.
+func CheckWhole(path string) error {
 	var last bytes.Buffer
 	if info, err := os.Stat(path); err == nil && copyPart(&last, path, max(0, info.Size()-1), info.Size()) == nil && last.String() != "\n" {
-		return data.Segment{}, fmt.Errorf("%s is cut short; make it again", path)
+		return fmt.Errorf("%s is cut short; make it again", path)
 	}
-	return logfile.Read(ctx, path, logfile.Columns{})
+	return nil
 }
 
 // Gain returns the gain.csv for K: bare numbers, which MATLAB, Octave and NumPy

@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"syscall"
 	"unicode"
 
 	"github.com/gofrs/flock"
@@ -68,18 +69,26 @@ func DefaultPath(name string) string {
 type Folder struct {
 	Path string
 	lock *flock.Flock
+
+	// Unlocked says why the folder has no lock, if its file system has none.
+	Unlocked error
 }
 
 // Open creates the folder if need be, and locks it. The system drops the lock
 // when the process ends, however it ends.
-func Open(path string) (*Folder, error) {
+func Open(path string) (*Folder, error) { return openWith(path, (*flock.Flock).TryLock) }
+
+func openWith(path string, tryLock func(*flock.Flock) (bool, error)) (*Folder, error) {
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, writeError(err)
 	}
 	f := &Folder{Path: path, lock: flock.New(filepath.Join(path, lockFile), flock.SetPermissions(0o666))}
-	if locked, err := f.lock.TryLock(); err != nil {
+	switch locked, err := tryLock(f.lock); {
+	case errors.Is(err, errors.ErrUnsupported), errors.Is(err, syscall.ENOLCK): // as on some Lustre and NFS mounts
+		f.Unlocked = fmt.Errorf("the file system of %s has no locks (%w); going on without one, so run only one rpi at a time there", path, err)
+	case err != nil:
 		return nil, writeError(err)
-	} else if !locked {
+	case !locked:
 		return nil, writeError(fmt.Errorf("another rpi is writing into %s; wait for it, or choose another --out", path))
 	}
 	return f, nil

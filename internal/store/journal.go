@@ -165,8 +165,8 @@ func (j *Journal) Close() error {
 	return writeError(errors.Join(errs...))
 }
 
-// Sweep returns the tables for reading.
-func (j *Journal) Sweep() *Sweep { return &Sweep{j.Manifest, []part{{j.work, j.Manifest}}} }
+// Written returns the tables for reading.
+func (j *Journal) Written() *Sweep { return &Sweep{j.Manifest, []part{{j.work, j.Manifest}}} }
 
 // Discard removes the unfinished tables, manifest first, once they are saved.
 func (j *Journal) Discard() error {

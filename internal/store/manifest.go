@@ -25,18 +25,12 @@ const (
 // A Manifest says what a sweep is and how far it has come. Its work is a
 // sequence of units, and a shard is a stretch of them.
 type Manifest struct {
-	Format    int               `json:"format"`
-	Study     string            `json:"study"` // a digest of all that decides the results
-	Name      string            `json:"name"`
-	Varied    []string          `json:"varied"`
-	Reference *result.Reference `json:"reference"`
-	Epsilon   result.Number     `json:"epsilon"`
-	Detailed  bool              `json:"detailed"` // it keeps runs.jsonl
-	Shard     int               `json:"shard"`
-	Shards    int               `json:"shards"`
-	Units     int               `json:"units"` // in this shard
-	Done      int               `json:"done"`
-	Tables    [3]extent         `json:"tables"` // in the order of tableNames
+	result.Sweep
+	Shard  int       `json:"shard"`
+	Shards int       `json:"shards"`
+	Units  int       `json:"units"` // in this shard
+	Done   int       `json:"done"`
+	Tables [3]extent `json:"tables"` // in the order of tableNames
 }
 
 // An extent is how much of a table is known to be written.

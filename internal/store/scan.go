@@ -12,13 +12,6 @@ import (
 	"rpi/internal/result"
 )
 
-// An Outcome is what the tables hold of one run.
-type Outcome struct {
-	result.Setting
-	Status result.Status
-	Errors []float64 // at each iteration; NaN where there is none
-}
-
 // open returns a reader of table i of all the parts.
 func (s *Sweep) open(i int) io.ReadCloser {
 	r, w := io.Pipe()
@@ -28,7 +21,7 @@ func (s *Sweep) open(i int) io.ReadCloser {
 
 // Scan calls visit for each run, in order. It streams, and reuses the outcome's
 // slices.
-func (s *Sweep) Scan(visit func(Outcome)) error {
+func (s *Sweep) Scan(visit func(result.Outcome)) error {
 	runsText, iterationsText := s.open(0), s.open(1)
 	defer runsText.Close()
 	defer iterationsText.Close()
@@ -36,7 +29,7 @@ func (s *Sweep) Scan(visit func(Outcome)) error {
 	rest := settingColumns + len(s.Varied)
 	runs, iterations := newTableReader(runsText, RunsFile, rest+5), newTableReader(iterationsText, IterationsFile, rest+5)
 
-	var o Outcome
+	var o result.Outcome
 	for runs.next() {
 		o.Xi, o.Gain, o.Method = result.Number(runs.number(0)), plainText(runs.cells[2]), runs.cells[3]
 		o.Values, o.Status, o.Errors = o.Values[:0], result.Status(runs.cells[rest]), o.Errors[:0]

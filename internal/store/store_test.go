@@ -4,10 +4,14 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
+
+	"github.com/gofrs/flock"
 
 	"rpi/internal/result"
 )
@@ -43,6 +47,25 @@ func TestAFailedSaveChangesNothing(t *testing.T) {
 func TestOneWriterAtATime(t *testing.T) {
 	if _, err := Open(open(t).Path); !errors.Is(err, ErrWrite) || !strings.Contains(err.Error(), "another rpi") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAFileSystemWithoutLocksIsStillWritten(t *testing.T) {
+	for errno, usable := range map[syscall.Errno]bool{syscall.ENOSYS: true, syscall.ENOLCK: true, syscall.EOPNOTSUPP: true, syscall.EACCES: false} {
+		f, err := openWith(t.TempDir(), func(*flock.Flock) (bool, error) { return false, &fs.PathError{Op: "flock", Err: errno} })
+		if !usable {
+			if !errors.Is(err, ErrWrite) {
+				t.Errorf("%v: got %v", errno, err)
+			}
+			continue
+		}
+		if err != nil || !errors.Is(f.Unlocked, errno) {
+			t.Fatalf("%v: got %v", errno, err)
+		}
+		mustSave(t, f, Bytes("a", nil))
+		if err := f.Close(); err != nil || !Exists(f.Join("a")) {
+			t.Errorf("%v: closing gave %v", errno, err)
+		}
 	}
 }
 
@@ -94,7 +117,7 @@ func TestDamagedFilesAreRefusedByName(t *testing.T) {
 func TestATrajectoryCutInItsLastNumberIsRefused(t *testing.T) {
 	f := open(t)
 	mustSave(t, f, Bytes(TrajectoryFile, []byte("t,x1,u1\n0,1,2\n1,2,3.1")))
-	if _, err := ReadTrajectory(t.Context(), f.Join(TrajectoryFile)); err == nil || !strings.Contains(err.Error(), "trajectory.csv is cut short") {
+	if err := CheckWhole(f.Join(TrajectoryFile)); err == nil || !strings.Contains(err.Error(), "trajectory.csv is cut short") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -1,4 +1,4 @@
-package experiment
+package sweep
 
 import (
 	"cmp"
@@ -7,21 +7,21 @@ import (
 	"strconv"
 
 	"rpi/internal/result"
-	"rpi/internal/store"
 )
 
 // bandBudget is how many errors are held at once to find the spread at each
 // iteration. A larger sweep is read in several passes, so memory stays flat.
 const bandBudget = 1 << 22
 
-// A scanner streams the runs of a sweep, as often as it is called.
-type scanner func(visit func(store.Outcome)) error
+// A Scanner streams the runs of a sweep, as often as it is called.
+type Scanner func(visit func(result.Outcome)) error
 
-func summarize(scan scanner, varied []string, epsilon result.Number) (*result.Summary, error) {
+// Summarize returns the statistics of a sweep.
+func Summarize(scan Scanner, varied []string, epsilon result.Number) (*result.Summary, error) {
 	s := &result.Summary{Epsilon: epsilon, Cells: []result.Cell{}}
 	var index settingIndex
 	var finals [][]float64
-	err := scan(func(o store.Outcome) {
+	err := scan(func(o result.Outcome) {
 		i := index.of(o.Setting)
 		if i == len(s.Cells) {
 			o.Values = slices.Clone(o.Values)
@@ -45,7 +45,7 @@ func summarize(scan scanner, varied []string, epsilon result.Number) (*result.Su
 	return s, nil
 }
 
-func count(c *result.Cell, o store.Outcome, epsilon result.Number) {
+func count(c *result.Cell, o result.Outcome, epsilon result.Number) {
 	c.Runs++
 	switch {
 	case o.Status == result.Destabilized:
@@ -62,7 +62,7 @@ func count(c *result.Cell, o store.Outcome, epsilon result.Number) {
 
 // errorAt returns a run's error at an iteration, from 0. After its end a run
 // keeps its last error or, if it failed, an infinite one.
-func errorAt(o store.Outcome, i int) float64 {
+func errorAt(o result.Outcome, i int) float64 {
 	if o.Status.Failed() && (i >= len(o.Errors) || math.IsNaN(o.Errors[i])) || len(o.Errors) == 0 {
 		return math.Inf(1)
 	}
@@ -70,14 +70,14 @@ func errorAt(o store.Outcome, i int) float64 {
 }
 
 // fillBands finds each cell's spread at each iteration.
-func fillBands(cells []result.Cell, scan scanner, index *settingIndex, budget int) error {
+func fillBands(cells []result.Cell, scan Scanner, index *settingIndex, budget int) error {
 	type slot struct {
 		iteration int
 		errors    []float64
 	}
 	pending, held := make([][]slot, len(cells)), 0
 	pass := func() error {
-		err := scan(func(o store.Outcome) {
+		err := scan(func(o result.Outcome) {
 			slots := pending[index.of(o.Setting)]
 			for k := range slots {
 				slots[k].errors = append(slots[k].errors, errorAt(o, slots[k].iteration))

@@ -1,97 +1,22 @@
-package experiment
+package sweep
 
 import (
-	"bytes"
-	"context"
-	"errors"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
 
+	"rpi/internal/experiment"
 	"rpi/internal/result"
 	"rpi/internal/spec"
-	"rpi/internal/store"
 )
 
-func checkSameFiles(t *testing.T, got, want string) {
-	t.Helper()
-	for _, name := range []string{store.RunsFile, store.IterationsFile, store.SummaryFile, store.ResultsFile, store.SpecFile} {
-		if !bytes.Equal(must(os.ReadFile(filepath.Join(got, name))), must(os.ReadFile(filepath.Join(want, name)))) {
-			t.Errorf("%s differs", name)
-		}
-	}
-}
-
-func TestEqualWorkGivesEqualBytes(t *testing.T) {
-	for name, grid := range map[string]string{
-		"many seeds": "{xi: [0.01, 1], seeds: 40, vary: {cost.R: [1, 2], sampling.windows: [20, 30]}}",
-		"one seed":   "{xi: [0.01, 1], vary: {input.amplitude: [1..2:40]}}",
-	} {
-		t.Run(name, func(t *testing.T) {
-			doc, plain, parallel, resumed, merged := document("smoke", "sweep="+strings.ReplaceAll(grid, "1..2:40", `"1..2:40"`)), t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()
-			must(sweepInto(t.Context(), plain, doc, SweepOptions{Jobs: 1}))
-			must(sweepInto(t.Context(), parallel, doc, SweepOptions{Jobs: 3}))
-			checkSameFiles(t, parallel, plain)
-
-			var shards []string
-			for _, shard := range []int{3, 1, 2} {
-				shards = append(shards, t.TempDir())
-				must(sweepInto(t.Context(), shards[len(shards)-1], doc, SweepOptions{Shard: shard, Shards: 3}))
-			}
-			folder := must(store.Open(merged))
-			defer folder.Close()
-			if _, _, err := Merge(must(store.OpenShards(shards)), folder); err != nil {
-				t.Fatal(err)
-			}
-			checkSameFiles(t, merged, plain)
-
-			interruptAndResume(t, doc, resumed)
-			checkSameFiles(t, resumed, plain)
-		})
-	}
-}
-
-func interruptAndResume(t *testing.T, doc spec.Document, path string) {
-	t.Helper()
-	ctx, cancel := context.WithCancel(t.Context())
-	units, before, after := 0.0, 0, 0
-	_, err := sweepInto(ctx, path, doc, SweepOptions{Jobs: 1, Progress: func(done float64) {
-		if before++; before == 5 {
-			units = 5 / done
-			cancel()
-		}
-	}})
-	if !errors.Is(err, context.Canceled) {
-		t.Fatalf("got %v", err)
-	}
-	// A crash or a full disk leaves half a row behind.
-	torn := must(os.OpenFile(filepath.Join(path, "unfinished", store.RunsFile), os.O_APPEND|os.O_WRONLY, 0))
-	must(torn.WriteString("0.01,7,ze"))
-	if err := torn.Close(); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := sweepInto(t.Context(), path, doc, SweepOptions{}); err == nil || !strings.Contains(err.Error(), "unfinished sweep") {
-		t.Errorf("without --resume: %v", err)
-	}
-	if _, err := sweepInto(t.Context(), path, doc.SetText("--set", "cost.Q", "2"), SweepOptions{Resume: true}); err == nil || !strings.Contains(err.Error(), "another spec") {
-		t.Errorf("with another spec: %v", err)
-	}
-	for range 2 { // the second time there is nothing left to do
-		must(sweepInto(t.Context(), path, doc, SweepOptions{Resume: true, Progress: func(float64) { after++ }}))
-	}
-	if before+after != int(math.Round(units)) {
-		t.Errorf("%d units were done before and %d after, of %v", before, after, units)
-	}
-}
-
 func TestASweepsRunsAreThoseOfIterate(t *testing.T) {
+	methods := experiment.Context(spec.Iterate).Methods.Names
 	base := document("smoke", "disturbance.process_noise=0.001", "iteration.error.size=0.1")
-	runs := sweep(t, must(base.Set("--set", "sweep", fmt.Sprintf("{xi: [0, 0.02], vary: {seed: [4, 5], iteration.method: [%s]}}", strings.Join(Methods(), ", "))))).Runs
-	if len(runs) != 4*len(Methods()) {
+	runs := sweep(t, must(base.Set("--set", "sweep", fmt.Sprintf("{xi: [0, 0.02], vary: {seed: [4, 5], iteration.method: [%s]}}", strings.Join(methods, ", "))))).Runs
+	if len(runs) != 4*len(methods) {
 		t.Fatalf("%d runs", len(runs))
 	}
 	for _, run := range runs {
@@ -122,8 +47,8 @@ func TestReactorStatisticsMatchAnIndependentStudy(t *testing.T) {
 
 func TestSummaryCountsFailuresAsInfinite(t *testing.T) {
 	nan, inf := math.NaN(), result.Number(math.Inf(1))
-	scan := func(visit func(store.Outcome)) error {
-		for _, o := range []store.Outcome{
+	scan := func(visit func(result.Outcome)) error {
+		for _, o := range []result.Outcome{
 			{Status: result.Converged, Errors: []float64{9, 1}},
 			{Status: result.MaxIterations, Errors: []float64{9, 4, 2}},
 			{Status: result.MaxIterations, Errors: []float64{9, 5, 3}},
@@ -134,7 +59,7 @@ func TestSummaryCountsFailuresAsInfinite(t *testing.T) {
 		}
 		return nil
 	}
-	cells := must(summarize(scan, nil, 2)).Cells
+	cells := must(Summarize(scan, nil, 2)).Cells
 	want := []result.Spread{{P10: 9, Median: 9, P90: 9}, {P10: 0.7, Median: 4, P90: inf}, {P10: 1.4, Median: 3, P90: inf}}
 	if c := cells[0]; !reflect.DeepEqual(c.Iterations, want) || c.Spread != want[2] || c.Lost != 0.2 || c.RankDeficient != 1 || c.WithinEpsilon != 2 {
 		t.Errorf("got %+v", c)
@@ -147,9 +72,9 @@ func TestSummaryCountsFailuresAsInfinite(t *testing.T) {
 
 func TestOrderIsNotFittedToRoundingError(t *testing.T) {
 	for name, c := range map[string]struct{ floor, scale, order float64 }{"all rounding": {1e-15, 0, math.NaN()}, "some rounding": {1e-15, 1, 2}} {
-		s := must(summarize(func(visit func(store.Outcome)) error {
+		s := must(Summarize(func(visit func(result.Outcome)) error {
 			for _, xi := range []float64{1e-12, 1e-9, 1e-3, 1e-2} {
-				visit(store.Outcome{Setting: result.Setting{Xi: result.Number(xi)}, Errors: []float64{1, c.floor + c.scale*xi*xi}})
+				visit(result.Outcome{Setting: result.Setting{Xi: result.Number(xi)}, Errors: []float64{1, c.floor + c.scale*xi*xi}})
 			}
 			return nil
 		}, nil, 0.1))

@@ -1,4 +1,6 @@
-package experiment
+// Package sweep runs many studies: it plans a grid of them, works through it in
+// parallel, and gives its statistics.
+package sweep
 
 import (
 	"context"
@@ -9,11 +11,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"rpi/internal/experiment"
 	"rpi/internal/limit"
 	"rpi/internal/matrix"
+	"rpi/internal/recording"
 	"rpi/internal/result"
 	"rpi/internal/spec"
-	"rpi/internal/store"
 	"rpi/internal/trust"
 )
 
@@ -23,14 +26,14 @@ type Plan struct {
 	Base     *spec.Spec
 	Warnings []string
 	Runs     int
+	Sweep    result.Sweep
 
-	groups   []*group
-	manifest store.Manifest
+	groups []*group
 }
 
 // A variant is the study at one point of the grid.
 type variant struct {
-	*Study
+	*experiment.Study
 	values []string
 	xis    []float64
 }
@@ -38,13 +41,13 @@ type variant struct {
 // A group is the variants that one simulation serves, for all their ξ.
 type group struct {
 	variants []variant
-	studies  []*Study
+	studies  []*experiment.Study
 	xis      []float64
 }
 
 // NewPlan checks every point of a sweep before any of them runs.
-func NewPlan(ctx context.Context, doc spec.Document) (*Plan, error) {
-	base, err := doc.Resolve(specContext(func(string) bool { return false }))
+func NewPlan(ctx context.Context, doc spec.Document, shelf *recording.Shelf) (*Plan, error) {
+	base, err := doc.Resolve(experiment.Context(spec.Sweep))
 	if err != nil {
 		return nil, err
 	}
@@ -60,25 +63,25 @@ func NewPlan(ctx context.Context, doc spec.Document) (*Plan, error) {
 	if err != nil {
 		return nil, base.Errorf([]string{"sweep"}, "%v", err)
 	}
-	cache, groups := recordings{}, map[string]*group{}
+	groups := map[string]*group{}
 	var identity strings.Builder
 	for point := range points {
-		v, err := loadVariant(ctx, doc, base, point, cache)
+		v, err := loadVariant(ctx, doc, base, point, shelf)
 		if err == nil && base.Sweep.Seeds == 1 {
-			err = v.checkHistorySize(points * len(v.xis))
+			err = v.CheckHistorySize(points * len(v.xis))
 		}
 		if err != nil {
 			return nil, err
 		}
 		p.add(v, groups)
-		identity.WriteString(digest(v.identity()))
+		identity.WriteString(result.Digest(v.identity()))
 	}
-	p.describe(digest(identity.String()))
+	p.describe(result.Digest(identity.String()))
 	return p, nil
 }
 
 // loadVariant returns a point of the grid. The last axis varies fastest.
-func loadVariant(ctx context.Context, doc spec.Document, base *spec.Spec, point int, cache recordings) (variant, error) {
+func loadVariant(ctx context.Context, doc spec.Document, base *spec.Spec, point int, shelf *recording.Shelf) (variant, error) {
 	var v variant
 	for _, axis := range slices.Backward(base.Sweep.Vary) {
 		value := axis.Values[point%len(axis.Values)]
@@ -89,11 +92,11 @@ func loadVariant(ctx context.Context, doc spec.Document, base *spec.Spec, point 
 	}
 	// The sweep section is checked already, and may be long.
 	var err error
-	if v.Study, err = load(ctx, doc.Without("sweep"), cache); err != nil {
+	if v.Study, err = experiment.Load(ctx, doc.Without("sweep"), shelf); err != nil {
 		return v, err
 	}
 	if v.xis = base.Sweep.Xi; v.xis == nil {
-		v.xis = []float64{v.Disturbance.Xi}
+		v.xis = []float64{v.Spec.Disturbance.Xi}
 	}
 	return v, nil
 }
@@ -103,15 +106,16 @@ func (v variant) identity() string {
 	s, recorded := *v.Spec, ""
 	if s.Disturbance.Xi = 0; s.Log != nil {
 		log := *s.Log
-		log.Files, s.Log, recorded = nil, &log, v.recorded.digest()
+		log.Files, s.Log, recorded = []string{}, &log, v.Recording.Digest()
 	}
 	return fmt.Sprint(s.YAML("."), v.xis, v.values, recorded)
 }
 
 func (p *Plan) add(v variant, groups map[string]*group) {
-	simulated := spec.Spec{Seed: v.Seed, Plant: v.Spec.Plant, Input: v.Input, Disturbance: v.Disturbance, Sampling: v.Sampling, Log: v.Log}
+	s := v.Spec
+	simulated := spec.Spec{Seed: s.Seed, Plant: s.Plant, Input: s.Input, Disturbance: s.Disturbance, Sampling: s.Sampling, Log: s.Log}
 	simulated.Disturbance.Xi = 0
-	key := digest(simulated.YAML("."))
+	key := result.Digest(simulated.YAML("."))
 	if groups[key] == nil {
 		groups[key] = &group{}
 		p.groups = append(p.groups, groups[key])
@@ -119,8 +123,8 @@ func (p *Plan) add(v variant, groups map[string]*group) {
 	g := groups[key]
 	g.variants, g.studies = append(g.variants, v), append(g.studies, v.Study)
 	g.xis = appendNew(g.xis, v.xis...)
-	p.Warnings = appendNew(p.Warnings, v.Warnings...)
-	p.Runs += p.Base.Sweep.Seeds * len(v.xis) * len(v.Iteration.Gains)
+	p.Warnings = appendNew(p.Warnings, s.Warnings...)
+	p.Runs += p.Base.Sweep.Seeds * len(v.xis) * len(s.Iteration.Gains)
 }
 
 func appendNew[T comparable](list []T, items ...T) []T {
@@ -132,7 +136,7 @@ func appendNew[T comparable](list []T, items ...T) []T {
 	return list
 }
 
-// describe fills in the manifest.
+// describe says what the sweep is.
 func (p *Plan) describe(variants string) {
 	first, sweep := p.groups[0].studies[0], p.Base.Sweep
 	if p.Base.Q == nil || p.Base.R == nil { // the log was to give their sizes
@@ -140,7 +144,7 @@ func (p *Plan) describe(variants string) {
 		sized.Sweep = sweep
 		p.Base = &sized
 	}
-	m := store.Manifest{Format: result.Format, Name: p.Base.Name, Reference: first.Reference(), Epsilon: result.Number(sweep.Epsilon), Detailed: sweep.Seeds == 1}
+	m := result.Sweep{Format: result.Format, Name: p.Base.Name, Reference: first.Reference(), Epsilon: result.Number(sweep.Epsilon), Detailed: sweep.Seeds == 1}
 	if sweep.Epsilon == 0 {
 		if m.Epsilon = result.None(); first.Optimum != nil {
 			m.Epsilon = result.Number(trust.Claim * matrix.Norm(first.Optimum.P))
@@ -158,15 +162,15 @@ func (p *Plan) describe(variants string) {
 			m.Varied = append(m.Varied, axis.Key)
 		}
 	}
-	m.Study = digest(fmt.Sprint(variants, m.Varied, sweep.Seeds, sweep.Verdict))
-	p.manifest = m
+	m.Study = result.Digest(fmt.Sprint(variants, m.Varied, sweep.Seeds, sweep.Verdict))
+	p.Sweep = m
 }
 
 // Files returns the paths of the data that the sweep reads.
 func (p *Plan) Files() []string {
 	var files []string
 	for _, g := range p.groups {
-		files = appendNew(files, g.studies[0].Files()...)
+		files = appendNew(files, g.studies[0].Spec.Files()...)
 	}
 	return files
 }
@@ -174,19 +178,19 @@ func (p *Plan) Files() []string {
 // unit returns the runs of one unit.
 func (p *Plan) unit(ctx context.Context, index int) ([]result.Run, error) {
 	g := p.groups[index%len(p.groups)]
-	seed := g.studies[0].Seed + int64(index/len(p.groups))
-	source, err := gather(ctx, g.studies, seed, g.xis, nil)
+	seed := g.studies[0].Spec.Seed + int64(index/len(p.groups))
+	source, err := experiment.Gather(ctx, g.studies, seed, g.xis, nil)
 	if err != nil {
 		return nil, err
 	}
 	var all []result.Run
 	for _, xi := range g.xis {
-		e := source(xi)
+		d := source(xi)
 		for _, v := range g.variants {
 			if !slices.Contains(v.xis, xi) {
 				continue
 			}
-			runs, err := v.runs(ctx, e, seed, xi, p.Base.Sweep.Verdict || p.manifest.Detailed)
+			runs, err := v.Runs(ctx, d, experiment.Draw{Seed: seed, Xi: xi}, p.Base.Sweep.Verdict || p.Sweep.Detailed)
 			if err != nil {
 				return nil, err
 			}

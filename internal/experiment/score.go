@@ -1,0 +1,69 @@
+package experiment
+
+import (
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/matrix"
+	"rpi/internal/result"
+	"rpi/internal/riccati"
+	"rpi/internal/solver"
+)
+
+// score measures a history against the true plant, if that is known, and ends it
+// at the first gain that does not stabilize.
+func (s *Study) score(h solver.History) result.Run {
+	run := result.Run{Status: result.MaxIterations, Error: result.None(), ErrorBound: result.None(), Iterations: make([]result.Iteration, 0, len(h.Iterates))}
+	switch {
+	case errors.Is(h.Err, riccati.ErrNotStabilizing) || errors.Is(h.Err, solver.ErrNoStart):
+		run.Status, run.Reason = result.Destabilized, h.Err.Error()
+	case h.Err != nil:
+		run.Status, run.Reason = result.RankDeficient, h.Err.Error()
+	case h.Converged:
+		run.Status = result.Converged
+	}
+	for i, iterate := range h.Iterates {
+		it := s.scoreIterate(iterate)
+		it.I = i + 1
+		run.Iterations, run.K, run.Error = append(run.Iterations, it), it.K, it.Error
+		if it.Stabilizing != nil && !*it.Stabilizing {
+			run.Status, run.Reason = result.Destabilized, fmt.Sprintf("the gain of iteration %d does not stabilize the plant", it.I)
+			break
+		}
+	}
+	return run
+}
+
+func (s *Study) scoreIterate(iterate solver.Iterate) result.Iteration {
+	it := result.Iteration{K: matrix.Rows(iterate.K), Error: result.None(), DeltaG: result.None(), Margin: result.None()}
+	if iterate.P != nil && matrix.Finite(iterate.P) {
+		it.PHat = matrix.Rows(iterate.P)
+	}
+	if s.Plant == nil {
+		return it
+	}
+	value, err := s.Plant.Evaluate(iterate.K)
+	if it.Stabilizing = new(err == nil); err != nil {
+		it.PHat = nil
+		return it
+	}
+	it.Error = result.Number(matrix.Distance(value, s.Optimum.P))
+	if g := s.estimatedG(iterate); g != nil {
+		it.DeltaG = result.Number(matrix.Distance(g, s.Plant.G(value)))
+	}
+	if iterate.Next != nil {
+		it.Margin = result.Number(solver.Margin(iterate.K, iterate.Next))
+	}
+	return it
+}
+
+// estimatedG returns Ĝᵢ. A learner forms none, but the proof of Theorem 3 builds
+// one from its P̂ᵢ and K̂ᵢ₊₁, with RK̂ᵢ₊₁ in place of BᵀP̂ᵢ.
+func (s *Study) estimatedG(iterate solver.Iterate) *mat.Dense {
+	if iterate.G != nil || iterate.P == nil || iterate.Next == nil {
+		return iterate.G
+	}
+	return s.Plant.GWith(iterate.P, matrix.Mul(s.Cost.R, iterate.Next))
+}

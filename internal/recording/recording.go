@@ -1,0 +1,208 @@
+// Package recording turns a user's files into data for a learner: it joins logs,
+// splits them at their gaps, and decides how the inputs were applied.
+package recording
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"rpi/internal/data"
+	"rpi/internal/estimate"
+	"rpi/internal/limit"
+	"rpi/internal/logfile"
+	"rpi/internal/matrix"
+	"rpi/internal/result"
+	"rpi/internal/spec"
+)
+
+// A Recording is data that came from files: logs, or one data.json.
+type Recording struct {
+	Stored  *result.Data // or else
+	Record  *data.Record
+	Windows func() (*data.Windows, error)
+
+	Notes       []string // on how it was read
+	WindowNotes []string // on how it was cut, for the methods that use windows
+	Doubts      []string // about how it was read
+}
+
+// Dims returns the numbers of states and inputs.
+func (r *Recording) Dims() (n, m int) {
+	if r.Stored != nil {
+		return r.Stored.N, r.Stored.M
+	}
+	return r.Record.Dims()
+}
+
+// Digest identifies the numbers that were read.
+func (r *Recording) Digest() string {
+	if r.Stored != nil {
+		return result.Digest(fmt.Sprint(*r.Stored))
+	}
+	hash := sha256.New()
+	for _, s := range r.Record.Segments {
+		for _, series := range append(s.Series(), s.T) {
+			_ = binary.Write(hash, binary.LittleEndian, series) // a hash takes every write
+		}
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil))
+}
+
+// A Shelf keeps the points of a sweep from reading one log many times.
+type Shelf struct {
+	readStored func(path string) (*result.Data, error)
+	known      map[string]*Recording
+}
+
+// NewShelf takes the function that reads a data.json.
+func NewShelf(readStored func(path string) (*result.Data, error)) *Shelf {
+	return &Shelf{readStored, map[string]*Recording{}}
+}
+
+// Read returns the data in a spec's log section.
+func (shelf *Shelf) Read(ctx context.Context, s *spec.Spec) (r *Recording, err error) {
+	key := (&spec.Spec{Log: s.Log, Sampling: s.Sampling}).YAML(".")
+	if shelf.known[key] != nil {
+		return shelf.known[key], nil
+	}
+	if s.Log.Stored() {
+		r, err = shelf.stored(s.Log.Files[0])
+	} else {
+		r, err = readLogs(ctx, s)
+	}
+	shelf.known[key] = r
+	return r, err
+}
+
+func (shelf *Shelf) stored(path string) (*Recording, error) {
+	d, err := shelf.readStored(path)
+	if err != nil {
+		return nil, err
+	}
+	return &Recording{Stored: d, Windows: func() (*data.Windows, error) {
+		return &data.Windows{States: d.N, Inputs: d.M, DeltaXX: matrix.FromRows(d.DeltaXX), Ixx: matrix.FromRows(d.Ixx), Ixu: matrix.FromRows(d.Ixu)}, nil
+	}}, nil
+}
+
+func readLogs(ctx context.Context, s *spec.Spec) (*Recording, error) {
+	r := &Recording{Record: &data.Record{}}
+	for _, path := range s.Log.Files {
+		if err := r.addLog(ctx, path, s.Log); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.subtractOffset(s); err != nil {
+		return nil, err
+	}
+	r.Doubts = r.decideHold(s.Log.Hold)
+	if r.Record.Held {
+		r.Record.Segments = r.split("the log", r.Record.Segments, data.Segment.SplitAtDrops)
+	}
+	windows := r.cut(s.Sampling)
+	r.Windows = func() (*data.Windows, error) {
+		if len(windows) == 0 {
+			return nil, errors.New("the log is shorter than one window; lower sampling.dt")
+		}
+		if err := limit.WindowValues.Check(float64(len(windows)*data.WindowValues(r.Record.Dims())), "numbers in the data matrices"); err != nil {
+			return nil, fmt.Errorf("%w; raise sampling.dt", err)
+		}
+		return r.Record.Integrate(windows), nil
+	}
+	return r, nil
+}
+
+func (r *Recording) addLog(ctx context.Context, path string, log *spec.Log) error {
+	whole, err := logfile.Read(ctx, path, logfile.Columns{Time: log.Time, States: log.States, Inputs: log.Inputs})
+	if err != nil {
+		return err
+	}
+	if len(r.Record.Segments) > 0 {
+		if n, m := r.Record.Dims(); n != len(whole.X) || m != len(whole.U) {
+			return fmt.Errorf("%s has %d states and %d inputs, but %s has %d and %d; the logs must be of one plant", path, len(whole.X), len(whole.U), log.Files[0], n, m)
+		}
+	}
+	const huge = limit.Magnitude
+	for _, series := range append(whole.Series(), whole.T) {
+		if size := floats.Norm(series, math.Inf(1)); size > huge || size > 0 && size < 1/huge {
+			return fmt.Errorf("%s has a column of size %g, past the limit of %g to %g; use other units", path, size, 1/huge, huge)
+		}
+	}
+	r.Record.Segments = append(r.Record.Segments, r.split(path, []data.Segment{whole}, data.Segment.SplitAtGaps)...)
+	return limit.SampleValues.Check(float64(r.Record.Len()*(1+len(whole.X)+len(whole.U))), "sampled values")
+}
+
+// split breaks segments at their gaps, says so, and drops lone samples.
+func (r *Recording) split(name string, segments []data.Segment, atGaps func(data.Segment) []data.Segment) []data.Segment {
+	var all []data.Segment
+	var starts []float64
+	for _, s := range segments {
+		parts := atGaps(s)
+		for _, part := range parts[:len(parts)-1] {
+			starts = append(starts, part.T[part.Len()-1])
+		}
+		all = append(all, parts...)
+	}
+	if len(starts) > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s has %d gap(s) in time, the first after t = %.10g; the record is split there", name, len(starts), starts[0]))
+	}
+	return slices.DeleteFunc(all, func(s data.Segment) bool { return s.Len() < 2 })
+}
+
+func (r *Recording) subtractOffset(s *spec.Spec) error {
+	n, m := r.Record.Dims()
+	x, u := s.Log.Offset.X, s.Log.Offset.U
+	if x != nil && len(x) != n || u != nil && len(u) != m {
+		return s.Errorf([]string{"log", "offset"}, "log.offset must list %d numbers for x and %d for u, as the log has", n, m)
+	}
+	point := make([]float64, n+m)
+	copy(point, x)
+	copy(point[n:], u)
+	if s.Log.Offset.Mean {
+		point = r.Record.Means()
+	}
+	r.Record.Subtract(point)
+	return nil
+}
+
+// decideHold reads the inputs as held or smooth. The wrong reading shifts them by
+// half a step, which biases every method, so the data is asked even when the
+// spec has said. It returns a doubt if the two disagree.
+func (r *Recording) decideHold(stated *bool) []string {
+	looksSmooth, looksHeld := estimate.CompareHold(r.Record)
+	switch {
+	case stated == nil && (looksHeld || r.Record.IsStaircase()):
+		r.Record.Held = true
+		r.Notes = append(r.Notes, "the inputs look held between samples, and are read so; if they were not, set log.hold to false")
+	case stated != nil:
+		if r.Record.Held = *stated; *stated && looksSmooth || !*stated && looksHeld {
+			return []string{fmt.Sprintf("the log looks as if log.hold should be %t; check how the inputs were applied between samples", !*stated)}
+		}
+	}
+	return nil
+}
+
+// cut chooses the windows where the spec does not.
+func (r *Recording) cut(sampling spec.Sampling) []data.Window {
+	dt := sampling.Dt
+	if dt == 0 && sampling.Windows > 0 {
+		for _, s := range r.Record.Segments {
+			dt += s.Duration() / float64(sampling.Windows)
+		}
+	} else if dt == 0 {
+		dt = r.Record.SuggestDt()
+	}
+	windows := r.Record.Cut(dt)
+	if sampling.Dt == 0 {
+		r.WindowNotes = []string{fmt.Sprintf("the log is cut into %d windows of %.4g; sampling.dt sets another length", len(windows), dt)}
+	} else if sampling.Windows > 0 && sampling.Windows != len(windows) {
+		r.WindowNotes = []string{fmt.Sprintf("the log holds %d windows of %v, not the %d of sampling.windows; all are used", len(windows), dt, sampling.Windows)}
+	}
+	return windows
+}

@@ -1,0 +1,128 @@
+package spec
+
+import (
+	"cmp"
+	"math"
+
+	"rpi/internal/limit"
+	"rpi/internal/matrix"
+	"rpi/internal/textfile"
+)
+
+// declare lists every key, bound to its place in s. Keys are read and written in
+// this order, so a shape may depend on the keys above it. The order and the
+// spelling are part of a sweep's identity: a new key must not be written at its
+// default.
+func (s *Spec) declare(ctx Context) key {
+	version := Format
+	return section("", "A study for rpi.",
+		bind("format", &version, count(Format, math.MaxInt32, ""), "The version of this format."),
+		bind("name", &s.Name, label(s.Name), "Names the output folder."),
+		bind("seed", &s.Seed, seed(), "Draws the frequencies, the noise and the errors."),
+		s.plantKeys(ctx), s.costKeys(), s.inputKeys(ctx), s.disturbanceKeys(), s.samplingKeys(ctx),
+		s.iterationKeys(ctx), s.logKeys(ctx), s.sweepKeys(ctx),
+	)
+}
+
+func (s *Spec) plantKeys(ctx Context) key {
+	p := cmp.Or(s.Plant, &Plant{})
+	return section("plant", "The plant ẋ = Ax + Bu + w.",
+		bind("A", &p.A, dense(s.readA), "The n×n matrix of the states."),
+		bind("B", &p.B, dense(s.readB), "The n×m matrix of the inputs."),
+		bind("x0", &p.X0, vector(s.readInitialState), "The initial state; by default 0."),
+	).writtenIf(s.Plant != nil).checkedBy(func(f field) { s.checkPlant(f, p, ctx) })
+}
+
+func (s *Spec) costKeys() key {
+	return section("cost", "The cost ∫ xᵀQx + uᵀRu dt. A number is that multiple of I, and a flat list a diagonal.",
+		bind("Q", &s.Q, weight(s.readQ), "The symmetric weight of the states; by default I."),
+		bind("R", &s.R, weight(s.readR), "The positive definite weight of the inputs; by default I."),
+	)
+}
+
+func (s *Spec) inputKeys(ctx Context) key {
+	in := cmp.Or(s.Input, &Input{})
+	return section("input", "The input u = −feedback·x + amplitude·Σ sin(ψt).",
+		bind("amplitude", &in.Amplitude, nonNegative(1), "The size of each sine."),
+		bind("count", &in.Count, count(0, limit.Frequencies, "frequencies"), "How many ψ to draw for each input."),
+		bind("range", &in.Range, span(0, 0), "The ends between which they are drawn.").writtenIf(in.Count > 0),
+		bind("frequencies", &in.Frequencies, frequencies(&s.Inputs), "In their place, a list of ψ for each input."),
+		bind("feedback", &in.Feedback, dense(s.readFeedback), "An m×n gain, for a plant that is unstable on its own.").
+			writtenIf(in.Feedback != nil && matrix.Norm(in.Feedback) > 0),
+	).writtenIf(s.Input != nil).checkedBy(func(f field) { s.checkInput(f, in, ctx) })
+}
+
+func (s *Spec) disturbanceKeys() key {
+	d := &s.Disturbance
+	return section("disturbance", "The disturbance w = xi·Σ sin(ηt) + offset + noise, and the sensors' noise.",
+		bind("xi", &d.Xi, nonNegative(0), "The size ξ of each sine."),
+		bind("count", &d.Count, count(50, limit.Frequencies, "frequencies"), "How many η to draw, for every state."),
+		bind("range", &d.Range, span(-100, 100), "The ends between which they are drawn.").writtenIf(d.Count > 0),
+		bind("frequencies", &d.Frequencies, frequencies(&s.States), "In their place, one list of η, or one for each state."),
+		bind("process_noise", &d.ProcessNoise, size(), "σ of white noise of intensity σ² on each state."),
+		bind("sensor_noise", &d.SensorNoise, size(), "The standard deviation added to each sample of x."),
+		bind("offset", &d.Offset, s.offset(), "A constant added to w: a list, or a number for that length in a drawn direction."),
+	).checkedBy(s.checkDisturbance)
+}
+
+func (s *Spec) samplingKeys(ctx Context) key {
+	m := &s.Sampling
+	windows := count(0, limit.WindowValues, "windows")
+	windows.text = func(count int) string { return size().text(float64(count)) } // format 1 writes a million as 1e+06
+	return section("sampling", "How data is collected.",
+		bind("integrator", &m.Exact, either("rk4", "exact"), "How the plant is integrated."),
+		bind("windows", &m.Windows, windows, "The number M of windows."),
+		bind("dt", &m.Dt, positive(), "The length Δt of one window."),
+		bind("step", &m.Step, positive(), "RK4's step and the time between samples; by default chosen."),
+	).checkedBy(func(f field) { s.checkSampling(f, ctx) })
+}
+
+func (s *Spec) iterationKeys(ctx Context) key {
+	it, usual := &s.Iteration, Iteration{Method: ctx.Methods.Default, Max: 10}
+	if ctx.hasSamples {
+		usual = Iteration{Method: ctx.Methods.DefaultForLog, Max: 50, Tolerance: 1e-10}
+	}
+	fault := cmp.Or(it.Error, &Fault{})
+	return section("iteration", "How to learn.",
+		bind("method", &it.Method, choice(usual.Method, ctx.Methods.Names...), "The way to the gain."),
+		bind("max", &it.Max, count(usual.Max, limit.Iterations, "iterations"), "The most iterations listed."),
+		bind("tolerance", &it.Tolerance, nonNegative(usual.Tolerance), "Stop at this relative change of P̂; 0 runs all of max."),
+		bind("gains", &it.Gains, s.gains(), "Named initial gains. Each is a stabilizing m×n matrix, or auto."),
+		section("error", "The error ΔG of inexact policy iteration.",
+			bind("kind", &fault.Kind, choice("random", ctx.Methods.Faults...), "Where it comes from."),
+			bind("size", &fault.Size, nonNegative(0.01), "‖ΔG‖ at the first iteration."),
+			bind("decay", &fault.Decay, nonNegative(1), "Its factor from one iteration to the next."),
+		).inBraces().writtenIf(it.Error != nil).checkedBy(func(f field) {
+			if f.present() || ctx.Methods.TakesFault(it.Method) {
+				it.Error = fault
+			}
+		}),
+	)
+}
+
+func (s *Spec) logKeys(ctx Context) key {
+	l := cmp.Or(s.Log, &Log{})
+	return section("log", "Recorded data, in place of a simulation.",
+		bind("file", &l.Files, files(ctx.folder), "A path from the spec's folder, or a list of them."),
+		bind("time", &l.Time, column(), "The column of the time, by name or by number from 1."),
+		bind("states", &l.States, columns(), "The columns of the states."),
+		bind("inputs", &l.Inputs, columns(), "The columns of the inputs."),
+		bind("hold", &l.Hold, optionalFlag(), "Whether inputs keep their value until the next sample; by default the data decides."),
+		bind("offset", &l.Offset, s.operatingPoint(), "The operating point to subtract: none, mean, or {x: […], u: […]}."),
+	).writtenIf(s.Log != nil).checkedBy(func(field) {
+		if len(l.Files) > 0 {
+			s.Log = l
+		}
+	})
+}
+
+func (s *Spec) sweepKeys(ctx Context) key {
+	w := &s.Sweep
+	return section("sweep", "The grid of rpi sweep.",
+		bind("seeds", &w.Seeds, count(1, limit.Runs, "runs"), "The number of draws, from seed up."),
+		bind("xi", &w.Xi, listForm(field.xiList, textfile.Format, oneOrMany(numberSchema(0))), "The sizes of the disturbance, or a range such as 1e-4..1:9."),
+		bind("epsilon", &w.Epsilon, positive(), "The error within which a run counts as good; by default a tenth of ‖P*‖."),
+		bind("verdict", &w.Verdict, flag(), "Judge every run, even with many seeds."),
+		bind("vary", &w.Vary, s.axes(ctx.folder), "Keys and their values, as in {cost.R: [0.1, 1]}."),
+	).writtenIf(w.Xi != nil || w.Seeds > 1 || w.Vary != nil || w.Epsilon != 0 || w.Verdict)
+}
