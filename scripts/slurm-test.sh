@@ -75,7 +75,9 @@ daemons+=($!)
 wait_for node_is_idle
 
 sweep=(--xi 1e-3..1:4 --seeds 100)
-timeout 300 sbatch --wait --array=1-3 "$job" cluster "${sweep[@]}"
+timeout 300 sbatch --wait --array=0-6:2%2 "$job" cluster "${sweep[@]}"
+rm -r cluster/shard-3 # as if task 4 had failed
+timeout 300 sbatch --wait --array=4 "$job" cluster "${sweep[@]}"
 rpi merge cluster/shard-* --out cluster --no-plot --quiet
 rpi sweep "${sweep[@]}" --out local --no-plot --quiet
 for file in runs.csv iterations.csv summary.csv results.json; do
