@@ -21,6 +21,7 @@ import numpy as np
 import scipy.linalg
 
 from peer import Array, Reactor
+from riccati import Problem
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -54,6 +55,11 @@ class Rpi:
 
     def seconds(self, repeats: int, *args: str) -> float:
         return seconds(lambda: self.run(*args), repeats)
+
+    def solve(self, spec: str) -> Array:
+        """Return the P of rpi lqr."""
+        (self.folder / "problem.yaml").write_text(spec)
+        return np.array(json.loads(self.run("lqr", "problem.yaml", "--json"))["P"])
 
     def megabytes(self, *args: str) -> float:
         """Return the peak resident size. GNU time keeps Python's own out of it."""
@@ -112,6 +118,17 @@ def bench_lqr(rpi: Rpi) -> None:
         print(f"  n = {n:3}: SciPy {1e3 * peer:7.2f} ms, rpi {1e3 * own:6.2f} ms, ratio {peer / own:.1f}  (whole process {1e3 * whole:.0f} ms)")
 
 
+def bench_riccati(rpi: Rpi) -> None:
+    """Compare residuals with SciPy's, both summed here in extended precision."""
+    print("200 random problems each, with singular A, semidefinite cost and bad scaling among them")
+    for discrete in (True, False):
+        ours, theirs = np.array([Problem.draw(seed, discrete).residuals(rpi.solve) for seed in range(200)]).T
+        print(f"  {'discrete' if discrete else 'cross term':10}: median residual {np.median(ours):.0e}, worst {ours.max():.0e}"
+              f"  (SciPy {np.median(theirs):.0e} and {theirs.max():.0e})")
+        if np.any(ours > np.maximum(10 * theirs, 1e-14)):
+            sys.exit("a residual is past ten times SciPy's, and past 1e-14")
+
+
 def bench_log(rpi: Rpi) -> None:
     print("learning from a log")
     times = []
@@ -126,7 +143,7 @@ def bench_log(rpi: Rpi) -> None:
 
 
 def main() -> None:
-    benches = {"simulate": bench_simulate, "sweep": bench_sweep, "lqr": bench_lqr, "log": bench_log}
+    benches = {"simulate": bench_simulate, "sweep": bench_sweep, "lqr": bench_lqr, "riccati": bench_riccati, "log": bench_log}
     with tempfile.TemporaryDirectory() as folder:
         rpi = Rpi(Path(sys.argv[1]).resolve(), Path(folder))
         for name in sys.argv[2:] or benches:

@@ -115,6 +115,29 @@ func Blocks(a, b, c, d *mat.Dense) *mat.Dense {
 	return out
 }
 
+// Beside returns [A B …].
+func Beside(blocks ...*mat.Dense) *mat.Dense {
+	columns := 0
+	for _, block := range blocks {
+		columns += block.RawMatrix().Cols
+	}
+	out, at := Zeros(blocks[0].RawMatrix().Rows, columns), 0
+	for _, block := range blocks {
+		Place(out, 0, at, block)
+		at += block.RawMatrix().Cols
+	}
+	return out
+}
+
+// Above returns [A; B; …].
+func Above(blocks ...*mat.Dense) *mat.Dense {
+	var rows [][]float64
+	for _, block := range blocks {
+		rows = append(rows, Rows(block)...)
+	}
+	return FromRows(rows)
+}
+
 // T returns Aᵀ.
 func T(a *mat.Dense) *mat.Dense {
 	x := a.RawMatrix()

@@ -11,13 +11,13 @@ import (
 // Optimum is the solution of an LQR problem.
 type Optimum struct {
 	P, K     *mat.Dense
-	Poles    []complex128 // of A − BK, the rightmost first
-	Residual float64      // ‖AᵀP+PA−PBR⁻¹BᵀP+Q‖_F / (2‖AᵀP‖_F+‖PBR⁻¹BᵀP‖_F+‖Q‖_F)
+	Poles    []complex128 // of A − BK, the least stable first
+	Residual float64      // of the equation, over the sum of its terms' Frobenius norms
 }
 
 // Solve returns the stabilizing solution of the Riccati equation
 //
-//	AᵀP + PA − PBR⁻¹BᵀP + Q = 0.
+//	AᵀP + PA − (PB+N)R⁻¹(PB+N)ᵀ + Q = 0.
 //
 // It scales the states so that the Hamiltonian is balanced, takes P from its
 // stable invariant subspace (Laub's Schur method), and refines P by Newton's
@@ -26,14 +26,14 @@ type Optimum struct {
 // axis cannot be told from one on it, and is refused. The error names the mode
 // at fault.
 func (p Problem) Solve() (*Optimum, error) {
-	if !matrix.Finite(p.hamiltonian()) {
+	if !matrix.Finite(p.withoutCross().hamiltonian()) {
 		return nil, errRange
 	}
-	d := p.stateScales()
-	inverse := matrix.Reciprocals(d)
-	scaled := Problem{matrix.Rescale(inverse, p.A, d), matrix.Rescale(inverse, p.B, nil), Cost{Q: matrix.Rescale(d, p.Q, d), R: p.R}}
+	d := p.withoutCross().stateScales()
+	inverse, scaled := matrix.Reciprocals(d), p.scaled(d)
+	plain := scaled.withoutCross()
 
-	for _, start := range []func() *mat.Dense{scaled.schurMethod, scaled.cautiousStart, scaled.neutralStart} {
+	for _, start := range []func() *mat.Dense{plain.schurMethod, plain.cautiousStart, plain.neutralStart} {
 		o, residual := scaled.refine(start())
 		if o == nil {
 			continue
@@ -47,14 +47,13 @@ func (p Problem) Solve() (*Optimum, error) {
 			return o, nil
 		}
 	}
-	return nil, scaled.whyUnsolvable()
+	return nil, plain.whyUnsolvable()
 }
 
 // Authority returns BR⁻¹Bᵀ.
 func (p Problem) Authority() *mat.Dense {
-	n, _ := p.B.Dims()
-	k := p.Improve(matrix.Identity(n))
-	if k == nil {
+	k, ok := matrix.Solve(p.R, matrix.T(p.B))
+	if !ok {
 		return matrix.Scale(math.NaN(), p.A)
 	}
 	return matrix.Symmetrize(matrix.Mul(p.B, k))

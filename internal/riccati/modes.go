@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -39,6 +40,26 @@ func (p Problem) whyUnsolvable() error {
 	}
 	return fmt.Errorf("%w: the Hamiltonian has an eigenvalue on the imaginary axis, or too near it to tell, at %s; give that mode a positive weight in Q",
 		ErrNoSolution, formatMode(complex(0, imag(nearest)), scale))
+}
+
+// whyUnsolvable names the mode that stands in the way of a stabilizing solution.
+func (p Discrete) whyUnsolvable() error {
+	for _, mode := range outermostFirst(UnreachableModes(p.A, p.B)) {
+		if cmplx.Abs(mode) >= 1-1e-8 {
+			return fmt.Errorf("%w: (A, B) is not stabilizable, as no input reaches the mode at %s", ErrNoSolution, formatMode(mode, 1))
+		}
+	}
+	// A repeated eigenvalue on the circle is computed only to a root of ε.
+	for _, mode := range UnreachableModes(matrix.T(p.A), p.Q) {
+		if math.Abs(cmplx.Abs(mode)-1) <= 1e-4 {
+			return fmt.Errorf("%w: the mode at %s is on the unit circle, or too near it to tell, and the cost does not see it; give that mode a positive weight in Q",
+				ErrNoSolution, formatMode(mode, 1))
+		}
+	}
+	if !matrix.Semidefinite(p.Q) {
+		return fmt.Errorf("%w: the cost is indefinite, and puts a pole on the unit circle or has no minimum; raise Q", ErrNoSolution)
+	}
+	return errRange
 }
 
 func formatMode(mode complex128, scale float64) string {

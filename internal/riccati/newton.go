@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/kernel"
 	"rpi/internal/matrix"
 )
 
@@ -81,8 +80,8 @@ func slightEverywhere(correction, value *mat.Dense) bool {
 	return true
 }
 
-// residual returns AᵀP + PA − PBR⁻¹BᵀP + Q, rounded only once, and K = R⁻¹BᵀP.
-// With W = BᵀP it sums the form
+// residual returns AᵀP + PA − WᵀR⁻¹W + Q, rounded only once, and K = R⁻¹W, where
+// W = BᵀP + Nᵀ. It sums the form
 //
 //	AᵀP + PA + Q − KᵀW + Kᵀ(RK − W),
 //
@@ -90,7 +89,7 @@ func slightEverywhere(correction, value *mat.Dense) bool {
 // singular R does no harm.
 func (p Problem) residual(value *mat.Dense) (residual, k *mat.Dense) {
 	n, m := p.B.Dims()
-	w := newWideSum(m, n).add(matrix.T(p.B), value)
+	w := widen(p.PlusCross(matrix.Zeros(m, n))).add(matrix.T(p.B), value)
 	// W − RK, which refines K and then enters the sum
 	defect := func(k *mat.Dense) *mat.Dense { return w.clone().add(matrix.Scale(-1, p.R), k).rounded() }
 	k = matrix.Zeros(m, n)
@@ -116,24 +115,3 @@ func (p Problem) relativeResidual(residual, value, k *mat.Dense) float64 {
 	}
 	return norm / (2*matrix.Norm(matrix.Mul(value, p.A)) + matrix.Norm(matrix.Congruence(k, p.R)) + matrix.Norm(p.Q))
 }
-
-// A wideSum is the matrix hi + lo, held to twice the working precision.
-type wideSum struct{ hi, lo *mat.Dense }
-
-func newWideSum(r, c int) *wideSum { return &wideSum{matrix.Zeros(r, c), matrix.Zeros(r, c)} }
-
-func (s *wideSum) clone() *wideSum { return &wideSum{matrix.Clone(s.hi), matrix.Clone(s.lo)} }
-
-// add adds AB to s and returns s.
-func (s *wideSum) add(a, b *mat.Dense) *wideSum {
-	for i := range a.RawMatrix().Rows {
-		for l, weight := range a.RawRowView(i) {
-			if weight != 0 {
-				kernel.AddProducts(s.hi.RawRowView(i), s.lo.RawRowView(i), weight, b.RawRowView(l))
-			}
-		}
-	}
-	return s
-}
-
-func (s *wideSum) rounded() *mat.Dense { return matrix.Add(s.hi, s.lo) }

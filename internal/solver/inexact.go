@@ -61,7 +61,7 @@ func (p Model) CostFault(rng *rand.Rand) Fault {
 	n, m := p.B.Dims()
 	dq, dr := matrix.RandomSymmetric(rng, n, matrix.Norm(p.Q)), matrix.RandomSymmetric(rng, m, matrix.Norm(p.R))
 	return p.wrongModel(func(s float64) Model {
-		return NewModel(p.A, p.B, riccati.Cost{Q: matrix.Combine(1, p.Q, s, dq), R: matrix.Combine(1, p.R, s, dr)})
+		return NewModel(p.A, p.B, riccati.Cost{Q: matrix.Combine(1, p.Q, s, dq), R: matrix.Combine(1, p.R, s, dr), N: p.N})
 	})
 }
 

@@ -31,13 +31,13 @@ func (p Model) Kleinman(k *mat.Dense) (Iterate, error) {
 
 // G returns the paper's matrix of order n+m for a cost matrix P:
 //
-//	⎡ Q + AᵀP + PA   PB ⎤
-//	⎣ BᵀP            R  ⎦
+//	⎡ Q + AᵀP + PA   PB + N ⎤
+//	⎣ BᵀP + Nᵀ       R      ⎦
 func (p Model) G(value *mat.Dense) *mat.Dense {
-	return p.GWith(value, matrix.Mul(matrix.T(p.B), value))
+	return p.GWith(value, p.PlusCross(matrix.Mul(matrix.T(p.B), value)))
 }
 
-// GWith returns G with the given block in place of BᵀP.
+// GWith returns G with the given block in place of BᵀP + Nᵀ.
 func (p Model) GWith(value, g21 *mat.Dense) *mat.Dense {
 	g11 := matrix.Combine(1, p.Q, 2, matrix.Symmetrize(matrix.Mul(value, p.A)))
 	return matrix.Blocks(g11, matrix.T(g21), g21, p.R)

@@ -52,7 +52,11 @@ func OffPolicy(d *data.Compressed, cost riccati.Cost, discount float64) Step {
 		if !system.BackSubstitute(unknowns, xi, singularAngle) || !matrix.Finite(mat.NewDense(1, unknowns, xi[:unknowns])) {
 			return Iterate{K: k}, fmt.Errorf("%w: Θ(K) has lost rank, as it does for a gain on the edge of stability", ErrSingular)
 		}
-		return Iterate{K: k, P: matrix.Smat(n, xi), Next: matrix.T(mat.NewDense(n, m, xi[s:unknowns]))}, nil
+		next := matrix.T(mat.NewDense(n, m, xi[s:unknowns]))
+		if cost.N != nil { // the equation gave R⁻¹BᵀP
+			next = cost.Greedy(matrix.Mul(cost.R, next))
+		}
+		return Iterate{K: k, P: matrix.Smat(n, xi), Next: next}, nil
 	}
 }
 

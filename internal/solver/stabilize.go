@@ -40,12 +40,12 @@ func LearnStabilizingGain(d *data.Compressed, cost riccati.Cost) (*mat.Dense, er
 	return shrinkDiscount(func(discount float64) Step { return OffPolicy(d, cost, discount) }, d.States, cost, rate)
 }
 
-// definite returns the cost with a positive definite Q, under which a gain
+// definite returns the cost with a positive definite Q and no N, under which a gain
 // stabilizes exactly when its P is positive definite. The sizes are those of
 // the states' squares, in any common unit.
 func definite(c riccati.Cost, sizes []float64) riccati.Cost {
 	if matrix.MinEigenvalue(c.Q) > 1e-9*matrix.Norm(c.Q) {
-		return c
+		return riccati.Cost{Q: c.Q, R: c.R}
 	}
 	diagonal, typical := make([]float64, len(sizes)), 0.0
 	for i, size := range sizes {

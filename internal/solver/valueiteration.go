@@ -54,6 +54,7 @@ type riccatiFlow struct {
 	q      []float64  // svec(Q)
 	linear *mat.Dense // svec(P) ↦ svec(AᵀP + PA) and then vec(U⁻ᵀBᵀP), where R = UᵀU
 	root   *mat.Dense // U
+	cross  []float64  // vec(U⁻ᵀNᵀ), which is added to the latter
 	image  []float64  // the last result of linear
 	steps  int        // taken so far
 }
@@ -68,6 +69,11 @@ func newRiccatiFlow(d *data.Compressed, cost riccati.Cost) (*riccatiFlow, bool) 
 	}
 	f.q = matrix.Svec(matrix.Rescale(f.scales, cost.Q, f.scales))
 	f.root, _ = matrix.Cholesky(cost.R)
+	if f.cross = make([]float64, n*m); cost.N != nil {
+		if cross, ok := matrix.Solve(matrix.T(f.root), matrix.T(matrix.Rescale(f.scales, cost.N, nil))); ok {
+			f.cross = matrix.T(cross).RawMatrix().Data
+		}
+	}
 	triangle := slices.Concat(d.XX, d.XU)
 	for a := range n {
 		for b := a; b < n; b++ {
@@ -93,6 +99,7 @@ func (f *riccatiFlow) slope(dst, value []float64) {
 		f.image[i] = kernel.Dot(value, f.linear.RawRowView(i))
 	}
 	push, j := f.image[len(dst):], 0
+	floats.Add(push, f.cross)
 	for a := range f.n {
 		for b := a; b < f.n; b++ {
 			dst[j] = f.image[j] + f.q[j] - matrix.SvecWeight(a, b)*kernel.Dot(push[a*f.m:][:f.m], push[b*f.m:])
@@ -106,7 +113,7 @@ func (f *riccatiFlow) slope(dst, value []float64) {
 func (f *riccatiFlow) startingStep() float64 {
 	s := len(f.q)
 	drift, push := matrix.Block(f.linear, 0, 0, s, s), matrix.Block(f.linear, s, 0, f.n*f.m, s)
-	return 0.5 / (matrix.SpectralRadius(drift) + math.Sqrt(floats.Norm(f.q, 2))*matrix.Norm(push))
+	return 0.5 / (matrix.SpectralRadius(drift) + (math.Sqrt(floats.Norm(f.q, 2))+floats.Norm(f.cross, 2))*matrix.Norm(push))
 }
 
 // follow iterates from P = 0 and returns P at steps that grow by a tenth, and
@@ -138,7 +145,8 @@ func (f *riccatiFlow) certified(marks [][]float64) []Iterate {
 	for _, mark := range slices.Backward(marks) {
 		f.slope(slope, mark)
 		value, push := matrix.Smat(f.n, mark), matrix.T(mat.NewDense(f.n, f.m, f.image[s:]))
-		decay := matrix.Combine(2, matrix.Mul(matrix.T(push), push), -1, matrix.Smat(f.n, f.image))
+		ownPush := matrix.Sub(matrix.T(push), mat.NewDense(f.n, f.m, f.cross))
+		decay := matrix.Combine(2, matrix.Symmetrize(matrix.Mul(ownPush, push)), -1, matrix.Smat(f.n, f.image))
 		k, ok := matrix.Solve(f.root, matrix.Rescale(nil, push, inverse))
 		if !ok || len(iterates) > 0 && (!matrix.PositiveDefinite(value) || !matrix.PositiveDefinite(decay)) {
 			break

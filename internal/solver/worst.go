@@ -81,9 +81,9 @@ func (p Model) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
 	if err != nil || distance == 0 {
 		return distance, nil
 	}
-	// The gradient in K is (RK − BᵀP)Y, where (A−BK)Y + Y(A−BK)ᵀ + P − P* = 0,
+	// The gradient in K is (RK − BᵀP − Nᵀ)Y, where (A−BK)Y + Y(A−BK)ᵀ + P − P* = 0,
 	// and dK = Ĝ₂₂⁻¹(dĜ₂₁ − dĜ₂₂K).
-	inGain := matrix.Mul(matrix.Sub(matrix.Mul(p.R, k), matrix.Mul(matrix.T(p.B), value)), adjoint.Solve(unit(excess)))
+	inGain := matrix.Mul(matrix.Sub(matrix.Mul(p.R, k), p.PlusCross(matrix.Mul(matrix.T(p.B), value))), adjoint.Solve(unit(excess)))
 	in21, ok := matrix.Solve(matrix.Block(g, n, n, m, m), inGain)
 	if !ok || matrix.Norm(in21) == 0 {
 		return distance, nil
