@@ -22,6 +22,10 @@ const (
 	LogBytes     Limit = 2 << 30
 	LineBytes    Limit = 1 << 20
 	NameLength   Limit = 100
+
+	Arrays        Limit = 10_000        // in a .mat or .npz
+	InflatedBytes Limit = 512 << 20     // a workbook, or the structs of a .mat
+	FormulaWork   Limit = 2_000_000_000 // in all the formulas of a spec
 )
 
 // The limits on problems.

@@ -9,6 +9,9 @@ import (
 	"unicode/utf8"
 )
 
+// ErrNotFinite marks a NaN, an infinity, or a number past the range of float64.
+var ErrNotFinite = errors.New("not a finite number")
+
 // Number reads a finite decimal number. It takes the minus signs that typeset
 // text has and Fortran's D exponent, and refuses the hexadecimal and
 // underscores that only Go would take.
@@ -22,7 +25,7 @@ func Number(text string) (float64, error) {
 	case err == nil && isPlain(plain):
 		return value, nil
 	case errors.Is(err, strconv.ErrRange) || math.IsNaN(value) || math.IsInf(value, 0) || isYAMLSpecial(text):
-		return 0, fmt.Errorf("%s is not a finite number", Quote(text))
+		return 0, fmt.Errorf("%s is %w", Quote(text), ErrNotFinite)
 	}
 	if pointed := strings.Replace(plain, ",", ".", 1); isPlain(pointed) && pointed != plain {
 		return 0, fmt.Errorf("%s is not a number; if that is a decimal comma, write %s", Quote(text), Quote(pointed))
