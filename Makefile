@@ -40,6 +40,8 @@ bench: build
 fuzz:
 	go test ./internal/spec -run '^$$' -fuzz FuzzMatrix -fuzztime $(FUZZTIME)
 	go test ./internal/spec -run '^$$' -fuzz FuzzSpec -fuzztime $(FUZZTIME)
+	go test ./internal/formula -run '^$$' -fuzz FuzzFormula -fuzztime $(FUZZTIME)
+	go test ./internal/arrayfile -run '^$$' -fuzz FuzzArrays -fuzztime $(FUZZTIME)
 	go test ./internal/logfile -run '^$$' -fuzz FuzzLog -fuzztime $(FUZZTIME)
 
 dist:

@@ -5,13 +5,20 @@ format: 1
 name: pendulum
 seed: 1
 
+parameters:                  # try --vary parameters.l=0.3..1:5
+  M: 1.5                     # the cart, kg
+  m: 0.15                    # the bob, kg
+  l: 0.5                     # the pole, m
+  g: 9.8
+  k: 1.5                     # the motor, N for each unit of input
+
 plant:
   A:
-    - [0, 1,  0,    0]
-    - [0, 0, -0.98, 0]
-    - [0, 0,  0,    1]
-    - [0, 0, 21.56, 0]
-  B: [0, 1, 0, -2]
+    - [0, 1, 0,           0]
+    - [0, 0, -m*g/M,      0]
+    - [0, 0, 0,           1]
+    - [0, 0, (M+m)/M*g/l, 0]
+  B: [0, k/M, 0, -k/(M*l)]
   x0: [0.1, 0, 0.05, 0]
 
 cost:

@@ -11,14 +11,13 @@ import (
 	"rpi/internal/experiment"
 	"rpi/internal/recording"
 	"rpi/internal/result"
-	"rpi/internal/spec"
 	"rpi/internal/store"
 )
 
 type iterateCommand struct {
 	specFlags
 	output
-	data []string
+	logFlags
 }
 
 func newIterateCommand() *cobra.Command {
@@ -30,32 +29,18 @@ func newIterateCommand() *cobra.Command {
 judge each learned gain from the data alone. The best gain goes to gain.csv.`,
 		Example: `  rpi iterate --xi 0.5 --method indirect
   rpi iterate --data run.csv                        columns t, x1..., u1...
+  rpi iterate --data run.mat --dt 0.01 --states pos,vel --inputs volts
   rpi iterate plant.yaml --data a.csv --data b.csv  your own cost and columns`,
 		RunE: c.run,
 	}
 	c.specFlags.register(cmd)
 	c.output.register(cmd, defaultOutUsage)
-	cmd.Flags().StringArrayVar(&c.data, "data", nil, "learn from this `file`: a log (repeatable) or a data.json")
+	c.logFlags.register(cmd, &c.specFlags, "learn from this `file`: a log (repeatable) or a data.json")
 	return cmd
 }
 
-func (c *iterateCommand) document(cmd *cobra.Command, args []string) (doc spec.Document, err error) {
-	if len(c.data) > 0 && len(args) == 0 && !spec.IsStored(c.data[0]) {
-		doc, err = c.apply(cmd, spec.Empty(c.data[0]))
-	} else {
-		doc, err = c.open(cmd, args)
-	}
-	if err != nil || len(c.data) == 0 {
-		return doc, err
-	}
-	if cmd.Flags().Changed("xi") {
-		err = errors.New("--xi sets the disturbance of a simulation, and cannot change recorded --data")
-	}
-	return doc.SetText("--data", "log.file", c.data...), err
-}
-
 func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
-	doc, err := c.document(cmd, args)
+	doc, err := c.document(cmd, args, &c.specFlags)
 	if err != nil {
 		return err
 	}
@@ -63,7 +48,7 @@ func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
 		return experiment.Load(cmd.Context(), doc, recording.NewShelf(store.ReadData))
 	})
 	if err != nil {
-		return err
+		return withCommand(err, cmd, args)
 	}
 	c.warn(study.Spec.Warnings...)
 	results, err := withProgress(&c.output, "learning", func(report func(float64)) (*result.Results, error) {

@@ -54,7 +54,11 @@ func (c *lqrCommand) run(cmd *cobra.Command, args []string) error {
 		r.matrices(titled{"K, for u = -Kx", answer.K, 10})
 		r.line("")
 		r.matrices(titled{"P", answer.P, 10})
-		r.line("\n  poles of A−BK")
+		if dt := study.Spec.Plant.Dt; dt > 0 {
+			r.line("\n  discrete poles of A−BK, at a sample time of %v", dt)
+		} else {
+			r.line("\n  poles of A−BK")
+		}
 		for _, pole := range answer.Poles {
 			if pole[1] == 0 {
 				r.line("  %.10g", pole[0])

@@ -63,11 +63,11 @@ func (c *plotCommand) sheets(ctx context.Context, folder string) ([]*figure.Shee
 		if err := store.CheckWhole(path); err != nil {
 			return nil, err
 		}
-		segment, err := logfile.Read(ctx, path, logfile.Columns{})
+		log, err := logfile.Read(ctx, path, logfile.Columns{})
 		if err != nil {
 			return nil, err
 		}
-		sheets = append(sheets, figure.Trajectory(segment))
+		sheets = append(sheets, figure.Trajectory(log.Segment))
 	}
 	if sheets == nil {
 		return nil, fmt.Errorf("%s is not a folder with a %s or a %s; iterate, sweep and simulate --trajectory make one", folder, store.ResultsFile, store.TrajectoryFile)

@@ -42,7 +42,7 @@ Exit status: 0 done, 1 no usable answer, 2 bad input, 130 interrupted.`,
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(newSimulateCommand(), newIterateCommand(), newSweepCommand(), newPlotCommand(),
-		newLQRCommand(), newVerifyCommand(), newMergeCommand(), newInitCommand())
+		newLQRCommand(), newVerifyCommand(), newMergeCommand(), newInitCommand(), newSchemaCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Example = "  source <(rpi completion bash)"

@@ -25,6 +25,7 @@ type sweepCommand struct {
 	specFlags
 	output
 	drawing
+	logFlags
 	sweepOptions
 	xi, vary []string
 	part     string
@@ -53,13 +54,14 @@ func newSweepCommand() *cobra.Command {
 	flags.BoolVar(&c.resume, "resume", false, "go on from where this sweep stopped")
 	completeKey(cmd, "vary")
 	c.specFlags.register(cmd)
+	c.logFlags.register(cmd, &c.specFlags, "learn from this `file`: a log (repeatable) or a data.json")
 	c.output.register(cmd, defaultOutUsage)
 	c.drawing.register(cmd)
 	return cmd
 }
 
 func (c *sweepCommand) document(cmd *cobra.Command, args []string) (spec.Document, error) {
-	doc, err := c.open(cmd, args)
+	doc, err := c.logFlags.document(cmd, args, &c.specFlags)
 	if c.xi != nil && err == nil {
 		doc = doc.SetText("--xi", "sweep.xi", c.xi...)
 	}
@@ -95,7 +97,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	plan, err := sweep.NewPlan(cmd.Context(), doc, recording.NewShelf(store.ReadData))
 	if err != nil {
-		return err
+		return withCommand(err, cmd, args)
 	}
 	c.warn(plan.Warnings...)
 	path := store.DefaultPath(plan.Base.Name)

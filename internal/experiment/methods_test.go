@@ -41,6 +41,15 @@ func TestUndisturbedDataGivesTheOptimalGain(t *testing.T) {
 	}
 }
 
+func TestEveryMethodHonoursTheCrossTerm(t *testing.T) {
+	for _, name := range Context(spec.Iterate).Methods.Names {
+		results := iterate(t, document("smoke", "disturbance.xi=0", "cost.N=[0.4, -0.3]", "iteration={max: 12, error: {size: 0}}", "iteration.method="+name))
+		if run := results.Runs[0]; relative(run.K, results.Reference.K) > 1e-5 || run.Verdict == result.Doubtful {
+			t.Errorf("%s learns %v, not %v, and is %q", name, run.K, results.Reference.K, run.Verdict)
+		}
+	}
+}
+
 func TestOnPolicyRefusesALoopTooFastToSimulate(t *testing.T) {
 	for _, sampling := range []string{"sampling.integrator=rk4", "sampling.integrator=exact", "sampling.step=0.02"} {
 		run := iterate(t, document("smoke", "iteration.method=on-policy", "iteration.gains=[0, 1e7]", sampling)).Runs[0]

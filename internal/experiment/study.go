@@ -85,7 +85,7 @@ func Load(ctx context.Context, doc spec.Document, shelf *recording.Shelf) (*Stud
 }
 
 func newStudy(s *spec.Spec) *Study {
-	study := &Study{Spec: s, Cost: riccati.Cost{Q: s.Q, R: s.R}, method: method.Named(s.Iteration.Method)}
+	study := &Study{Spec: s, Cost: riccati.Cost{Q: s.Q, R: s.R, N: s.N}, method: method.Named(s.Iteration.Method)}
 	if s.Plant != nil {
 		study.Plant = new(solver.NewModel(s.Plant.A, s.Plant.B, study.Cost))
 	}
@@ -94,7 +94,11 @@ func newStudy(s *spec.Spec) *Study {
 
 // Solve finds the plant's optimum.
 func (s *Study) Solve() (err error) {
-	s.Optimum, err = s.Plant.Solve()
+	if s.Spec.Plant.Dt > 0 {
+		s.Optimum, err = riccati.Discrete(s.Plant.Problem).Solve()
+	} else {
+		s.Optimum, err = s.Plant.Solve()
+	}
 	return err
 }
 

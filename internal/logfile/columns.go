@@ -19,75 +19,112 @@ type column struct {
 	places []int
 }
 
-// find returns the columns of the time, the states and the inputs, and the
-// number of states. Title and units rows may stand around the header, so the
-// header is the nearest row that has the names wanted.
-func (l *layout) find(columns Columns) (wanted []column, states int, err error) {
+// find returns the columns to read. Title and units rows may stand around the
+// header, so the header is the nearest row that has the names wanted.
+func (l *layout) find(columns Columns) (wanted []column, c choice, err error) {
 	var firstErr error
-	for _, header := range l.above {
+	for _, header := range append(slices.Clip(l.above), nil) {
+		if l.delimiter == 0 && header != nil { // a sheet's rows end at their last value
+			header = append(header, make([]string, max(0, l.filled-len(header)))...)
+		}
 		// A header that does not line up with the samples would mislabel them.
-		if len(header) < l.filled || len(trimmed(header)) > l.width && l.delimiter == spaces {
+		if header != nil && (len(header) < l.filled || len(trimmed(header)) > l.width && l.delimiter == spaces) {
 			continue
 		}
 		width := max(l.width, len(header))
-		if wanted, states, err = findIn(header, width, columns); err == nil {
+		if wanted, c, err = findIn(header, width, columns); err == nil {
 			l.width = width
-			return wanted, states, nil
+			return wanted, c, nil
 		}
-		if firstErr == nil || slices.ContainsFunc(header, isTimeName) {
+		if errors.As(err, new(absent)) {
+			err = l.unchosen(header, columns, err)
+		}
+		if header != nil && (firstErr == nil || slices.ContainsFunc(header, isTimeName)) {
 			firstErr = err
 		}
-	}
-	if wanted, states, err = findIn(nil, l.width, columns); err == nil {
-		return wanted, states, nil
 	}
 	if firstErr == nil && len(l.above) > 0 && len(trimmed(l.above[0])) >= 3 {
 		firstErr = fmt.Errorf("the header has %d names, but the first row has %d values; decimal commas need semicolons or tabs between the values, and a name with spaces needs quotes",
 			len(trimmed(l.above[0])), l.filled)
 	}
-	return nil, 0, cmp.Or(firstErr, err)
+	return nil, c, cmp.Or(firstErr, err)
 }
 
-func findIn(header []string, width int, columns Columns) ([]column, int, error) {
-	var err error
-	if columns.Time == "" {
-		columns.Time, err = timeName(header)
-	}
-	if columns.States == nil && err == nil {
-		columns.States, err = numberedNames(header, "x", "states")
-	}
-	if columns.Inputs == nil && err == nil {
-		columns.Inputs, err = numberedNames(header, "u", "inputs")
-	}
+func findIn(header []string, width int, columns Columns) ([]column, choice, error) {
+	names, c, err := columns.complete(header)
 	if err != nil {
-		return nil, 0, err
+		return nil, c, err
 	}
 	var wanted []column
-	for _, name := range slices.Concat([]string{columns.Time}, columns.States, columns.Inputs) {
-		c, err := locate(header, width, name)
+	for _, name := range names {
+		found, err := locate(header, width, name)
 		if err != nil {
-			return nil, 0, err
+			return nil, c, err
 		}
-		if slices.ContainsFunc(wanted, func(other column) bool { return other.places[0] == c.places[0] }) {
-			return nil, 0, fmt.Errorf("%s is used twice among log.time, log.states and log.inputs", c.label)
+		if slices.ContainsFunc(wanted, func(other column) bool { return other.places[0] == found.places[0] }) {
+			return nil, c, usedTwice(found.label)
 		}
-		wanted = append(wanted, c)
+		name = found.label
+		if place := found.places[0]; place < len(header) && header[place] != "" {
+			name = header[place]
+		}
+		wanted, c.names = append(wanted, found), append(c.names, name)
 	}
-	return wanted, len(columns.States), nil
+	return wanted, c, nil
+}
+
+func usedTwice(label string) error {
+	return fmt.Errorf("%s is used twice among the time, the sensors and the inputs", label)
+}
+
+// complete returns the names of all the columns wanted, with the usual ones from
+// the header for those that were not chosen.
+func (c Columns) complete(header []string) (names []string, chosen choice, err error) {
+	chosen.dt = c.Dt
+	time, timeErr := timeName(header)
+	switch {
+	case c.Dt == 0 && c.Time == "":
+		names, err = []string{time}, timeErr
+	case c.Dt == 0:
+		names = []string{c.Time}
+	case timeErr == nil && !slices.Contains(c.States, time):
+		chosen.notes = []string{fmt.Sprintf("the column %s is not used, since the sample time is given", textfile.Quote(time))}
+	}
+	if c.States == nil && err == nil {
+		c.States, err = c.usualStates(header)
+	}
+	if c.Inputs == nil && err == nil {
+		c.Inputs, err = numberedNames(header, "u", "inputs")
+	}
+	chosen.states = len(c.States)
+	return slices.Concat(names, c.States, c.Inputs), chosen, err
+}
+
+func (c Columns) usualStates(header []string) ([]string, error) {
+	states, statesErr := numberedNames(header, "x", "states")
+	sensors, err := numberedNames(header, "y", "sensors")
+	hasSensors := slices.ContainsFunc(header, func(name string) bool { return numberedName.MatchString(plainName(name)) && plainName(name)[0] == 'y' })
+	switch {
+	case c.Sensors && (hasSensors || statesErr != nil):
+		return sensors, err
+	case statesErr != nil && hasSensors:
+		return nil, absent(statesErr.Error() + ", and sensors that are not all the states are for rpi design")
+	}
+	return states, statesErr
 }
 
 // locate finds a column by its number, its exact name, or else its plain name.
 func locate(header []string, width int, name string) (column, error) {
 	if number, err := strconv.Atoi(name); err == nil {
 		if number < 1 || number > width {
-			return column{}, fmt.Errorf("there is no column %d; they are numbered from 1 to %d", number, width)
+			return column{}, absent(fmt.Sprintf("there is no column %d; they are numbered from 1 to %d", number, width))
 		}
 		return column{"column " + name, []int{number - 1}}, nil
 	}
 	c := column{label: textfile.Quote(name)}
 	for _, form := range []func(string) string{strings.TrimSpace, plainName} {
 		for i, cell := range header {
-			if form(cell) == form(name) {
+			if form(cell) == form(name) && form(name) != "" {
 				c.places = append(c.places, i)
 			}
 		}
@@ -100,7 +137,7 @@ func locate(header []string, width int, name string) (column, error) {
 
 var (
 	unitSuffix   = regexp.MustCompile(`\s*(\(.*[^\d()].*\)|\[.*[^\d\[\]].*\]|\[\])\s*$`)
-	numberedName = regexp.MustCompile(`^([xu])(\d{0,4})$`)
+	numberedName = regexp.MustCompile(`^([xyu])(\d{0,4})$`)
 )
 
 // plainName reduces "X_1 (m/s)" to "x1".
@@ -127,7 +164,7 @@ func timeName(header []string) (string, error) {
 		}
 	}
 	if found == "" {
-		return "", notFound(header, "no column is named t or time")
+		return "", notFound(header, "no column is named t or time, and --dt gives no sample time")
 	}
 	return found, nil
 }
@@ -164,11 +201,7 @@ func numberedNames(header []string, letter, things string) ([]string, error) {
 
 func notFound(header []string, what string) error {
 	if header == nil {
-		return errors.New("there is no header that names the columns; add one such as t,x1,x2,u1, or number them in a spec, as in log: {time: 1, states: [2, 3], inputs: [4]}")
+		return absent("there is no header that names the columns")
 	}
-	names := make([]string, min(len(header), 20))
-	for i := range names {
-		names[i] = textfile.Quote(header[i])
-	}
-	return fmt.Errorf("%s; the header has %s; say which is which under log.time, log.states and log.inputs in a spec", what, strings.Join(names, ", "))
+	return absent(what)
 }

@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"rpi/internal/textfile"
 )
@@ -20,69 +19,103 @@ type layout struct {
 	above     [][]string // the rows before that, nearest first; one may be the header
 	width     int        // the most cells that a row may fill
 	filled    int        // the fewest that it may have
+	first     [][]string // the first rows of samples
+	rows      int        // how many the head has
 }
+
+var errNoRows = fmt.Errorf("found no rows of two or more numbers in the first %d lines; a log needs a column for each sensor and each input", headLines)
 
 // detectLayout finds the delimiter under which the most lines are rows of
 // numbers, and the first of those rows.
 func detectLayout(head []string) (layout, error) {
-	var best layout
-	bestRows := 0
-	// On a tie the earlier wins: "1,5;2,5" splits at commas too, but not into numbers.
-	for _, delimiter := range []byte{';', '\t', '|', ',', spaces} {
-		l, rows := layout{delimiter: delimiter}, 0
-		for i, line := range slices.Backward(head) {
-			if !isComment(line) && isSamples(l.split(nil, line)) {
-				l.firstRow, rows = i, rows+1
+	for _, lenient := range []bool{false, true} {
+		var best layout
+		// On a tie the earlier wins: "1,5;2,5" splits at commas too, but not into numbers.
+		for _, delimiter := range []byte{';', '\t', '|', ',', spaces} {
+			splitter, rows := layout{delimiter: delimiter}, make([][]string, len(head))
+			for i, line := range head {
+				if rows[i] = splitter.split(nil, line); isComment(line) {
+					rows[i] = append(splitter.split(nil, strings.TrimLeft(line, "#%/ ")), commentMark)
+				}
+			}
+			if l, ok := findRows(rows, delimiter, lenient); ok && l.rows > best.rows {
+				best = l
 			}
 		}
-		if rows > bestRows {
-			best, bestRows = l, rows
+		if best.rows > 0 {
+			return best, nil
 		}
 	}
-	if bestRows == 0 {
-		return best, fmt.Errorf("found no rows of numbers in the first %d lines; a log needs columns for the time, the states and the inputs", headLines)
-	}
-	best.skipPreamble(head)
-	first := best.split(nil, head[best.firstRow])
-	best.width, best.filled = len(first), len(trimmed(first))
-	for i, line := range slices.Backward(head[:best.firstRow]) {
-		cells := best.split(nil, strings.TrimLeft(line, "#%/ "))
-		if len(best.above) == 0 && !isComment(line) && len(cells) > 1 && isValue(cells[0]) && !slices.ContainsFunc(cells, isWord) {
-			return best, fmt.Errorf("row %d: a value is missing; fill it in, or delete the row", i+1)
+	return layout{}, errNoRows
+}
+
+// commentMark ends the cells of a comment, which may be the header but no samples.
+const commentMark = "\n"
+
+// findRows returns the layout of a table's first rows, if any of them is samples.
+// Lenient takes two numbers among words for samples, if nothing else is.
+func findRows(rows [][]string, delimiter byte, lenient bool) (layout, bool) {
+	l := layout{delimiter: delimiter}
+	for i, cells := range slices.Backward(rows) {
+		if isSamples(cells, false) {
+			l.firstRow, l.rows = i, l.rows+1
 		}
-		if !isBlank(cells) {
-			best.above = append(best.above, cells)
+	}
+	for i := len(rows) - 1; lenient && i >= 0 && (l.rows == 0 || !isSamples(rows[l.firstRow], false)); i-- {
+		if isSamples(rows[i], true) {
+			l.firstRow, l.rows = i, l.rows+1
 		}
 	}
-	return best, nil
+	if l.rows == 0 {
+		return l, false
+	}
+	l.skipPreamble(rows)
+	for _, cells := range rows[l.firstRow:] {
+		if isSamples(cells, lenient) && len(l.first) < 20 {
+			l.first = append(l.first, cells)
+		}
+	}
+	l.width, l.filled = len(l.first[0]), len(trimmed(l.first[0]))
+	for i, cells := range slices.Backward(rows[:l.firstRow]) {
+		switch {
+		case isBlank(cells):
+		case len(l.above) == 0 && len(cells) > 1 && slices.ContainsFunc(cells, isValue) && !slices.ContainsFunc(cells, isWord):
+			l.firstRow = i // samples with readings missing
+		default:
+			if cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == commentMark }); !isBlank(cells) {
+				l.above = append(l.above, cells)
+			}
+		}
+	}
+	return l, true
 }
 
 // skipPreamble moves the first row past lines of settings that only look like
 // samples: a header follows them, and the rows below it have another width.
-func (l *layout) skipPreamble(head []string) {
+func (l *layout) skipPreamble(rows [][]string) {
 	const longestPreamble = 30
-	width, header := len(trimmed(l.split(nil, head[l.firstRow]))), false
-	for i := l.firstRow; i < min(len(head), l.firstRow+longestPreamble); i++ {
-		cells := trimmed(l.split(nil, head[i]))
-		if len(cells) >= 3 && !slices.ContainsFunc(cells, isValue) {
+	width, header := len(trimmed(rows[l.firstRow])), false
+	for i := l.firstRow; i < min(len(rows), l.firstRow+longestPreamble); i++ {
+		cells := trimmed(rows[i])
+		if len(cells) >= 2 && !slices.ContainsFunc(cells, isValue) && slices.ContainsFunc(cells, isWord) {
 			header = true
-		} else if header && !isComment(head[i]) && isSamples(cells) && len(cells) != width {
+		} else if header && isSamples(cells, false) && len(cells) != width {
 			l.firstRow = i
 			return
 		}
 	}
 }
 
-// isSamples reports whether cells could be a row of a log: at least a time, a
-// state and an input, with perhaps some text beside them.
-func isSamples(cells []string) bool {
+// isSamples reports whether cells could be a row of a log: two numbers alone, or
+// three with perhaps some text beside them.
+func isSamples(cells []string, lenient bool) bool {
 	values := 0
 	for _, cell := range cells {
 		if isValue(cell) {
 			values++
 		}
 	}
-	return values >= 3 || values == 2 && slices.ContainsFunc(cells, isMissingMark) && !slices.ContainsFunc(cells, isWord)
+	return !slices.Contains(cells, commentMark) && (values >= 3 || values == 2 && (lenient || !slices.ContainsFunc(cells, isWord)))
 }
 
 func isValue(cell string) bool {
@@ -113,69 +146,4 @@ var spreadsheetError = regexp.MustCompile(`^(#N/A|#NV|#[A-Z][A-Z/0]*[!?]|#{3,})(
 func isComment(line string) bool {
 	line = strings.TrimLeft(line, " \t")
 	return strings.HasPrefix(line, "#") && !spreadsheetError.MatchString(line) || strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//")
-}
-
-// split appends a line's cells, without their quotes and outer white space. It
-// takes quoted delimiters, which is as much of CSV as a table of numbers needs,
-// and unlike encoding/csv it also splits at runs of spaces.
-func (l layout) split(cells []string, line string) []string {
-	for {
-		if l.delimiter == spaces {
-			if line = strings.TrimLeftFunc(line, unicode.IsSpace); line == "" {
-				return rejoin(cells)
-			}
-		}
-		quoted := 0
-		if rest := strings.TrimLeft(line, " "); strings.HasPrefix(rest, `"`) {
-			quoted = len(line) - len(rest) + closingQuote(rest)
-		}
-		end := strings.IndexByte(line[quoted:], l.delimiter)
-		if l.delimiter == spaces {
-			end = strings.IndexFunc(line[quoted:], unicode.IsSpace)
-		}
-		if end < 0 {
-			cells = append(cells, unquoted(line))
-			if l.delimiter == spaces {
-				return rejoin(cells)
-			}
-			return cells
-		}
-		cells, line = append(cells, unquoted(line[:quoted+end])), line[quoted+end:]
-		if l.delimiter != spaces {
-			line = line[1:]
-		}
-	}
-}
-
-// closingQuote returns the index of the quote that ends a quoted cell, or 0.
-func closingQuote(text string) int {
-	for i := 1; i < len(text); i++ {
-		if strings.HasPrefix(text[i:], `""`) {
-			i++
-		} else if text[i] == '"' {
-			return i
-		}
-	}
-	return 0
-}
-
-func unquoted(cell string) string {
-	cell = strings.TrimSpace(cell)
-	if len(cell) >= 2 && cell[0] == '"' && cell[len(cell)-1] == '"' {
-		return strings.TrimSpace(strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`))
-	}
-	return cell
-}
-
-// rejoin mends what splitting at spaces tore apart: a date and its time, and
-// a name and its unit.
-func rejoin(cells []string) []string {
-	for i := 1; i < len(cells); i++ {
-		isUnit := strings.HasPrefix(cells[i], "(") || strings.HasPrefix(cells[i], "[")
-		if isUnit || strings.Contains(cells[i], ":") && datePattern.MatchString(cells[i-1]) {
-			cells = slices.Replace(cells, i-1, i+1, cells[i-1]+" "+cells[i])
-			i--
-		}
-	}
-	return cells
 }

@@ -85,13 +85,9 @@ func TestLogsAsPeopleSaveThem(t *testing.T) {
 
 func TestAmbiguousOrBrokenLogsAreRefused(t *testing.T) {
 	for want, text := range map[string]string{
-		`:3: row 3: the value of "x2" is missing`:      with(",-3", ","),
-		`row 4: the value of "u1" is missing (NaN)`:    with(",5\n", ",NaN\n"),
-		`row 2: the value of "x1" is missing`:          with("0,1.5,-2", "0,,"),
-		"row 2: a value is missing":                    with("0,1.5,-2,1e-3", "0,,,"),
 		"row 4: a value is missing: there are 3":       with(",-4,5\n", ",-4"),
 		`row 3: "t": "#DIV/0!" is not a number`:        with("0.25", "#DIV/0!"),
-		`row 3: the value of "t" is missing (#N/A)`:    with("0.25", "#N/A"),
+		`row 3: the time, "t", is missing`:             with("0.25", "#N/A"),
 		`"inf" is not a finite number`:                 with(",-3", ",inf"),
 		"row 4: time runs backwards, from 0.25 to 0.2": withTimes("0", "0.25", "0.2"),
 		"row 3: the time 0 repeats":                    withTimes("0", "0", "1"),
@@ -107,7 +103,9 @@ func TestAmbiguousOrBrokenLogsAreRefused(t *testing.T) {
 		`no column is named u1, for the inputs`:        with("u1", "force"),
 		"without a break":                              with("x2", "x3"),
 		"only one row":                                 header + "0,1,2,3",
-		"no rows of numbers":                           header,
+		`the column "x2" is empty`:                     "t,x1,x2,u1\n0,1,,3\n1,2,,4",
+		"Markdown code fence":                          "~~~\n" + clean + "~~~\n",
+		"no rows of two or more numbers":               header,
 		"not a text file":                              "PK\x03\x04\x14\x00\x06\x00",
 		"line 2 is past the limit":                     header + strings.Repeat("1", 2<<20),
 	} {
@@ -117,6 +115,28 @@ func TestAmbiguousOrBrokenLogsAreRefused(t *testing.T) {
 	}
 	if _, err := Parse(t.Context(), strings.NewReader(clean), "log.csv", Columns{}, 1e8); err == nil || !strings.Contains(err.Error(), "past the limit") {
 		t.Errorf("1e8 rows: %v", err)
+	}
+}
+
+func TestOrdinaryLogs(t *testing.T) {
+	for name, c := range map[string]struct {
+		text    string
+		columns Columns
+		want    string
+	}{
+		"missing readings": {"t,x1,u1\n0,,\n1,NaN,2\n2,3,#N/A\n3,,\n", Columns{}, "[0 1 2] [[NaN NaN 3]] [[NaN 2 NaN]]"},
+		"a step test":      {"t,x1,u1\n0.0,18.4,0\n0.0,18.4,35\n1.0,18.5,35\n1.0,,0", Columns{}, "[0 1] [[18.4 18.5]] [[35 0]]"},
+		"no time":          {"u,y\n1,2\n,\n\n3,4\n", Columns{Dt: 0.5, Sensors: true}, "[0 0.5 1] [[2 NaN 4]] [[1 NaN 3]]"},
+		"decimal commas":   {"u;x\n1,5;2,5\n3,5;4", Columns{Dt: 1}, "[0 1] [[2.5 4]] [[1.5 3.5]]"},
+		"beside words":     {"u,x,note\n1,2,ok\n3,4,ok", Columns{Dt: 1}, "[0 1] [[2 4]] [[1 3]]"},
+		"a short column":   {"u,x,v,Ts,\n1,2,7,4,\n3,4,8,,\n,,9,,", Columns{Dt: 4}, "[0 4] [[2 4]] [[1 3]]"},
+		"sensors first":    {"t,x1,y1,u1\n0,1,2,3\n1,4,5,6", Columns{Sensors: true}, "[0 1] [[2 5]] [[3 6]]"},
+	} {
+		if s, err := Parse(t.Context(), strings.NewReader(c.text), "log.csv", c.columns, 0); err != nil {
+			t.Errorf("%s: %v", name, err)
+		} else if got := fmt.Sprint(s.T, s.X, s.U); got != c.want {
+			t.Errorf("%s reads as %s", name, got)
+		}
 	}
 }
 
@@ -134,11 +154,11 @@ func FuzzLog(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if len(s.X) == 0 || len(s.U) == 0 || !slices.IsSorted(s.T) || len(slices.Compact(slices.Clone(s.T))) != s.Len() {
+		if len(s.X) == 0 || len(s.U) == 0 || floats.HasNaN(s.T) || !slices.IsSorted(s.T) || len(slices.Compact(slices.Clone(s.T))) != s.Len() {
 			t.Fatalf("accepted %+v", s)
 		}
 		for _, series := range append(s.Series(), s.T) {
-			if len(series) != s.Len() || slices.ContainsFunc(series, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+			if len(series) != s.Len() || slices.ContainsFunc(series, func(v float64) bool { return math.IsInf(v, 0) }) {
 				t.Fatalf("accepted the series %v", series)
 			}
 		}

@@ -1,49 +1,45 @@
 package logfile
 
 import (
-	"errors"
 	"fmt"
-
-	"rpi/internal/limit"
+	"math"
 )
 
-// A table turns rows into series: the time, the states, then the inputs.
+// A table turns rows of text into samples.
 type table struct {
 	layout
+	*samples
 	wanted []column
-	states int
-	series [][]float64
 
 	cells    []string
+	row      []float64
 	numbers  numbers
 	clock    clock
 	lastTime string
 }
 
-func newTable(head []string, columns Columns, rows int) (*table, error) {
-	l, err := detectLayout(head)
+func newTable(l layout, columns Columns, rows int) (*table, error) {
+	wanted, c, err := l.find(columns)
+	if err == nil {
+		err = c.checkSize(rows)
+	}
 	if err != nil {
 		return nil, err
 	}
-	t := &table{layout: l}
-	if t.wanted, t.states, err = l.find(columns); err != nil {
-		return nil, err
-	}
-	if err := errors.Join(
-		limit.LearnedStates.Check(float64(t.states), "states"),
-		limit.LearnedStates.Check(float64(len(t.wanted)-1-t.states), "inputs"),
-		limit.SampleValues.Check(float64(rows)*float64(len(t.wanted)), "sampled values"),
-	); err != nil {
-		return nil, err
-	}
-	for range t.wanted {
-		t.series = append(t.series, make([]float64, 0, rows))
-	}
-	return t, nil
+	return &table{layout: l, samples: newSamples(c, rows), wanted: wanted, row: make([]float64, len(wanted))}, nil
 }
 
-func (t *table) add(line string) error {
-	if t.cells = t.split(t.cells[:0], line); isBlank(t.cells) || isComment(line) {
+func (t *table) addLine(line string) error {
+	if isComment(line) {
+		return nil
+	}
+	return t.addCells(t.split(t.cells[:0], line))
+}
+
+// addCells skips an empty row. Without a time column, one that has its delimiters
+// is a lost sample, and keeps its place.
+func (t *table) addCells(cells []string) error {
+	if t.cells = cells; isBlank(cells) && (t.dt == 0 || len(cells) < t.filled) {
 		return nil
 	}
 	if err := t.checkWidth(); err != nil {
@@ -51,23 +47,19 @@ func (t *table) add(line string) error {
 	}
 	for i, c := range t.wanted {
 		read := t.numbers.read
-		if i == 0 {
+		if i < t.clocks() {
 			read = t.time
 		}
-		value, err := t.cell(c, read)
-		if err != nil {
+		var err error
+		if t.row[i], err = t.cell(c, read); err != nil {
 			return err
 		}
-		t.series[i] = append(t.series[i], value)
 	}
-	times, now := t.series[0], t.cells[t.wanted[0].places[0]]
-	if last := len(times) - 1; last > 0 && times[last] < times[last-1] {
-		return fmt.Errorf("time runs backwards, from %s to %s; sort the rows, or give each recording its own file", t.lastTime, now)
-	} else if last > 0 && times[last] == times[last-1] {
-		return fmt.Errorf("the time %s repeats; remove the repeated row, or save the times with more digits", now)
+	before := t.lastTime
+	if t.lastTime = t.text(t.wanted[0].places[0]); t.dt == 0 && math.IsNaN(t.row[0]) {
+		return fmt.Errorf("the time, %s, is missing; fill it in, or delete the row", t.wanted[0].label)
 	}
-	t.lastTime = now
-	return limit.SampleValues.Check(float64(len(times)*len(t.wanted)), "sampled values")
+	return explainTime(t.add(t.row), before, t.lastTime)
 }
 
 // checkWidth refuses a row whose cells may have slid into other columns.
@@ -81,31 +73,35 @@ func (t *table) checkWidth() error {
 	return nil
 }
 
-// cell reads a column of the current row, and any other column of its name.
+func (t *table) text(place int) string {
+	if place < len(t.cells) {
+		return t.cells[place]
+	}
+	return ""
+}
+
+// cell reads a column of the current row, and any other column of its name. A
+// missing value is NaN.
 func (t *table) cell(c column, read func(string) (float64, error)) (float64, error) {
-	var first float64
-	for i, place := range c.places {
-		if place >= len(t.cells) || t.cells[place] == "" {
-			return 0, fmt.Errorf("the value of %s is missing; fill it in, or delete the row", c.label)
-		}
-		value, err := read(t.cells[place])
-		if err != nil && isMissingMark(t.cells[place]) {
-			return 0, fmt.Errorf("the value of %s is missing (%s); fill it in, or delete the row", c.label, t.cells[place])
-		} else if err != nil {
+	first := math.NaN()
+	for _, place := range c.places {
+		value, err := read(t.text(place))
+		switch {
+		case err != nil && isMissingMark(t.text(place)):
+		case err != nil:
 			return 0, fmt.Errorf("%s: %w", c.label, err)
-		}
-		if i == 0 {
+		case math.IsNaN(first):
 			first = value
-		} else if value != first {
-			return 0, fmt.Errorf("columns %d and %d are both named %s, and they disagree (%s and %s); choose one by its number in the spec's log section",
-				c.places[0]+1, place+1, c.label, t.cells[c.places[0]], t.cells[place])
+		case value != first:
+			return 0, fmt.Errorf("columns %d and %d are both named %s, and they disagree (%s and %s); choose one by its number",
+				c.places[0]+1, place+1, c.label, t.text(c.places[0]), t.text(place))
 		}
 	}
 	return first, nil
 }
 
 func (t *table) time(text string) (float64, error) {
-	if t.clock.started || len(t.series[0]) == 0 && isClockTime(text) {
+	if t.clock.started || t.len() == 0 && isClockTime(text) {
 		return t.clock.seconds(text)
 	}
 	return t.numbers.read(text)

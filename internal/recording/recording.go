@@ -8,15 +8,11 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"rpi/internal/data"
 	"rpi/internal/estimate"
 	"rpi/internal/limit"
-	"rpi/internal/logfile"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
 	"rpi/internal/spec"
@@ -92,16 +88,26 @@ func (shelf *Shelf) stored(path string) (*Recording, error) {
 }
 
 func readLogs(ctx context.Context, s *spec.Spec) (*Recording, error) {
-	r := &Recording{Record: &data.Record{}}
-	for _, path := range s.Log.Files {
-		if err := r.addLog(ctx, path, s.Log); err != nil {
-			return nil, err
-		}
+	logs, notes, err := ReadLogs(ctx, s.Log, false)
+	if err != nil {
+		return nil, err
+	}
+	r, stepped := &Recording{Record: &data.Record{}, Notes: notes}, false
+	if s.Log.Outputs != nil && s.Log.States == nil {
+		r.Notes = append(r.Notes, "the outputs are taken as the states; if the sensors do not see every state, use rpi design")
+	}
+	for i, log := range logs {
+		stepped = stepped || log.Steps > 0
+		parts := r.split(s.Log.Files[i], []data.Segment{log.Segment}, data.Segment.SplitAtGaps)
+		r.Record.Segments = append(r.Record.Segments, r.mend(s.Log.Files[i], parts)...)
+	}
+	if len(r.Record.Segments) == 0 {
+		return nil, fmt.Errorf("%s has no two whole rows in succession; rpi design can use a log with so many readings missing", s.Log.Files[0])
 	}
 	if err := r.subtractOffset(s); err != nil {
 		return nil, err
 	}
-	r.Doubts = r.decideHold(s.Log.Hold)
+	r.Doubts = r.decideHold(s.Log.Hold, stepped)
 	if r.Record.Held {
 		r.Record.Segments = r.split("the log", r.Record.Segments, data.Segment.SplitAtDrops)
 	}
@@ -118,24 +124,25 @@ func readLogs(ctx context.Context, s *spec.Spec) (*Recording, error) {
 	return r, nil
 }
 
-func (r *Recording) addLog(ctx context.Context, path string, log *spec.Log) error {
-	whole, err := logfile.Read(ctx, path, logfile.Columns{Time: log.Time, States: log.States, Inputs: log.Inputs})
-	if err != nil {
-		return err
+// mend fills in missing readings where it can, and splits segments where it
+// cannot, as at a missing input.
+func (r *Recording) mend(name string, segments []data.Segment) []data.Segment {
+	states, inputs := data.CountMissing(segments)
+	if states+inputs == 0 {
+		return segments
 	}
-	if len(r.Record.Segments) > 0 {
-		if n, m := r.Record.Dims(); n != len(whole.X) || m != len(whole.U) {
-			return fmt.Errorf("%s has %d states and %d inputs, but %s has %d and %d; the logs must be of one plant", path, len(whole.X), len(whole.U), log.Files[0], n, m)
-		}
+	filled := data.FillStates(segments)
+	if states > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s has %d missing reading(s); %d are filled in from their neighbours, and the record is split at the rest", name, states, filled))
 	}
-	const huge = limit.Magnitude
-	for _, series := range append(whole.Series(), whole.T) {
-		if size := floats.Norm(series, math.Inf(1)); size > huge || size > 0 && size < 1/huge {
-			return fmt.Errorf("%s has a column of size %g, past the limit of %g to %g; use other units", path, size, 1/huge, huge)
-		}
+	if inputs > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s has %d missing input(s); the record is split there", name, inputs))
 	}
-	r.Record.Segments = append(r.Record.Segments, r.split(path, []data.Segment{whole}, data.Segment.SplitAtGaps)...)
-	return limit.SampleValues.Check(float64(r.Record.Len()*(1+len(whole.X)+len(whole.U))), "sampled values")
+	var whole []data.Segment
+	for _, s := range segments {
+		whole = append(whole, s.SplitAtMissing()...)
+	}
+	return whole
 }
 
 // split breaks segments at their gaps, says so, and drops lone samples.
@@ -173,11 +180,12 @@ func (r *Recording) subtractOffset(s *spec.Spec) error {
 
 // decideHold reads the inputs as held or smooth. The wrong reading shifts them by
 // half a step, which biases every method, so the data is asked even when the
-// spec has said. It returns a doubt if the two disagree.
-func (r *Recording) decideHold(stated *bool) []string {
+// spec has said. Stepped says that an input changed within an instant. It returns
+// a doubt if the two disagree.
+func (r *Recording) decideHold(stated *bool, stepped bool) []string {
 	looksSmooth, looksHeld := estimate.CompareHold(r.Record)
 	switch {
-	case stated == nil && (looksHeld || r.Record.IsStaircase()):
+	case stated == nil && (stepped || looksHeld || r.Record.IsStaircase()):
 		r.Record.Held = true
 		r.Notes = append(r.Notes, "the inputs look held between samples, and are read so; if they were not, set log.hold to false")
 	case stated != nil:

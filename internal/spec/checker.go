@@ -18,6 +18,7 @@ import (
 
 // A checker gathers the errors of one spec.
 type checker struct {
+	*calculator
 	problems []problem
 	warnings []string
 }
@@ -71,7 +72,7 @@ func (f field) warn(format string, args ...any) {
 
 // passes reports the error, if there is one.
 func (f field) passes(err error) bool {
-	if err != nil {
+	if err != nil && !errors.Is(err, errReported) {
 		f.fail(": %v", err)
 	}
 	return err == nil
@@ -190,11 +191,14 @@ func (f field) number(fallback float64, rule string, test func(float64) bool) fl
 	if !ok {
 		return fallback
 	}
-	value, err := textfile.Number(text)
+	value, err := computed(f, func() (float64, error) { return f.scalar(text) })
 	if !f.passes(cmp.Or(err, limit.CheckMagnitude(value))) {
 		return fallback
 	}
 	if !test(value) {
+		if f.symbolic[f.key] != nil {
+			text = textfile.Format(value)
+		}
 		f.fail(" is %s, but must be %s", text, rule)
 		return fallback
 	}

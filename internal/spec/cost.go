@@ -30,3 +30,34 @@ func (s *Spec) readR(f field) *mat.Dense {
 	}
 	return r
 }
+
+func (s *Spec) readN(f field) *mat.Dense {
+	g, n, m := f.grid(), s.States, s.Inputs
+	if g == nil || n == 0 || m == 0 {
+		return nil
+	}
+	switch rows, columns := g.dims(); {
+	case rows == n && columns == m:
+		return matrix.FromRows(g.rows)
+	case g.flat && m == 1 && columns == n:
+		return mat.NewDense(n, 1, g.rows[0])
+	case g.lone && g.rows[0][0] == 0:
+		return matrix.Zeros(n, m)
+	case g.lone && n == m:
+		return matrix.Scale(g.rows[0][0], matrix.Identity(n))
+	}
+	f.fail(" is %s, but %s and %s need %d×%d", g.shape(), plural(n, "state"), plural(m, "input"), n, m)
+	return nil
+}
+
+// checkCost tests [Q N; Nᵀ R] by its Schur complement, which no unit of the inputs changes.
+func (s *Spec) checkCost(f field) {
+	if s.Q == nil || s.R == nil || s.N == nil {
+		return
+	}
+	if gain, ok := matrix.Solve(s.R, matrix.T(s.N)); ok {
+		if taken := matrix.Mul(s.N, gain); matrix.MinEigenvalue(matrix.Sub(s.Q, taken)) < -1e-12*matrix.Norm(taken) && matrix.Norm(taken) > 0 {
+			f.get("N").warn(" makes [Q N; Nᵀ R] indefinite; the cost may have no minimum")
+		}
+	}
+}

@@ -61,6 +61,11 @@ func Parse(content []byte, path string) (Document, error) {
 	}
 	text = strings.ReplaceAll(text, "\u00a0", " ") // as pasted from a web page; YAML would take it for a letter
 	root, err := parseYAML(text, &source{name: path, folder: filepath.Dir(path)})
+	if err != nil || root.kind != mapping {
+		if fenced := textfile.BlameFence(nil, strings.Lines(text)); fenced != nil {
+			err = fmt.Errorf("%s: %w", path, fenced)
+		}
+	}
 	if err != nil {
 		return Document{}, err
 	}
@@ -113,7 +118,7 @@ func (d Document) Vary(flag, key, values string) (Document, error) {
 	if err := checkDecimalComma(strings.Split(values, ",")); err != nil && !sameKey(key, "seed") {
 		return d, fmt.Errorf("%s: %w", flag, err)
 	}
-	d.root = d.root.with([]string{"sweep", "vary", key}, parsed)
+	d.root = d.root.with([]string{"sweep", "vary", key}, parsed, false)
 	return d, nil
 }
 
@@ -124,9 +129,12 @@ func (d Document) With(key string, value Value) Document {
 	if len(path) > 3 && (sameKey(path[1], "gains") || sameKey(path[1], "vary")) {
 		path = append(slices.Clip(path[:2]), strings.Join(path[2:], "."))
 	}
-	d.root = d.root.with(path, value.node)
+	d.root = d.root.with(path, value.node, false)
 	return d
 }
 
 // Without removes a dotted key.
 func (d Document) Without(key string) Document { return d.With(key, Value{&node{place: d.root.place}}) }
+
+// HasLog reports whether the spec names recorded data.
+func (d Document) HasLog() bool { return d.root.child("log").child("file") != nil }

@@ -11,7 +11,9 @@ func (s *Spec) gains() form[[]Gain] {
 		entries := make([]string, len(gains))
 		for i, gain := range gains {
 			value := "auto"
-			if gain.K != nil {
+			if given := s.symbolic["iteration.gains."+gain.Name]; given != nil {
+				value = given.formulaYAML()
+			} else if gain.K != nil {
 				value = matrixText(gain.K)
 			}
 			entries[i] = entry(yamlText(gain.Name), value)

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"gonum.org/v1/gonum/mat"
+
 	"rpi/internal/limit"
 	"rpi/internal/textfile"
 )
@@ -17,6 +19,8 @@ type grid struct {
 	rows [][]float64
 	flat bool // one list, which could mean a row or a column
 	lone bool // one number, not in a list
+
+	dense *mat.Dense // the rows, once a formula has needed them
 }
 
 func (g *grid) dims() (int, int) { return len(g.rows), len(g.rows[0]) }

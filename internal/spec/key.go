@@ -13,10 +13,11 @@ type key struct {
 	read func(f field)
 	text func() string // the value as YAML; "" leaves the key out
 
-	keys    []key       // of a section
-	check   func(field) // of a section, once the whole spec is read
-	oneLine bool        // the section is written in braces
-	omitted bool        // the key is not written
+	keys     []key       // of a section
+	check    func(field) // of a section, once the whole spec is read
+	oneLine  bool        // the section is written in braces
+	refusing Job         // the jobs that cannot honour it
+	omitted  bool        // the key is not written
 }
 
 // A form is a type of value, with its default and its check.
@@ -49,6 +50,12 @@ func (k key) checkedBy(check func(field)) key {
 	return k
 }
 
+// onlyFor makes the other jobs refuse the key by name.
+func (k key) onlyFor(jobs Job) key {
+	k.refusing = ^jobs
+	return k
+}
+
 func (k key) inBraces() key {
 	k.oneLine = true
 	return k
@@ -71,29 +78,37 @@ func (k key) fill(f field) {
 }
 
 // finish runs the checks of a section and of those within it.
-func (k key) finish(f field) {
+func (k key) finish(f field, job Job) {
+	if f.present() && k.refusing&job != 0 {
+		f.fail(" is set, and rpi %s cannot honour it; remove it, as with --set %s=null", job, f.key)
+	}
 	if k.keys != nil && f.present() && f.kind != mapping {
 		f.within, f.node = f.place, nil // fill has reported it
 	}
 	for _, child := range k.keys {
-		child.finish(f.get(child.name))
+		child.finish(f.get(child.name), job)
 	}
 	if k.check != nil {
 		k.check(f)
 	}
 }
 
-// yaml returns the key's value as it follows the colon.
-func (k key) yaml() string {
+// yaml returns the key's value as it follows the colon. The symbolic values, by
+// their dotted keys, are written as they were given.
+func (k key) yaml(dotted string, symbolic map[string]*node) string {
+	if given := symbolic[dotted]; given != nil {
+		return given.formulaYAML()
+	}
 	if k.keys == nil {
 		return k.text()
 	}
 	var entries []string
 	for _, child := range k.keys {
-		if child.omitted {
+		path := strings.TrimPrefix(dotted+"."+child.name, ".")
+		if child.omitted && symbolic[path] == nil {
 			continue
 		}
-		if value := child.yaml(); value != "" {
+		if value := child.yaml(path, symbolic); value != "" {
 			entries = append(entries, entry(child.name, value))
 		}
 	}
@@ -103,11 +118,24 @@ func (k key) yaml() string {
 	return block(entries)
 }
 
+// describe returns the schema of the key.
+func (k key) describe() Schema {
+	s := k.schema
+	if k.keys != nil {
+		s = closedSchema(map[string]Schema{})
+		for _, child := range k.keys {
+			s.Properties[child.name] = child.describe()
+		}
+	}
+	s.Description = k.help
+	return s
+}
+
 // Keys returns the dotted keys of a spec.
 func Keys() []string {
 	var names []string
 	for _, k := range new(Spec).declare(Context{}).keys {
-		if k.keys == nil {
+		if k.keys == nil && k.name != parametersKey {
 			names = append(names, k.name)
 		}
 		for _, child := range k.keys {

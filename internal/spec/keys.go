@@ -19,6 +19,7 @@ func (s *Spec) declare(ctx Context) key {
 		bind("format", &version, count(Format, math.MaxInt32, ""), "The version of this format."),
 		bind("name", &s.Name, label(s.Name), "Names the output folder."),
 		bind("seed", &s.Seed, seed(), "Draws the frequencies, the noise and the errors."),
+		bind(parametersKey, &s.Parameters, parameters(), "Named constants for formulas, in any order. Letter case matters.").checkedBy(checkParameters),
 		s.plantKeys(ctx), s.costKeys(), s.inputKeys(ctx), s.disturbanceKeys(), s.samplingKeys(ctx),
 		s.iterationKeys(ctx), s.logKeys(ctx), s.sweepKeys(ctx),
 	)
@@ -30,14 +31,16 @@ func (s *Spec) plantKeys(ctx Context) key {
 		bind("A", &p.A, dense(s.readA), "The n×n matrix of the states."),
 		bind("B", &p.B, dense(s.readB), "The n×m matrix of the inputs."),
 		bind("x0", &p.X0, vector(s.readInitialState), "The initial state; by default 0."),
+		bind("dt", &p.Dt, positive(), "The sample time of a plant that is discrete: x⁺ = Ax + Bu.").onlyFor(Solve|Design),
 	).writtenIf(s.Plant != nil).checkedBy(func(f field) { s.checkPlant(f, p, ctx) })
 }
 
 func (s *Spec) costKeys() key {
-	return section("cost", "The cost ∫ xᵀQx + uᵀRu dt. A number is that multiple of I, and a flat list a diagonal.",
+	return section("cost", "The cost ∫ xᵀQx + 2xᵀNu + uᵀRu dt. A number is that multiple of I, and a flat list a diagonal.",
 		bind("Q", &s.Q, weight(s.readQ), "The symmetric weight of the states; by default I."),
 		bind("R", &s.R, weight(s.readR), "The positive definite weight of the inputs; by default I."),
-	)
+		bind("N", &s.N, dense(s.readN), "The n×m weight of the cross term.").onlyFor(Solve|learning|Simulate),
+	).checkedBy(s.checkCost)
 }
 
 func (s *Spec) inputKeys(ctx Context) key {
@@ -107,13 +110,12 @@ func (s *Spec) logKeys(ctx Context) key {
 		bind("time", &l.Time, column(), "The column of the time, by name or by number from 1."),
 		bind("states", &l.States, columns(), "The columns of the states."),
 		bind("inputs", &l.Inputs, columns(), "The columns of the inputs."),
+		bind("outputs", &l.Outputs, columns(), "The columns of the sensors, for design; by default y1…, or else the states."),
+		bind("dt", &l.Dt, positive(), "The sample time of a log that has no time column."),
+		bind("table", &l.Table, column(), "The sheet of a workbook, or the matrix of a .mat or .npz whose columns go by number."),
 		bind("hold", &l.Hold, optionalFlag(), "Whether inputs keep their value until the next sample; by default the data decides."),
 		bind("offset", &l.Offset, s.operatingPoint(), "The operating point to subtract: none, mean, or {x: […], u: […]}."),
-	).writtenIf(s.Log != nil).checkedBy(func(field) {
-		if len(l.Files) > 0 {
-			s.Log = l
-		}
-	})
+	).writtenIf(s.Log != nil).checkedBy(func(f field) { s.checkLog(f, l) })
 }
 
 func (s *Spec) sweepKeys(ctx Context) key {

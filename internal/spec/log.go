@@ -42,6 +42,23 @@ func (f field) columns() []string {
 	return names
 }
 
+// checkLog lets a flag for the time or the sample time replace the other key.
+func (s *Spec) checkLog(f field, l *Log) {
+	if len(l.Files) > 0 {
+		s.Log = l
+	}
+	time, dt := f.get("time"), f.get("dt")
+	switch {
+	case !time.present() || !dt.present():
+	case time.source.flag == dt.source.flag:
+		dt.fail(" is for a log with no time column, and log.time names one; keep one of the two")
+	case time.source.flag:
+		l.Dt = 0
+	default:
+		l.Time = ""
+	}
+}
+
 func (s *Spec) operatingPoint() form[OperatingPoint] {
 	entries := func(o *OperatingPoint) key {
 		return section("", "",
@@ -61,7 +78,7 @@ func (s *Spec) operatingPoint() form[OperatingPoint] {
 		if o.Mean {
 			return "mean"
 		}
-		return entries(&o).yaml()
+		return entries(&o).yaml("log.offset", s.symbolic)
 	}
 	schema := closedSchema(map[string]Schema{"x": matrixSchema(), "u": matrixSchema()})
 	schema.Type = append(schema.Type, "string")

@@ -1,17 +1,13 @@
 package spec
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/limit"
 	"rpi/internal/matrix"
-	"rpi/internal/textfile"
 )
 
 // lists reads rows of numbers that may differ in length. It returns nil if the
@@ -23,90 +19,15 @@ func (f field) lists() *grid {
 	var g *grid
 	var err error
 	if f.kind == mapping {
-		g = f.section("file").get("file").gridFile()
+		g = f.fileGrid()
 	} else {
-		g, err = nodeGrid(f.node)
+		g, err = computed(f, func() (*grid, error) { return f.nodeGrid(f.node) })
 	}
 	for i := 0; g != nil && err == nil && i < len(g.rows); i++ {
 		err = limit.CheckMagnitude(g.rows[i]...)
 	}
 	if !f.passes(err) {
 		return nil
-	}
-	return g
-}
-
-func nodeGrid(n *node) (*grid, error) {
-	if n.kind == scalar {
-		return parseGrid(n.text)
-	}
-	if len(n.items) == 0 || slices.ContainsFunc(n.items, func(item *node) bool { return item.kind != scalar && item.kind != list }) {
-		return nil, errors.New("expected numbers, and found an empty list or an entry that is not one")
-	}
-	// YAML splits MATLAB's [1, 2; 3, 4] at the commas, so put it together again.
-	words := make([]string, 0, len(n.items))
-	for _, item := range n.items {
-		if item.kind == scalar && (n.inline && !item.quoted || !strings.ContainsAny(strings.TrimSpace(item.text), " ,;\t[")) {
-			words = append(words, item.text)
-		}
-	}
-	if len(words) == len(n.items) {
-		return plainOrMATLAB(words)
-	}
-	g := &grid{}
-	for i, item := range n.items {
-		row, err := nodeGrid(item)
-		if err == nil && !row.flat {
-			err = errors.New("a row must be one list of numbers")
-		}
-		if err != nil {
-			return nil, fmt.Errorf("row %d: %w", i+1, err)
-		}
-		g.rows = append(g.rows, row.rows[0])
-	}
-	return g, nil
-}
-
-// plainOrMATLAB spares the usual list of plain numbers the text parser's time.
-func plainOrMATLAB(words []string) (*grid, error) {
-	row := make([]float64, len(words))
-	for i, word := range words {
-		var err error
-		if row[i], err = textfile.Number(word); err != nil || isPadded(word) {
-			return parseGrid("[" + strings.Join(words, ",") + "]")
-		}
-	}
-	return &grid{rows: [][]float64{row}, flat: true}, nil
-}
-
-// path reads a file name, which is relative to the spec that gives it.
-func (f field) path() (string, bool) {
-	name, ok := f.scalarText()
-	if ok {
-		name = f.source.locate(name)
-	}
-	return name, ok
-}
-
-func (f field) gridFile() *grid {
-	if !f.required("give the numbers, or {file: name.csv}") {
-		return nil
-	}
-	path, ok := f.path()
-	if !ok {
-		return nil
-	}
-	content, err := textfile.Read(path, limit.SpecBytes)
-	if !f.passes(err) {
-		return nil
-	}
-	text, err := textfile.Decode(content)
-	var g *grid
-	if err == nil {
-		g, err = parseGridFile(text)
-	}
-	if err != nil {
-		f.fail(": %s: %v", path, err)
 	}
 	return g
 }
@@ -207,4 +128,10 @@ func plural(count int, thing string) string {
 		return "1 " + thing
 	}
 	return fmt.Sprintf("%d %ss", count, thing)
+}
+
+// isLone reports whether the field is one number, outside any list.
+func (f field) isLone() bool {
+	g, err := f.nodeGrid(f.node)
+	return err == nil && g.lone
 }

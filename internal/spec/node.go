@@ -51,6 +51,7 @@ func (p place) String() string {
 type node struct {
 	place
 	kind   kind
+	added  bool     // by a flag or a sweep, under a key that the spec lacked
 	inline bool     // a list in brackets
 	quoted bool     // a scalar in quotes, or a block of text
 	text   string   // of a scalar
@@ -58,8 +59,12 @@ type node struct {
 	keys   []string // of a mapping
 }
 
-// sameKey compares keys without regard to letter case, or to _ against -.
+// sameKey compares keys without regard to letter case, or to _ against -. The
+// name of a parameter must match exactly.
 func sameKey(a, b string) bool {
+	if section, name, dotted := strings.Cut(a, "."); dotted && strings.EqualFold(section, parametersKey) && !strings.HasSuffix(b, "."+name) {
+		return false
+	}
 	return strings.EqualFold(strings.ReplaceAll(a, "-", "_"), strings.ReplaceAll(b, "-", "_"))
 }
 
@@ -82,8 +87,9 @@ func (n *node) child(key string) *node {
 	return nil
 }
 
-// with returns a copy of n in which the path leads to the value.
-func (n *node) with(path []string, value *node) *node {
+// with returns a copy of n in which the path leads to the value. Exact
+// says that letter case matters in n's own keys.
+func (n *node) with(path []string, value *node, exact bool) *node {
 	if len(path) == 0 {
 		return value
 	}
@@ -92,10 +98,15 @@ func (n *node) with(path []string, value *node) *node {
 		out.place, out.keys, out.items = n.place, slices.Clone(n.keys), slices.Clone(n.items)
 	}
 	i := out.index(path[0])
+	if exact {
+		i = slices.Index(out.keys, path[0])
+	}
 	if i < 0 {
+		added := *value
+		added.added, value = true, &added
 		i, out.keys, out.items = len(out.keys), append(out.keys, path[0]), append(out.items, nil)
 	}
-	out.items[i] = out.items[i].with(path[1:], value)
+	out.items[i] = out.items[i].with(path[1:], value, sameKey(path[0], parametersKey))
 	return out
 }
 

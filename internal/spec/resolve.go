@@ -15,7 +15,15 @@ const (
 	Simulate
 	Solve
 	Verify
+	Design
+
+	learning = Iterate | Sweep
 )
+
+// String returns the name of the job's command.
+func (j Job) String() string {
+	return map[Job]string{Iterate: "iterate", Sweep: "sweep", Simulate: "simulate", Solve: "lqr", Verify: "verify", Design: "design"}[j]
+}
 
 // Methods is what a spec must know of the ways to learn.
 type Methods struct {
@@ -44,7 +52,7 @@ func (s *Spec) simulates(ctx Context) bool {
 
 // Resolve checks the document and fills in its defaults.
 func (d Document) Resolve(ctx Context) (*Spec, error) {
-	c := &checker{}
+	c := &checker{calculator: newCalculator()}
 	root := field{checker: c, node: d.root}
 	if format := root.get("format"); format.count(Format, math.MaxInt32, "") > Format {
 		format.fail(" is %s, and this release reads only format %d; upgrade rpi", format.text, Format)
@@ -61,8 +69,8 @@ func (d Document) Resolve(ctx Context) (*Spec, error) {
 	s := &Spec{Name: d.name, root: d.root, States: ctx.States, Inputs: ctx.Inputs}
 	keys := s.declare(ctx)
 	keys.fill(root)
-	keys.finish(root)
-	s.Warnings = c.warnings
+	keys.finish(root, ctx.Job)
+	s.Warnings, s.symbolic = c.warnings, c.symbolic
 	if err := c.err(); err != nil {
 		return nil, err
 	}

@@ -14,6 +14,13 @@ type Schema struct {
 	OtherKeys   *bool             `json:"additionalProperties,omitempty"`
 }
 
+// Describe returns the JSON Schema of a spec.
+func Describe(methods Methods) Schema {
+	s := new(Spec).declare(Context{Methods: methods}).describe()
+	s.Dialect, s.Title, s.Type = "http://json-schema.org/draft-07/schema#", "rpi spec", []string{"object"}
+	return s
+}
+
 // numberSchema allows text too, since YAML reads 1e-3 or a formula as that.
 func numberSchema(fallback float64) Schema {
 	s := Schema{Type: []string{"number", "string", "null"}, Minimum: new(0.0)}
@@ -32,7 +39,7 @@ func oneOrMany(item Schema) Schema {
 }
 
 func matrixSchema() Schema {
-	s := closedSchema(map[string]Schema{"file": textSchema()})
+	s := closedSchema(map[string]Schema{"file": textSchema(), "name": textSchema()})
 	s.Type = append(s.Type, "array", "string", "number")
 	return s
 }

@@ -87,7 +87,7 @@ func (s *Spec) checkInput(f field, in *Input, ctx Context) {
 
 func (s *Spec) offset() form[Offset] {
 	read := func(f field) Offset {
-		if f.present() && f.kind == scalar && !strings.ContainsAny(f.text, " [") {
+		if f.present() && f.kind == scalar && (!strings.ContainsAny(f.text, " [") || f.isLone()) {
 			return Offset{Norm: f.nonNegative(0)}
 		}
 		return Offset{Entries: f.vector(s.States, "states")}

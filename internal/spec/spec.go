@@ -16,9 +16,11 @@ const Format = 1
 type Spec struct {
 	Name        string
 	Seed        int64
+	Parameters  []Parameter
 	Plant       *Plant // nil if only a log is given
 	Q, R        *mat.Dense
-	Input       *Input // nil if the spec has none
+	N           *mat.Dense // nil for no cross term
+	Input       *Input     // nil if the spec has none
 	Disturbance Disturbance
 	Sampling    Sampling
 	Iteration   Iteration
@@ -31,13 +33,15 @@ type Spec struct {
 
 	Warnings []string
 
-	root *node
+	root     *node
+	symbolic map[string]*node // the values that use parameters, by their keys
 }
 
 // Plant is ẋ = Ax + Bu, starting from X0.
 type Plant struct {
 	A, B *mat.Dense
 	X0   []float64
+	Dt   float64 // if not 0, the plant is x⁺ = Ax + Bu at this sample time
 }
 
 // Sines are the frequencies of sums of sines: listed, or else to be drawn.
@@ -101,6 +105,9 @@ type Log struct {
 	Files          []string // as paths that can be opened
 	Time           string
 	States, Inputs []string
+	Outputs        []string
+	Dt             float64 // in place of Time
+	Table          string
 	Hold           *bool // nil to let the data decide
 	Offset         OperatingPoint
 }

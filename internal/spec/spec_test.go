@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -121,7 +122,7 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		`:3: plant.A: row 2: ".nan" is not a finite number`:         withA("[[1, 2], [.nan, 3]]"),
 		`"1e999" is not a finite number`:                            withA("[1 2; 3 1e999]"),
 		`"0x10" is not a number`:                                    withA("[1 2; 3 0x10]"),
-		`"-" is not a number`:                                       withA("[1 - 2; 3 4]"),
+		"row 2 has 2 numbers, but row 1 has 1":                      withA("[1 - 2; 3 4]"),
 		`"1,5 2,5" may hold decimal commas`:                         withA("[1,5 2,5; 3 4]"),
 		`:5: plant.x0: "0,01" may hold decimal commas`:              with("[1, 1]", "[0,01]"),
 		`:7: cost.Q: "0,5" is not a number; if that is a decimal`:   with("[[2, 0], [0, 2]]", "0,5"),
@@ -212,11 +213,11 @@ func checkRoundTrip(t *testing.T, s *Spec) {
 	}
 }
 
-const everyKey = clean + `  error: {kind: worst, size: 0.5, decay: 0.9}
+var everyKey = with("  R:", "  N: [0, 0.1]\n  R:") + `  error: {kind: worst, size: 0.5, decay: 0.9}
 input: {amplitude: 2, frequencies: [1, 2], feedback: [1, 0]}
 disturbance: {xi: 1, frequencies: [[1], [2, 3]], offset: [1, 2], sensor_noise: 0.1, process-noise: 0.2}
 sampling: {windows: 3, dt: 1, step: 0.1, integrator: exact}
-log: {file: ["a b.csv", c.csv], time: 1, states: [x, "null"], inputs: u, hold: yes, offset: {x: [1, 2], u: 3}}
+log: {file: ["a b.csv", c.csv], time: 1, states: [x, "null"], inputs: u, outputs: x, table: 2, hold: yes, offset: {x: [1, 2], u: 3}}
 sweep: {xi: 1..10:3, seeds: 4, epsilon: 1, verdict: true, vary: {cost.Q: [1, [1, 2], "[1 0; 0 2]"], iteration.error: [{size: 1}]}}
 `
 
@@ -254,7 +255,7 @@ func TestEveryKeyIsWrittenAndReadBack(t *testing.T) {
 	}
 	checkRoundTrip(t, s)
 	for _, key := range Keys() {
-		if last := key[strings.LastIndex(key, ".")+1:]; last != "count" && last != "range" && !strings.Contains(s.YAML("."), last+":") {
+		if last := key[strings.LastIndex(key, ".")+1:]; !slices.Contains([]string{"count", "range"}, last) && !strings.Contains(s.YAML("."), last+":") {
 			t.Errorf("%s is not written", key)
 		}
 	}

@@ -24,7 +24,10 @@ func (s *Spec) axes(folder string) form[[]Axis] {
 				if axis.Key == "log.file" {
 					return v.node.pathsFrom(folder)
 				}
-				return v.node.flow()
+				if strings.HasPrefix(axis.Key, "log") {
+					return v.node.flow()
+				}
+				return v.node.formulaYAML()
 			}))
 		}
 		return block(entries)

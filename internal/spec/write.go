@@ -13,7 +13,7 @@ import (
 // YAML returns the spec with its defaults written out, for a file in the given
 // folder. Reading it back gives the same spec.
 func (s *Spec) YAML(folder string) string {
-	lines := strings.TrimPrefix(s.declare(Context{folder: folder}).yaml(), "\n"+indent)
+	lines := strings.TrimPrefix(s.declare(Context{folder: folder}).yaml("", s.symbolic), "\n"+indent)
 	return strings.ReplaceAll(lines, "\n"+indent, "\n") + "\n"
 }
 
@@ -57,3 +57,9 @@ func listOf[T any](items []T, text func(T) string) string {
 func numberList(values []float64) string { return listOf(values, textfile.Format) }
 
 func wholeText[T int | int64](v T) string { return strconv.FormatInt(int64(v), 10) }
+
+// InNumbers returns the spec with its formulas replaced by their values.
+func (s Spec) InNumbers() *Spec {
+	s.Parameters, s.symbolic = nil, nil
+	return &s
+}

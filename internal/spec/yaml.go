@@ -20,6 +20,20 @@ func parseYAML(text string, from *source) (*node, error) {
 	if err := checkSize(text, from); err != nil {
 		return nil, err
 	}
+	root, err := decode(text, from)
+	if err == nil || len(text) > int(limit.LineBytes) {
+		return root, err
+	}
+	isYAML := func(value string) bool {
+		return yaml.Unmarshal([]byte("key: "+strings.ReplaceAll(value, "\n", "\n ")), new(yaml.Node)) == nil
+	}
+	if quoted := quoteMatrices(text, isYAML); quoted != text {
+		return decode(quoted, from)
+	}
+	return nil, err
+}
+
+func decode(text string, from *source) (*node, error) {
 	root := &node{place: place{from, 0}}
 	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var document yaml.Node

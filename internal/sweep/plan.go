@@ -103,7 +103,7 @@ func loadVariant(ctx context.Context, doc spec.Document, base *spec.Spec, point 
 
 // identity holds all that decides the variant's rows, and no path.
 func (v variant) identity() string {
-	s, recorded := *v.Spec, ""
+	s, recorded := v.Spec.InNumbers(), ""
 	if s.Disturbance.Xi = 0; s.Log != nil {
 		log := *s.Log
 		log.Files, s.Log, recorded = []string{}, &log, v.Recording.Digest()
