@@ -3,26 +3,34 @@
 // tag purego forces. The two agree up to rounding.
 package kernel
 
-// Mul computes C = A·B for row-major A (m×k), B (k×n) and C (m×n), whose rows
-// are lda, ldb and ldc elements apart. C must not overlap A or B, and k must
-// be positive. It is fastest when m is a multiple of 4 and n of 8.
-func Mul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	if m == 0 || n == 0 {
-		return
-	}
-	// The assembly checks no bounds, so check the far corners here.
-	_, _, _ = a[(m-1)*lda+k-1], b[(k-1)*ldb+n-1], c[(m-1)*ldc+n-1]
-	if done := mulVector(m, n, k, a, lda, b, ldb, c, ldc); done < n {
-		mulGo(m, n-done, k, a, lda, b[done:], ldb, c[done:], ldc)
-	}
-}
-
 // Dot returns Σ xᵢyᵢ over the length of x.
 func Dot(x, y []float64) float64 {
 	y = y[:len(x)]
-	sum, done := dotVector(x, y)
-	return sum + dotGo(x[done:], y[done:])
+	if len(x) < shortVector {
+		sum := 0.0
+		for i, v := range x {
+			sum += v * y[i]
+		}
+		return sum
+	}
+	if sum, done := dotVector(x, y); done {
+		return sum
+	}
+	return dotGo(x, y)
 }
+
+// AddScaled adds a·x to y, over the length of x.
+func AddScaled(y []float64, a float64, x []float64) {
+	y = y[:len(x)]
+	if len(x) < shortVector || !addScaledVector(y, a, x) {
+		for i, v := range x {
+			y[i] += a * v
+		}
+	}
+}
+
+// shortVector is the length below which a call to the assembly does not pay.
+const shortVector = 8
 
 // AddProducts adds a·x to the unevaluated sums hi+lo, element by element, as
 // if in twice the working precision (Ogita, Rump and Oishi's Dot2).

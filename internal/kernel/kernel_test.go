@@ -109,3 +109,48 @@ func TestReflectColumnsIsReflectTransposed(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestMulAddInEveryLayout(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	operand := func(rows, columns int) Operand {
+		data := make([]float64, (rows+1)*(columns+1))
+		for i := range data {
+			data[i] = float64(rng.IntN(9) - 4) // so that every sum is exact
+		}
+		if rng.IntN(2) == 0 {
+			return Rows(data, rows+1).T()
+		}
+		return Rows(data, columns+1)
+	}
+	for range 60 {
+		m, n, k := 1+rng.IntN(11), 1+rng.IntN(150), 1+rng.IntN(300)
+		a, b, c, gram := operand(m, k), operand(k, n), slices.Repeat([]float64{1}, m*n), make([]float64, n*n)
+		MulAdd(m, n, k, -2, a, b, c, n)
+		GramAdd(n, k, b, gram, n)
+		entry := func(a, b Operand, i, j int) (sum float64) {
+			for l := range k {
+				sum += a.From(i, l).Data[0] * b.From(l, j).Data[0]
+			}
+			return sum
+		}
+		for j := range n {
+			for i := range m {
+				if c[i*n+j] != 1-2*entry(a, b, i, j) {
+					t.Fatalf("%d×%d×%d: entry (%d,%d) of the product is wrong", m, k, n, i, j)
+				}
+			}
+			if i := rng.IntN(j + 1); gram[i*n+j] != entry(b.T(), b, i, j) {
+				t.Fatalf("%d×%d: entry (%d,%d) of the Gram matrix is wrong", k, n, i, j)
+			}
+		}
+	}
+}
+
+func BenchmarkMulAdd(b *testing.B) {
+	const n = 600
+	x, c := Rows(slices.Repeat([]float64{0.5}, n*n), n), make([]float64, n*n)
+	for b.Loop() {
+		MulAdd(n, n, n, 1, x, x, c, n)
+	}
+	b.ReportMetric(2*n*n*n*float64(b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOPS")
+}

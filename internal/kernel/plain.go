@@ -2,40 +2,53 @@ package kernel
 
 import "math"
 
-// mulGo works on 4×2 tiles: eight independent sums hide the adder's latency
-// and still fit in the registers.
-func mulGo(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	tiledRows, tiledColumns := m&^3, n&^1
-	for i := 0; i < tiledRows; i += 4 {
-		for j := 0; j < tiledColumns; j += 2 {
-			mulTile(k, a[i*lda:], lda, b[j:], ldb, c[i*ldc+j:], ldc)
+// mulNarrow is Mul for fewer columns than a tile has.
+func mulNarrow(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	i := 0
+	for ; i+tileRows <= m && n > 1; i += tileRows {
+		for j := 0; j < n; j += 2 {
+			mulTile(k, Rows(a[i*lda:], lda), b[min(j, n-2):], ldb, c[i*ldc+min(j, n-2):], ldc)
 		}
 	}
-	for i := range m {
-		from := 0
-		if i < tiledRows {
-			from = tiledColumns
-		}
-		if from == n {
-			continue
-		}
-		row := c[i*ldc+from : i*ldc+n]
-		clear(row)
-		for l, weight := range a[i*lda : i*lda+k] {
-			for j, v := range b[l*ldb+from:][:len(row)] {
-				row[j] += weight * v
+	for ; i < m; i++ {
+		weights := a[i*lda:][:k]
+		for j := range n {
+			sum := 0.0
+			for l, weight := range weights {
+				sum += weight * b[l*ldb+j]
 			}
+			c[i*ldc+j] = sum
 		}
 	}
 }
 
-func mulTile(k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	a0, a1, a2, a3 := a[:k], a[lda:][:k], a[2*lda:][:k], a[3*lda:][:k]
+func mulStripGo(rows, tiles, k int, a Operand, b []float64, ldb, next int, c []float64, ldc int) {
+	for t := range tiles {
+		if rows == tileRows {
+			for j := 0; j < tileColumns; j += 2 {
+				mulTile(k, a, b[t*next+j:], ldb, c[t*tileColumns+j:], ldc)
+			}
+			continue
+		}
+		var sums [tileColumns]float64
+		for l := range k {
+			weight := a.Data[l*a.Across]
+			for j, v := range (*[tileColumns]float64)(b[t*next+l*ldb:]) {
+				sums[j] += weight * v
+			}
+		}
+		*(*[tileColumns]float64)(c[t*tileColumns:]) = sums
+	}
+}
+
+// mulTile works on 4×2 entries: eight independent sums hide the adder's latency
+// and still fit in the registers.
+func mulTile(k int, a Operand, b []float64, ldb int, c []float64, ldc int) {
+	length := (k-1)*a.Across + 1
+	a0, a1, a2, a3 := a.Data[:length], a.Data[a.Down:][:length], a.Data[2*a.Down:][:length], a.Data[3*a.Down:][:length]
 	var s00, s01, s10, s11, s20, s21, s30, s31 float64
-	at := 0
-	for l := range a0 {
+	for l, at := uint(0), 0; l < uint(len(a0)); l, at = l+uint(a.Across), at+ldb {
 		b1, b0 := b[at+1], b[at]
-		at += ldb
 		s00 += a0[l] * b0
 		s01 += a0[l] * b1
 		s10 += a1[l] * b0

@@ -4,32 +4,35 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-// Each …Vector function does as many leading columns or elements as fill whole
-// vectors, and returns how much it did. The plain twin does the rest.
+// Each …Vector function returns whether it did the work, or how many leading
+// elements of it. The plain twin does the rest.
 
 func hasVectors() bool { return cpu.X86.HasAVX2 && cpu.X86.HasFMA }
 
-func mulVector(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) int {
-	tiles := n / 8
-	if tiles == 0 || !hasVectors() {
-		return 0
+func mulStripVector(rows, tiles, k int, a Operand, b []float64, ldb, next int, c []float64, ldc int) bool {
+	switch {
+	case !hasVectors():
+		return false
+	case rows == tileRows:
+		mul4x8(tiles, k, &a.Data[0], a.Down, a.Across, &b[0], ldb, next, &c[0], ldc)
+	default:
+		mul1x8(tiles, k, &a.Data[0], a.Across, &b[0], ldb, next, &c[0])
 	}
-	i := 0
-	for ; i+4 <= m; i += 4 {
-		mul4x8(tiles, k, &a[i*lda], lda, &b[0], ldb, &c[i*ldc], ldc)
-	}
-	for ; i < m; i++ {
-		mul1x8(tiles, k, &a[i*lda], &b[0], ldb, &c[i*ldc])
-	}
-	return 8 * tiles
+	return true
 }
 
-func dotVector(x, y []float64) (float64, int) {
-	n := len(x) &^ 7
-	if n == 0 || !hasVectors() {
-		return 0, 0
+func dotVector(x, y []float64) (float64, bool) {
+	if !hasVectors() {
+		return 0, false
 	}
-	return dot8(n, &x[0], &y[0]), n
+	return dot(len(x), &x[0], &y[0]), true
+}
+
+func addScaledVector(y []float64, a float64, x []float64) bool {
+	if hasVectors() {
+		addScaled(len(x), &y[0], a, &x[0])
+	}
+	return hasVectors()
 }
 
 func addProductsVector(hi, lo []float64, a float64, x []float64) int {
@@ -64,13 +67,16 @@ func reflectColumnsVector(a []float64, lda, rows int, tau, v1, v2 float64) bool 
 }
 
 //go:noescape
-func mul4x8(tiles, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+func mul4x8(tiles, k int, a *float64, down, across int, b *float64, ldb, next int, c *float64, ldc int)
 
 //go:noescape
-func mul1x8(tiles, k int, a, b *float64, ldb int, c *float64)
+func mul1x8(tiles, k int, a *float64, across int, b *float64, ldb, next int, c *float64)
 
 //go:noescape
-func dot8(n int, x, y *float64) float64
+func dot(n int, x, y *float64) float64
+
+//go:noescape
+func addScaled(n int, y *float64, a float64, x *float64)
 
 //go:noescape
 func addProducts4(n int, hi, lo *float64, a float64, x *float64)

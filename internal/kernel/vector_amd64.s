@@ -12,19 +12,21 @@
 	VXORPD left, left, left; \
 	VXORPD right, right, right
 
-// func mul4x8(tiles, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+// func mul4x8(tiles, k int, a *float64, down, across int, b *float64, ldb, next int, c *float64, ldc int)
 // Four rows of C, eight columns at a time, held in Y0–Y7.
-TEXT ·mul4x8(SB), NOSPLIT, $0-64
+TEXT ·mul4x8(SB), NOSPLIT, $0-80
 	MOVQ tiles+0(FP), AX
-	MOVQ lda+24(FP), R8
-	MOVQ b+32(FP), BX
-	MOVQ ldb+40(FP), R9
-	MOVQ c+48(FP), DX
-	MOVQ ldc+56(FP), R10
+	MOVQ down+24(FP), R8
+	MOVQ across+32(FP), R13
+	MOVQ b+40(FP), BX
+	MOVQ ldb+48(FP), R9
+	MOVQ c+64(FP), DX
+	MOVQ ldc+72(FP), R10
 	SHLQ $3, R8
 	SHLQ $3, R9
 	SHLQ $3, R10
-	LEAQ (R8)(R8*2), R11   // 3·lda
+	SHLQ $3, R13
+	LEAQ (R8)(R8*2), R11   // 3·down
 	LEAQ (R10)(R10*2), R12 // 3·ldc
 
 tile:
@@ -35,6 +37,7 @@ tile:
 	MOVQ k+8(FP), CX
 	MOVQ a+16(FP), SI
 	MOVQ BX, DI
+	PCALIGN $32
 
 term:
 	VMOVUPD (DI), Y8
@@ -43,7 +46,7 @@ term:
 	ROW((SI)(R8*1), Y2, Y3)
 	ROW((SI)(R8*2), Y4, Y5)
 	ROW((SI)(R11*1), Y6, Y7)
-	ADDQ    $8, SI
+	ADDQ    R13, SI
 	ADDQ    R9, DI
 	DECQ    CX
 	JNZ     term
@@ -56,20 +59,24 @@ term:
 	VMOVUPD Y5, 32(DX)(R10*2)
 	VMOVUPD Y6, (DX)(R12*1)
 	VMOVUPD Y7, 32(DX)(R12*1)
-	ADDQ    $64, BX
+	MOVQ    next+56(FP), CX
+	LEAQ    (BX)(CX*8), BX
 	ADDQ    $64, DX
 	DECQ    AX
 	JNZ     tile
 	VZEROUPPER
 	RET
 
-// func mul1x8(tiles, k int, a, b *float64, ldb int, c *float64)
-TEXT ·mul1x8(SB), NOSPLIT, $0-48
+// func mul1x8(tiles, k int, a *float64, across int, b *float64, ldb, next int, c *float64)
+TEXT ·mul1x8(SB), NOSPLIT, $0-64
 	MOVQ tiles+0(FP), AX
-	MOVQ b+24(FP), BX
-	MOVQ ldb+32(FP), R9
-	MOVQ c+40(FP), DX
+	MOVQ across+24(FP), R13
+	MOVQ b+32(FP), BX
+	MOVQ ldb+40(FP), R9
+	MOVQ next+48(FP), R8
+	MOVQ c+56(FP), DX
 	SHLQ $3, R9
+	SHLQ $3, R13
 
 tile:
 	ZERO(Y0, Y1)
@@ -81,43 +88,116 @@ term:
 	VMOVUPD (DI), Y8
 	VMOVUPD 32(DI), Y9
 	ROW((SI), Y0, Y1)
-	ADDQ    $8, SI
+	ADDQ    R13, SI
 	ADDQ    R9, DI
 	DECQ    CX
 	JNZ     term
 
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
-	ADDQ    $64, BX
+	LEAQ    (BX)(R8*8), BX
 	ADDQ    $64, DX
 	DECQ    AX
 	JNZ     tile
 	VZEROUPPER
 	RET
 
-// func dot8(n int, x, y *float64) float64
-TEXT ·dot8(SB), NOSPLIT, $0-32
+#define PRODUCT(offset, sum) \
+	VMOVUPD     offset(SI), Y4; \
+	VFMADD231PD offset(DI), Y4, sum
+
+#define ADVANCE(count) \
+	ADDQ $(8*count), SI; \
+	ADDQ $(8*count), DI; \
+	SUBQ $count, CX
+
+// func dot(n int, x, y *float64) float64
+// Sixteen terms at a time, then four, then one.
+TEXT ·dot(SB), NOSPLIT, $0-32
 	MOVQ n+0(FP), CX
 	MOVQ x+8(FP), SI
 	MOVQ y+16(FP), DI
 	ZERO(Y0, Y1)
+	ZERO(Y2, Y3)
 
-next:
-	VMOVUPD     (SI), Y2
-	VMOVUPD     32(SI), Y3
-	VFMADD231PD (DI), Y2, Y0
-	VFMADD231PD 32(DI), Y3, Y1
-	ADDQ        $64, SI
-	ADDQ        $64, DI
-	SUBQ        $8, CX
-	JNZ         next
+sixteen:
+	CMPQ CX, $16
+	JLT  four
+	PRODUCT(0, Y0)
+	PRODUCT(32, Y1)
+	PRODUCT(64, Y2)
+	PRODUCT(96, Y3)
+	ADVANCE(16)
+	JMP  sixteen
 
+four:
+	CMPQ CX, $4
+	JLT  gather
+	PRODUCT(0, Y0)
+	ADVANCE(4)
+	JMP  four
+
+gather:
+	VADDPD       Y3, Y2, Y2
 	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
 	VEXTRACTF128 $1, Y0, X1
 	VADDPD       X1, X0, X0
 	VHADDPD      X0, X0, X0
+
+one:
+	TESTQ       CX, CX
+	JZ          done
+	VMOVSD      (SI), X4
+	VFMADD231SD (DI), X4, X0
+	ADVANCE(1)
+	JMP         one
+
+done:
 	VZEROUPPER
-	MOVSD        X0, ret+24(FP)
+	MOVSD X0, ret+24(FP)
+	RET
+
+#define ADD_SCALED(offset) \
+	VMOVUPD     offset(DI), Y1;     \
+	VFMADD231PD offset(SI), Y0, Y1; \
+	VMOVUPD     Y1, offset(DI)
+
+// func addScaled(n int, y *float64, a float64, x *float64)
+TEXT ·addScaled(SB), NOSPLIT, $0-32
+	MOVQ         n+0(FP), CX
+	MOVQ         y+8(FP), DI
+	VBROADCASTSD a+16(FP), Y0
+	MOVQ         x+24(FP), SI
+
+sixteen:
+	CMPQ CX, $16
+	JLT  four
+	ADD_SCALED(0)
+	ADD_SCALED(32)
+	ADD_SCALED(64)
+	ADD_SCALED(96)
+	ADVANCE(16)
+	JMP  sixteen
+
+four:
+	CMPQ CX, $4
+	JLT  one
+	ADD_SCALED(0)
+	ADVANCE(4)
+	JMP  four
+
+one:
+	TESTQ       CX, CX
+	JZ          done
+	VMOVSD      (DI), X1
+	VFMADD231SD (SI), X0, X1
+	VMOVSD      X1, (DI)
+	ADVANCE(1)
+	JMP         one
+
+done:
+	VZEROUPPER
 	RET
 
 // func addProducts4(n int, hi, lo *float64, a float64, x *float64)

@@ -2,11 +2,13 @@
 
 package kernel
 
-func mulVector(_, _, _ int, _ []float64, _ int, _ []float64, _ int, _ []float64, _ int) int {
-	return 0
+func mulStripVector(_, _, _ int, _ Operand, _ []float64, _, _ int, _ []float64, _ int) bool {
+	return false
 }
 
-func dotVector(_, _ []float64) (float64, int) { return 0, 0 }
+func dotVector(_, _ []float64) (float64, bool) { return 0, false }
+
+func addScaledVector(_ []float64, _ float64, _ []float64) bool { return false }
 
 func addProductsVector(_, _ []float64, _ float64, _ []float64) int { return 0 }
 

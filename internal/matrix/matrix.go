@@ -150,20 +150,6 @@ func T(a *mat.Dense) *mat.Dense {
 	return result
 }
 
-// Mul returns AB.
-func Mul(a, b *mat.Dense) *mat.Dense {
-	x, y := a.RawMatrix(), b.RawMatrix()
-	if x.Cols != y.Rows {
-		panic(mat.ErrShape)
-	}
-	result, out := allocate(x.Rows, y.Cols)
-	kernel.Mul(x.Rows, y.Cols, x.Cols, x.Data, x.Stride, y.Data, y.Stride, out, y.Cols)
-	return result
-}
-
-// Congruence returns XᵀSX.
-func Congruence(x, s *mat.Dense) *mat.Dense { return Mul(T(x), Mul(s, x)) }
-
 // Combine returns αA + βB.
 func Combine(alpha float64, a *mat.Dense, beta float64, b *mat.Dense) *mat.Dense {
 	x, y := a.RawMatrix(), b.RawMatrix()

@@ -75,3 +75,39 @@ func TestLeastSquaresSolvesWhatNormalEquationsCannot(t *testing.T) {
 		t.Error("dependent columns were solved")
 	}
 }
+
+// QᵀC has the same inner products as C, by any route and with any zeros at its foot.
+func TestTriangularizeKeepsInnerProducts(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 8))
+	for _, c := range []struct{ rows, columns, count, slope int }{{9, 4, 4, 9}, {40, 10, 7, 3}, {400, 170, 170, 400}, {500, 300, 101, 2}, {200, 400, 400, 200}} {
+		a := Gaussian(rng, c.columns, c.rows)
+		for j, column := range Rows(a) {
+			clear(column[min(c.rows, (j+1)*c.slope):])
+		}
+		want := MulT(a, a)
+		Columns(Rows(a)).Triangularize(c.count)
+		if e := Distance(MulT(a, a), want) / Norm(want); e > 1e-14 {
+			t.Errorf("%+v: off by %g", c, e)
+		}
+		for j, column := range Rows(a)[:c.count] {
+			if foot(column) > j+1 {
+				t.Fatalf("%+v: column %d is not triangular", c, j)
+			}
+		}
+	}
+}
+
+// BenchmarkQR shows why gonum's LAPACK does not serve here.
+func BenchmarkQR(b *testing.B) {
+	a := Gaussian(rand.New(rand.NewPCG(1, 1)), 2100, 675)
+	b.Run("rpi", func(b *testing.B) {
+		for b.Loop() {
+			Columns(Rows(T(a))).Compress()
+		}
+	})
+	b.Run("gonum", func(b *testing.B) {
+		for b.Loop() {
+			new(mat.QR).Factorize(a)
+		}
+	})
+}

@@ -23,25 +23,59 @@ func NewColumns(rows, columns int) Columns {
 }
 
 // Triangularize overwrites C with QᵀC, where the orthogonal Q makes the first
-// count columns upper triangular.
+// count columns upper triangular. Zeros at the foot of the leading columns cost
+// nothing, so stacked triangles are best interleaved.
 func (c Columns) Triangularize(count int) {
-	for j := range min(count, len(c[0])) {
-		v := c[j][j:]
-		norm := floats.Norm(v, 2)
-		if norm == 0 {
-			continue
-		}
-		// The reflection is I − τvvᵀ with v₀ = 1.
-		diagonal := -math.Copysign(norm, v[0])
-		tau := (diagonal - v[0]) / diagonal
-		floats.Scale(1/(v[0]-diagonal), v)
-		v[0] = 1
-		for _, column := range c[j+1:] {
-			floats.AddScaled(column[j:], -tau*kernel.Dot(v, column[j:]), v)
-		}
+	count = min(count, len(c[0]))
+	if count >= 2*panelWidth && len(c[0])*len(c) >= blockedSize {
+		c.triangularizeInPanels(count)
+		return
+	}
+	for j, end := 0, 0; j < count; j++ {
+		end = max(end, j+1, foot(c[j]))
+		v := c[j][j:end]
+		diagonal, tau := reflector(v)
+		reflect(v, tau, c[j+1:], j)
 		clear(v)
 		v[0] = diagonal
 	}
+}
+
+// foot returns the length of a column without the zeros at its end.
+func foot(column []float64) int {
+	end := len(column)
+	for end > 0 && column[end-1] == 0 {
+		end--
+	}
+	return end
+}
+
+// reflector overwrites x with the v, v₀ = 1, for which (I − τvvᵀ)x is the diagonal
+// and then zeros.
+func reflector(x []float64) (diagonal, tau float64) {
+	norm := Length(x)
+	if norm > 0 {
+		diagonal = -math.Copysign(norm, x[0])
+		tau = (diagonal - x[0]) / diagonal
+		floats.Scale(1/(x[0]-diagonal), x)
+	}
+	x[0] = 1
+	return diagonal, tau
+}
+
+// reflect applies I − τvvᵀ to the columns, from the given row down.
+func reflect(v []float64, tau float64, columns Columns, row int) {
+	for _, column := range columns {
+		kernel.AddScaled(column[row:], -tau*kernel.Dot(v, column[row:]), v)
+	}
+}
+
+// Length returns ‖x‖₂.
+func Length(x []float64) float64 {
+	if sum := kernel.Dot(x, x); sum > 1e-280 && sum < 1e280 {
+		return math.Sqrt(sum)
+	}
+	return floats.Norm(x, 2) // slower, but safe from overflow and underflow
 }
 
 // Compress overwrites C with the triangular factor R of C = QR, without the
@@ -64,11 +98,11 @@ func (c Columns) BackSubstitute(count int, y []float64, angle float64) bool {
 	}
 	for j := count - 1; j >= 0; j-- {
 		column := c[j][:j+1]
-		if independent := math.Abs(column[j]) > angle*floats.Norm(column, 2); !independent {
+		if independent := math.Abs(column[j]) > angle*Length(column); !independent {
 			return false
 		}
 		y[j] /= column[j]
-		floats.AddScaled(y[:j], -y[j], column[:j])
+		kernel.AddScaled(y[:j], -y[j], column[:j])
 	}
 	return true
 }
