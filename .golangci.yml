@@ -23,12 +23,12 @@ linters:
         equations:
           files: ["**/internal/{riccati,matrix,kernel}/*.go", "!$test"]
           list-mode: lax
-          allow: [rpi/internal/matrix, rpi/internal/kernel]
+          allow: [rpi/internal/matrix, rpi/internal/kernel, rpi/internal/parallel]
           deny: [{pkg: rpi/, desc: matrix equations know nothing of learning or specs}]
         simulation-and-estimates:
           files: ["**/internal/{data,sim,estimate,identify}/*.go", "!$test"]
           list-mode: lax
-          allow: [rpi/internal/matrix, rpi/internal/kernel, rpi/internal/data, rpi/internal/riccati, rpi/internal/sampled, rpi/internal/parallel]
+          allow: [rpi/internal/matrix, rpi/internal/kernel, rpi/internal/data, rpi/internal/riccati, rpi/internal/sampled, rpi/internal/parallel, rpi/internal/limit, rpi/internal/textfile]
           deny: [{pkg: rpi/, desc: "data and models know nothing of learners, specs or files"}]
         learners-and-verdicts:
           files: ["**/internal/{solver,method,trust,sampled,digital}/*.go", "!$test"]

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -63,11 +64,11 @@ func (c *plotCommand) sheets(ctx context.Context, folder string) ([]*figure.Shee
 		if err := store.CheckWhole(path); err != nil {
 			return nil, err
 		}
-		log, err := logfile.Read(ctx, path, logfile.Columns{})
+		log, err := logfile.Read(ctx, path, logfile.Columns{Sensors: true})
 		if err != nil {
 			return nil, err
 		}
-		sheets = append(sheets, figure.Trajectory(log.Segment))
+		sheets = append(sheets, figure.Trajectory(log.Segment, strings.HasPrefix(log.StateNames[0], "y")))
 	}
 	if sheets == nil {
 		return nil, fmt.Errorf("%s is not a folder with a %s or a %s; iterate, sweep and simulate --trajectory make one", folder, store.ResultsFile, store.TrajectoryFile)

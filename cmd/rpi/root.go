@@ -41,7 +41,7 @@ Exit status: 0 done, 1 no usable answer, 2 bad input, 130 interrupted.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(newSimulateCommand(), newIterateCommand(), newSweepCommand(), newPlotCommand(),
+	root.AddCommand(newSimulateCommand(), newIterateCommand(), newDesignCommand(), newSweepCommand(), newPlotCommand(),
 		newLQRCommand(), newVerifyCommand(), newMergeCommand(), newInitCommand(), newSchemaCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {

@@ -1,11 +1,16 @@
 package main
 
 import (
+	"context"
+
 	"github.com/spf13/cobra"
 
+	"rpi/internal/data"
 	"rpi/internal/experiment"
+	"rpi/internal/result"
 	"rpi/internal/spec"
 	"rpi/internal/store"
+	"rpi/internal/textfile"
 )
 
 type simulateCommand struct {
@@ -18,9 +23,10 @@ func newSimulateCommand() *cobra.Command {
 	c := &simulateCommand{}
 	cmd := &cobra.Command{
 		Use:   "simulate [spec]",
-		Short: "Integrate the plant and collect the data matrices",
+		Short: "Integrate the plant and collect the data matrices, or play a rig into a log",
 		Example: `  rpi simulate pendulum
-  rpi simulate --xi 0.5 --trajectory --out run    also write run/trajectory.csv`,
+  rpi simulate --xi 0.5 --trajectory --out run    also write run/trajectory.csv
+  rpi simulate heaters                            a log for rpi design`,
 		RunE: c.run,
 	}
 	c.specFlags.register(cmd)
@@ -33,6 +39,9 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 	study, err := c.resolve(cmd, args, spec.Simulate)
 	if err != nil {
 		return err
+	}
+	if study.Spec.IsRig() {
+		return c.play(cmd.Context(), study.Spec)
 	}
 	simulator, err := experiment.NewSimulator(study.Spec, c.trajectory)
 	if err != nil {
@@ -57,7 +66,7 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 	d := simulation.Data
 	files := []store.File{store.JSON(store.DataFile, d), store.Spec(study.Spec.YAML(folder.Path))}
 	if c.trajectory {
-		files = append(files, store.Trajectory(*simulation.Trajectory))
+		files = append(files, store.Trajectory(*simulation.Trajectory, "x"))
 	}
 	paths, err := folder.Save(files...)
 	if err != nil {
@@ -67,5 +76,37 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 		r.line("%s: n = %d, m = %d, ξ = %v, seed %d", study.Spec.Name, d.N, d.M, d.Xi, d.Seed)
 		r.line("%d windows of %v, in steps of %.6g", len(d.Ixx), d.Dt, d.Step)
 		r.line("rank %d of the %d needed", d.Rank, d.RequiredRank)
+	})
+}
+
+// rigAnswer is what --json prints for a rig.
+type rigAnswer struct {
+	Format  int     `json:"format"`
+	Rows    int     `json:"rows"`
+	Outputs int     `json:"outputs"`
+	Inputs  int     `json:"inputs"`
+	Dt      float64 `json:"dt"`
+	Seed    int64   `json:"seed"`
+	Log     string  `json:"log"`
+}
+
+func (c *simulateCommand) play(ctx context.Context, s *spec.Spec) error {
+	c.warn(s.Warnings...)
+	log, err := withProgress(&c.output, "simulating", func(func(float64)) (data.Segment, error) { return experiment.PlayRig(ctx, s) })
+	if err != nil {
+		return err
+	}
+	folder, err := c.folder(store.DefaultPath(s.Name))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	paths, err := folder.Save(store.Trajectory(log, "y"), store.Spec(s.YAML(folder.Path)))
+	if err != nil {
+		return err
+	}
+	return show(&c.output, rigAnswer{result.Format, log.Len(), s.Outputs, s.Inputs, s.SampleTime(), s.Seed, paths[0]}, paths, func(r *report) {
+		r.line("%s: %d rows of %d sensors and %d inputs, every %v", s.Name, log.Len(), s.Outputs, s.Inputs, s.SampleTime())
+		r.line("next: %s", textfile.ShellWords("rpi", "design", paths[1], "--data", paths[0]))
 	})
 }

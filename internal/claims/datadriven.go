@@ -20,7 +20,7 @@ func exactSetup(s spec.Spec) (*sim.Setup, error) {
 	if s.Input == nil || s.Input.Count == 0 && s.Input.Frequencies == nil || s.Sampling.Windows == 0 || s.Sampling.Dt == 0 {
 		return nil, nil
 	}
-	s.Sampling.Exact, s.Disturbance.ProcessNoise, s.Disturbance.SensorNoise = true, 0, 0
+	s.Sampling.Exact, s.Disturbance.ProcessNoise, s.Disturbance.SensorNoise = true, 0, nil
 	simulator, err := experiment.NewSimulator(&s, false)
 	if err != nil {
 		return nil, fmt.Errorf("%w\nonly Theorem 3 simulates; --set input=null tests the other claims", err)

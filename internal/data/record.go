@@ -134,17 +134,24 @@ func (r *Record) Subtract(point []float64) {
 	}
 }
 
-// IsStaircase reports whether most samples repeat the inputs of the one before.
-func (r *Record) IsStaircase() bool {
+// IsStaircase reports whether most samples of some series repeat the one before.
+func IsStaircase(all [][]float64) bool {
 	repeats, total := 0, 0
-	for _, s := range r.Segments {
-		for _, u := range s.U {
-			for k := 1; k < len(u); k++ {
-				if total++; u[k] == u[k-1] {
-					repeats++
-				}
+	for _, u := range all {
+		for k := 1; k < len(u); k++ {
+			if total++; u[k] == u[k-1] {
+				repeats++
 			}
 		}
 	}
 	return 3*repeats > 2*total
+}
+
+// IsStaircase reports whether most samples repeat the inputs of the one before.
+func (r *Record) IsStaircase() bool {
+	var inputs [][]float64
+	for _, s := range r.Segments {
+		inputs = append(inputs, s.U...)
+	}
+	return IsStaircase(inputs)
 }

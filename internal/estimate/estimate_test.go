@@ -121,7 +121,7 @@ func TestRecordsGiveThePlantAndHowTheyWereHeld(t *testing.T) {
 func TestDeviationsAreAsLargeAsTheErrors(t *testing.T) {
 	a, b := Split(plant())
 	for name, noise := range map[string]func(*sim.Setup){
-		"sensor noise": func(s *sim.Setup) { s.SensorNoise = 0.003 }, "process noise": func(s *sim.Setup) { s.ProcessNoise = 0.003 },
+		"sensor noise": func(s *sim.Setup) { s.SensorNoise = slices.Repeat([]float64{0.003}, len(s.X0)) }, "process noise": func(s *sim.Setup) { s.ProcessNoise = 0.003 },
 	} {
 		ratios := map[string][]float64{}
 		for seed := range uint64(21) {

@@ -61,6 +61,9 @@ func TestOnPolicyRefusesALoopTooFastToSimulate(t *testing.T) {
 
 func TestEveryShippedSpecRuns(t *testing.T) {
 	for _, name := range configs.Names() {
+		if must(Resolve(document(name), spec.Simulate)).Spec.IsRig() {
+			continue // it is for rpi design
+		}
 		for _, run := range iterate(t, document(name)).Runs {
 			if run.Status.Failed() || run.Error > run.Iterations[0].Error/10 {
 				t.Errorf("%s from %s ends %s, with the error %v", name, run.Gain, run.Status, run.Error)
@@ -95,7 +98,7 @@ func TestIndirectRejectsTheDisturbanceOfALog(t *testing.T) {
 	study := must(Resolve(document("cstr", "disturbance.xi=0.5", "sampling.step=0.001"), spec.Simulate))
 	folder := must(store.Open(t.TempDir()))
 	defer folder.Close()
-	must(folder.Save(store.Trajectory(*must(must(NewSimulator(study.Spec, true)).Simulate(t.Context(), true, nil)).Trajectory)))
+	must(folder.Save(store.Trajectory(*must(must(NewSimulator(study.Spec, true)).Simulate(t.Context(), true, nil)).Trajectory, "x")))
 	path := filepath.Join(folder.Path, store.TrajectoryFile)
 	results := iterate(t, spec.Empty(path).SetText("--data", "log.file", path))
 	run := results.Runs[0]

@@ -41,7 +41,7 @@ func (s *Study) Runs(ctx context.Context, d *method.Data, draw Draw, judged bool
 			run.Xi = result.None()
 		}
 		if judged && outcome.Evidence != nil {
-			s.judge(&run, outcome.Evidence, judges)
+			s.judge(ctx, &run, outcome.Evidence, judges)
 		}
 		if runs[i] = run; ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -51,7 +51,7 @@ func (s *Study) Runs(ctx context.Context, d *method.Data, draw Draw, judged bool
 }
 
 // judge gives the verdict on a run's last gain, from the data alone.
-func (s *Study) judge(run *result.Run, e *method.Evidence, judges map[*method.Evidence]*trust.Judge) {
+func (s *Study) judge(ctx context.Context, run *result.Run, e *method.Evidence, judges map[*method.Evidence]*trust.Judge) {
 	run.Verdict = result.Doubtful
 	if run.K == nil || run.Status == result.RankDeficient {
 		run.Doubts = []string{run.Reason}
@@ -68,7 +68,7 @@ func (s *Study) judge(run *result.Run, e *method.Evidence, judges map[*method.Ev
 	v := judges[e].Judge(matrix.FromRows(run.K))
 	run.Doubts, run.ErrorBound = v.Doubts, result.Number(v.Bound)
 	if s.Recording != nil {
-		run.Doubts = slices.Concat(s.Recording.Doubts, v.Doubts)
+		run.Doubts = slices.Concat(s.Recording.Doubts, v.Doubts, s.Recording.AsSampled(ctx, matrix.FromRows(run.K)))
 	}
 	if v.Uncertainty != nil && matrix.Finite(v.Uncertainty) {
 		run.Uncertainty = matrix.Rows(v.Uncertainty)

@@ -55,7 +55,7 @@ func NewSimulator(s *spec.Spec, record bool) (*Simulator, error) {
 		work = max(steps, rates.ExactCost(dt))
 	}
 	samples := 0.0
-	if record || s.Disturbance.ProcessNoise > 0 || s.Disturbance.SensorNoise > 0 {
+	if record || s.Disturbance.ProcessNoise > 0 || s.Disturbance.SensorNoise != nil {
 		samples = steps * windows * float64(1+s.States+s.Inputs)
 	}
 	err := errors.Join(
@@ -92,8 +92,11 @@ func (sm *Simulator) Setup(seed int64) *sim.Setup {
 		A: s.Plant.A, B: s.Plant.B, X0: s.Plant.X0, Feedback: s.Input.Feedback,
 		Amplitude: s.Input.Amplitude, Input: frequencies(s.Input.Sines, s.Inputs, seed, "input"),
 		Disturbance: frequencies(d.Sines, 1, seed, "disturbance"),
-		Offset:      d.Offset.Entries, ProcessNoise: d.ProcessNoise, SensorNoise: d.SensorNoise, NoiseSeed: Random(seed, "noise").Uint64(),
+		Offset:      d.Offset.Entries, ProcessNoise: d.ProcessNoise, NoiseSeed: Random(seed, "noise").Uint64(),
 		Windows: s.Sampling.Windows, Dt: s.Sampling.Dt, StepsPerWindow: sm.stepsPerWindow, Exact: s.Sampling.Exact,
+	}
+	if d.SensorNoise != nil {
+		setup.SensorNoise = spec.ForEach(d.SensorNoise, s.States)
 	}
 	if d.Offset.Norm > 0 {
 		direction := matrix.Gaussian(Random(seed, "offset"), 1, s.States)

@@ -86,6 +86,11 @@ func Load(ctx context.Context, doc spec.Document, shelf *recording.Shelf) (*Stud
 
 func newStudy(s *spec.Spec) *Study {
 	study := &Study{Spec: s, Cost: riccati.Cost{Q: s.Q, R: s.R, N: s.N}, method: method.Named(s.Iteration.Method)}
+	if s.Plant != nil && s.Plant.C != nil { // the cost is on the sensors
+		if study.Cost.Q = matrix.Symmetrize(matrix.Congruence(s.Plant.C, s.Q)); s.N != nil {
+			study.Cost.N = matrix.Mul(matrix.T(s.Plant.C), s.N)
+		}
+	}
 	if s.Plant != nil {
 		study.Plant = new(solver.NewModel(s.Plant.A, s.Plant.B, study.Cost))
 	}

@@ -44,6 +44,14 @@ const (
 	Jobs          Limit = 1024
 )
 
+// The limits on a digital design.
+const (
+	Sensors     Limit = 12 // in a log
+	Actuators   Limit = 8  // the inputs of a log
+	Order       Limit = 20
+	DelayStates Limit = 400 // samples of dead time, times the inputs
+)
+
 // Magnitude bounds every number of a spec or a log. Learners integrate squares,
 // and least squares squares them again.
 const Magnitude = 1e50

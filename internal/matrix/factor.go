@@ -3,6 +3,9 @@ package matrix
 import (
 	"math"
 	"math/cmplx"
+	"slices"
+
+	"rpi/internal/kernel"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
@@ -26,11 +29,56 @@ func Solve(a, b *mat.Dense) (*mat.Dense, bool) {
 // Cholesky returns the upper triangular U with UᵀU = S, or false if the
 // symmetric S is not positive definite.
 func Cholesky(s *mat.Dense) (*mat.Dense, bool) {
-	var chol mat.Cholesky
-	if !Finite(s) || !chol.Factorize(asSymmetric(s)) {
+	lower, ok := lowerRoot(s)
+	if !ok {
 		return nil, false
 	}
-	return mat.DenseCopyOf(chol.RawU()), true
+	return T(lower), true
+}
+
+// lowerRoot returns Uᵀ, whose rows make every inner loop a dot product.
+func lowerRoot(s *mat.Dense) (*mat.Dense, bool) {
+	root := Symmetrize(s)
+	rows := Rows(root)
+	for i, row := range rows {
+		for j, above := range rows[:i] {
+			row[j] = (row[j] - kernel.Dot(row[:j], above)) / above[j]
+		}
+		pivot := row[i] - kernel.Dot(row[:i], row)
+		if positive := pivot > 0 && pivot <= math.MaxFloat64; !positive {
+			return nil, false
+		}
+		row[i] = math.Sqrt(pivot)
+		clear(row[i+1:])
+	}
+	return root, true
+}
+
+// SolveDefinite returns S⁻¹b, or false if the symmetric S is not positive definite.
+func SolveDefinite(s *mat.Dense, b []float64) ([]float64, bool) {
+	lower, ok := lowerRoot(s)
+	if !ok {
+		return nil, false
+	}
+	x, rows := slices.Clone(b), Columns(Rows(lower))
+	for i, row := range rows {
+		x[i] = (x[i] - kernel.Dot(row[:i], x)) / row[i]
+	}
+	return x, rows.BackSubstitute(len(x), x, 0)
+}
+
+// MinimizeSubjectTo returns the M for which x = Mr minimizes the quadratic form S in
+// (x, r) subject to E·(x, r) = 0, where x has the given length. It returns false if
+// that does not determine x.
+func MinimizeSubjectTo(s, e *mat.Dense, length int) (*mat.Dense, bool) {
+	count, width := e.Dims()
+	onX := Block(e, 0, 0, count, length)
+	given := Above(Block(s, 0, length, length, width-length), Block(e, 0, length, count, width-length))
+	solution, ok := Solve(Blocks(Block(s, 0, 0, length, length), T(onX), onX, Zeros(count, count)), Scale(-1, given))
+	if !ok {
+		return nil, false
+	}
+	return Block(solution, 0, 0, length, width-length), true
 }
 
 // PositiveDefinite reports whether the symmetric S is positive definite.
@@ -117,6 +165,37 @@ func SingularValues(a *mat.Dense) []float64 {
 		return nil
 	}
 	return svd.Values(nil)
+}
+
+// LeftSingular returns the singular values of A in falling order, and its left
+// singular vectors as columns. They are 0 if A is not finite.
+func LeftSingular(a *mat.Dense) ([]float64, *mat.Dense) {
+	rows, _ := a.Dims()
+	var svd mat.SVD
+	if triangle := FromRows(Columns(Rows(Clone(a))).Compress()); !Finite(a) || !svd.Factorize(triangle, mat.SVDThinU) {
+		return make([]float64, rows), Zeros(rows, rows)
+	}
+	var vectors mat.Dense
+	svd.UTo(&vectors)
+	return svd.Values(nil), &vectors
+}
+
+// Hessenberg returns H and the orthogonal Q of A = QHQᵀ, where H is 0 below its
+// subdiagonal.
+func Hessenberg(a *mat.Dense) (h, q *mat.Dense) {
+	var impl gonum.Implementation
+	n, _ := a.Dims()
+	if h, q = Clone(a), Identity(n); n <= 2 {
+		return h, q
+	}
+	tau, work := make([]float64, n-1), make([]float64, n)
+	impl.Dgehrd(n, 0, n-1, h.RawMatrix().Data, n, tau, work, n)
+	q.Copy(h)
+	impl.Dorghr(n, 0, n-1, q.RawMatrix().Data, n, tau, work, n)
+	for i := 2; i < n; i++ {
+		clear(h.RawRowView(i)[:i-1])
+	}
+	return h, q
 }
 
 // Norm2 returns ‖A‖₂.

@@ -115,6 +115,16 @@ func Blocks(a, b, c, d *mat.Dense) *mat.Dense {
 	return out
 }
 
+// Column returns the entries as a column, sharing their storage.
+func Column(entries []float64) *mat.Dense { return mat.NewDense(len(entries), 1, entries) }
+
+// Padded returns A in the corner of an r×c matrix of zeros.
+func Padded(a *mat.Dense, r, c int) *mat.Dense {
+	out := Zeros(r, c)
+	Place(out, 0, 0, a)
+	return out
+}
+
 // Beside returns [A B …].
 func Beside(blocks ...*mat.Dense) *mat.Dense {
 	columns := 0

@@ -35,3 +35,6 @@ func Map[T, R any](items []T, f func(T) R) []R {
 func Chunks(length, size int, task func(from, to int)) {
 	For((length+size-1)/size, func(i int) { task(i*size, min(length, (i+1)*size)) })
 }
+
+// Do runs the tasks.
+func Do(tasks ...func()) { For(len(tasks), func(i int) { tasks[i]() }) }

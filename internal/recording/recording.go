@@ -9,6 +9,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/data"
 	"rpi/internal/estimate"
@@ -16,6 +19,7 @@ import (
 	"rpi/internal/matrix"
 	"rpi/internal/result"
 	"rpi/internal/spec"
+	"rpi/internal/trust"
 )
 
 // A Recording is data that came from files: logs, or one data.json.
@@ -27,6 +31,9 @@ type Recording struct {
 	Notes       []string // on how it was read
 	WindowNotes []string // on how it was cut, for the methods that use windows
 	Doubts      []string // about how it was read
+
+	once  sync.Once
+	bench *trust.Bench
 }
 
 // Dims returns the numbers of states and inputs.
@@ -35,6 +42,16 @@ func (r *Recording) Dims() (n, m int) {
 		return r.Stored.N, r.Stored.M
 	}
 	return r.Record.Dims()
+}
+
+// AsSampled returns the doubts about a gain that is applied as the log's inputs were,
+// if those were held.
+func (r *Recording) AsSampled(ctx context.Context, k *mat.Dense) []string {
+	if r.Record == nil || !r.Record.Held {
+		return nil
+	}
+	r.once.Do(func() { r.bench = trust.NewBench(ctx, r.Record) })
+	return r.bench.Doubts(k)
 }
 
 // Digest identifies the numbers that were read.

@@ -31,13 +31,13 @@ func (s *Setup) heldInputs(count int, h float64) func(rows []float64) {
 }
 
 func (s *Setup) addSensorNoise(states [][]float64) {
-	if s.SensorNoise == 0 {
+	if s.SensorNoise == nil {
 		return
 	}
 	rng := rand.New(rand.NewPCG(s.NoiseSeed, sensorStream))
-	for _, x := range states {
+	for i, x := range states {
 		for k := range x {
-			x[k] += s.SensorNoise * rng.NormFloat64()
+			x[k] += s.SensorNoise[i] * rng.NormFloat64()
 		}
 	}
 }

@@ -26,7 +26,7 @@ type Setup struct {
 
 	Offset       []float64 // a constant added to w, or nil
 	ProcessNoise float64   // σ of white noise of intensity σ² added to w
-	SensorNoise  float64   // standard deviation added to each sample of x
+	SensorNoise  []float64 // the standard deviation added to each sample of each state, or nil
 	NoiseSeed    uint64
 
 	Start          float64 // the signals' time when the experiment begins
@@ -41,7 +41,7 @@ func (s *Setup) Step() float64 { return s.Dt / float64(s.StepsPerWindow) }
 
 // Noisy reports whether white noise is present. The windows are then
 // integrated from the samples, as they would be in a laboratory.
-func (s *Setup) Noisy() bool { return s.ProcessNoise > 0 || s.SensorNoise > 0 }
+func (s *Setup) Noisy() bool { return s.ProcessNoise > 0 || s.SensorNoise != nil }
 
 func (s *Setup) closedLoop() *mat.Dense { return matrix.Sub(s.A, matrix.Mul(s.B, s.Feedback)) }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -136,7 +137,7 @@ func TestOneSimulationServesEveryXi(t *testing.T) {
 	xis := []float64{0, 0.01, 3}
 	for _, n := range []int{1, 2, 3} {
 		for _, variant := range []func(*Setup){
-			func(*Setup) {}, func(s *Setup) { s.Exact = true }, func(s *Setup) { s.ProcessNoise, s.SensorNoise = 0.1, 0.01 },
+			func(*Setup) {}, func(s *Setup) { s.Exact = true }, func(s *Setup) { s.ProcessNoise, s.SensorNoise = 0.1, slices.Repeat([]float64{0.01}, len(s.X0)) },
 		} {
 			s := randomSetup(7, n, 2)
 			variant(s)
@@ -159,7 +160,7 @@ func TestNoiseHasItsStatedSize(t *testing.T) {
 	for _, exact := range []bool{false, true} {
 		s := &Setup{
 			A: matrix.Diagonal([]float64{-50}), B: matrix.Identity(1), X0: []float64{2}, Feedback: matrix.Zeros(1, 1), Input: [][]float64{{1}},
-			Offset: []float64{100}, ProcessNoise: 3, SensorNoise: 0.2, Windows: 200, Dt: 1, StepsPerWindow: 1000, Exact: exact,
+			Offset: []float64{100}, ProcessNoise: 3, SensorNoise: []float64{0.2}, Windows: 200, Dt: 1, StepsPerWindow: 1000, Exact: exact,
 		}
 		_, samples := simulate(t, s, 0)
 		mean, variance := stat.MeanVariance(samples.X[0], nil)

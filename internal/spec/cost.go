@@ -7,9 +7,29 @@ import (
 	"rpi/internal/matrix"
 )
 
+// measured names what the cost weighs.
+func (s *Spec) measured() string {
+	if s.job == Design || s.Outputs != s.States {
+		return "sensor"
+	}
+	return "state"
+}
+
+// orFromLog leaves a weight that is not given for a design to take from its log.
+func orFromLog(ctx Context, read func(field) *mat.Dense) func(field) *mat.Dense {
+	return func(f field) *mat.Dense {
+		if ctx.Job == Design && ctx.hasLog && !f.present() {
+			return nil
+		}
+		return read(f)
+	}
+}
+
 func (s *Spec) readQ(f field) *mat.Dense {
-	q := f.weight(s.States, "state")
-	if q != nil && !matrix.Semidefinite(q) {
+	q := f.weight(s.Outputs, s.measured())
+	if q != nil && s.job == Design && (!matrix.Semidefinite(q) || matrix.Norm(q) == 0) {
+		f.fail(" must be positive semidefinite and not 0, but its least eigenvalue is %.3g", matrix.MinEigenvalue(q))
+	} else if q != nil && !matrix.Semidefinite(q) {
 		f.warn(" is indefinite, with the eigenvalue %.3g; the cost may have no minimum, and the paper's results do not cover it", matrix.MinEigenvalue(q))
 	}
 	return q
@@ -32,7 +52,7 @@ func (s *Spec) readR(f field) *mat.Dense {
 }
 
 func (s *Spec) readN(f field) *mat.Dense {
-	g, n, m := f.grid(), s.States, s.Inputs
+	g, n, m := f.grid(), s.Outputs, s.Inputs
 	if g == nil || n == 0 || m == 0 {
 		return nil
 	}
@@ -46,7 +66,7 @@ func (s *Spec) readN(f field) *mat.Dense {
 	case g.lone && n == m:
 		return matrix.Scale(g.rows[0][0], matrix.Identity(n))
 	}
-	f.fail(" is %s, but %s and %s need %d×%d", g.shape(), plural(n, "state"), plural(m, "input"), n, m)
+	f.fail(" is %s, but %s and %s need %d×%d", g.shape(), plural(n, s.measured()), plural(m, "input"), n, m)
 	return nil
 }
 

@@ -70,7 +70,6 @@ func TestFormulaErrorsNameTheLineAndTheCause(t *testing.T) {
 		":1: parameters.2x cannot be used in a formula":                                "parameters: {2x: 1}\n" + clean,
 		`:13: seed: "[1 2]*2" is 1×2, and not one number`:                              clean + `seed: "[1 2]*2"`,
 		":9: cost.N is 2×2, but 2 states and 1 input need 2×1":                         with("  R: [[2]]", "  R: 2\n  N: eye(2)"),
-		"plant.dt is set, and rpi sweep cannot honour it":                              with("  x0:", "  dt: 1\n  x0:"),
 		"Markdown code fence": "```yaml\n" + clean + "```\n",
 	} {
 		if _, err := resolve(t, text); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {

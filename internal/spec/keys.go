@@ -20,8 +20,8 @@ func (s *Spec) declare(ctx Context) key {
 		bind("name", &s.Name, label(s.Name), "Names the output folder."),
 		bind("seed", &s.Seed, seed(), "Draws the frequencies, the noise and the errors."),
 		bind(parametersKey, &s.Parameters, parameters(), "Named constants for formulas, in any order. Letter case matters.").checkedBy(checkParameters),
-		s.plantKeys(ctx), s.costKeys(), s.inputKeys(ctx), s.disturbanceKeys(), s.samplingKeys(ctx),
-		s.iterationKeys(ctx), s.logKeys(ctx), s.sweepKeys(ctx),
+		s.plantKeys(ctx), s.costKeys(ctx), s.controllerKeys(ctx), s.inputKeys(ctx), s.disturbanceKeys().writtenIf(s.concerns("disturbance")), s.samplingKeys(ctx).writtenIf(s.concerns("sampling")),
+		s.iterationKeys(ctx).writtenIf(s.concerns("iteration")), s.logKeys(ctx), s.sweepKeys(ctx),
 	)
 }
 
@@ -30,17 +30,31 @@ func (s *Spec) plantKeys(ctx Context) key {
 	return section("plant", "The plant ẋ = Ax + Bu + w.",
 		bind("A", &p.A, dense(s.readA), "The n×n matrix of the states."),
 		bind("B", &p.B, dense(s.readB), "The n×m matrix of the inputs."),
+		bind("C", &p.C, dense(s.readC), "The sensors, y = Cx; by default I.").onlyFor(Solve|Simulate|Design),
+		bind("delay", &p.Delay, size(), "The dead time at the inputs.").onlyFor(Solve|Simulate|Design),
 		bind("x0", &p.X0, vector(s.readInitialState), "The initial state; by default 0."),
 		bind("dt", &p.Dt, positive(), "The sample time of a plant that is discrete: x⁺ = Ax + Bu.").onlyFor(Solve|Design),
 	).writtenIf(s.Plant != nil).checkedBy(func(f field) { s.checkPlant(f, p, ctx) })
 }
 
-func (s *Spec) costKeys() key {
+func (s *Spec) costKeys(ctx Context) key {
 	return section("cost", "The cost ∫ xᵀQx + 2xᵀNu + uᵀRu dt. A number is that multiple of I, and a flat list a diagonal.",
-		bind("Q", &s.Q, weight(s.readQ), "The symmetric weight of the states; by default I."),
-		bind("R", &s.R, weight(s.readR), "The positive definite weight of the inputs; by default I."),
+		bind("Q", &s.Q, weight(orFromLog(ctx, s.readQ)), "The symmetric weight of the states, or of the sensors if there are any; by default I."),
+		bind("R", &s.R, weight(orFromLog(ctx, s.readR)), "The positive definite weight of the inputs; by default I."),
 		bind("N", &s.N, dense(s.readN), "The n×m weight of the cross term.").onlyFor(Solve|learning|Simulate),
 	).checkedBy(s.checkCost)
+}
+
+func (s *Spec) controllerKeys(ctx Context) key {
+	c := &s.Controller
+	return section("controller", "The digital controller of rpi design.",
+		bind("dt", &c.Dt, positive(), "Its sample time. With a log, that of the log or a whole multiple."),
+		bind("load", &c.Load, perSignal(&s.Inputs, "inputs"), "The standard deviation of an unknown load on each input. Larger reacts faster."),
+		bind("order", &c.Order, orAuto(count(1, limit.Order, "states")), "The model's states, not counting dead time, or auto."),
+		bind("delay", &c.Delay, orAuto(nonNegative(0)), "The model's dead time, or auto."),
+		bind("track", &c.Track, tracked(), "The sensors that follow a setpoint with no steady error; at most one for each input."),
+		bind("limits", &c.Limits, s.limits(), "The least and the most of each input."),
+	).checkedBy(func(f field) { s.checkController(f, ctx) })
 }
 
 func (s *Spec) inputKeys(ctx Context) key {
@@ -50,7 +64,8 @@ func (s *Spec) inputKeys(ctx Context) key {
 		bind("count", &in.Count, count(0, limit.Frequencies, "frequencies"), "How many ψ to draw for each input."),
 		bind("range", &in.Range, span(0, 0), "The ends between which they are drawn.").writtenIf(in.Count > 0),
 		bind("frequencies", &in.Frequencies, frequencies(&s.Inputs), "In their place, a list of ψ for each input."),
-		bind("feedback", &in.Feedback, dense(s.readFeedback), "An m×n gain, for a plant that is unstable on its own.").
+		bind("steps", &in.Steps, positive(), "For a rig, the mean time between held random steps of up to amplitude, in place of the sines."),
+		bind("feedback", &in.Feedback, dense(s.readFeedback), "A gain on the states, or on a rig's sensors, for a plant that is unstable on its own.").
 			writtenIf(in.Feedback != nil && matrix.Norm(in.Feedback) > 0),
 	).writtenIf(s.Input != nil).checkedBy(func(f field) { s.checkInput(f, in, ctx) })
 }
@@ -63,7 +78,8 @@ func (s *Spec) disturbanceKeys() key {
 		bind("range", &d.Range, span(-100, 100), "The ends between which they are drawn.").writtenIf(d.Count > 0),
 		bind("frequencies", &d.Frequencies, frequencies(&s.States), "In their place, one list of η, or one for each state."),
 		bind("process_noise", &d.ProcessNoise, size(), "σ of white noise of intensity σ² on each state."),
-		bind("sensor_noise", &d.SensorNoise, size(), "The standard deviation added to each sample of x."),
+		bind("sensor_noise", &d.SensorNoise, s.sensorNoise(), "The standard deviation added to each reading: one number, or one for each sensor."),
+		bind("load", &d.Load, size(), "The standard deviation of what is added to a rig's inputs at each sample, and not logged.").onlyFor(Solve|Simulate|Design),
 		bind("offset", &d.Offset, s.offset(), "A constant added to w: a list, or a number for that length in a drawn direction."),
 	).checkedBy(s.checkDisturbance)
 }
@@ -75,6 +91,7 @@ func (s *Spec) samplingKeys(ctx Context) key {
 	return section("sampling", "How data is collected.",
 		bind("integrator", &m.Exact, either("rk4", "exact"), "How the plant is integrated."),
 		bind("windows", &m.Windows, windows, "The number M of windows."),
+		bind("rows", &m.Rows, count(0, limit.SampleValues, "rows"), "The length of a rig's log."),
 		bind("dt", &m.Dt, positive(), "The length Δt of one window."),
 		bind("step", &m.Step, positive(), "RK4's step and the time between samples; by default chosen."),
 	).checkedBy(func(f field) { s.checkSampling(f, ctx) })
@@ -127,4 +144,10 @@ func (s *Spec) sweepKeys(ctx Context) key {
 		bind("verdict", &w.Verdict, flag(), "Judge every run, even with many seeds."),
 		bind("vary", &w.Vary, s.axes(ctx.folder), "Keys and their values, as in {cost.R: [0.1, 1]}."),
 	).writtenIf(w.Xi != nil || w.Seeds > 1 || w.Vary != nil || w.Epsilon != 0 || w.Verdict)
+}
+
+// concerns reports whether a stored spec has a section. That of a design or a rig
+// has only those that it was given.
+func (s *Spec) concerns(section string) bool {
+	return s.job != Design && !s.IsRig() || s.root.child(section) != nil
 }

@@ -1,6 +1,8 @@
 package spec
 
 import (
+	"cmp"
+
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/limit"
@@ -53,6 +55,28 @@ func (s *Spec) readB(f field) *mat.Dense {
 	return b
 }
 
+// readC also sets the number of sensors.
+func (s *Spec) readC(f field) *mat.Dense {
+	g, n := f.grid(), s.States
+	var c *mat.Dense
+	sensors := n
+	if g != nil && n > 0 {
+		if c = matrix.FromRows(g.rows); g.lone {
+			c = matrix.Scale(g.rows[0][0], matrix.Identity(n))
+		}
+		var columns int
+		if sensors, columns = c.Dims(); columns != n {
+			f.fail(" is %s, but must have one column for each of the %d states", g.shape(), n)
+		}
+		f.passes(limit.States.Check(float64(sensors), "sensors"))
+	}
+	if s.job == Design && s.Outputs > 0 && n > 0 && s.Outputs != sensors {
+		f.fail(" gives %s, but the log has %d", plural(sensors, "sensor"), s.Outputs)
+	}
+	s.Outputs = cmp.Or(sensors, s.Outputs)
+	return c
+}
+
 func (s *Spec) readInitialState(f field) []float64 {
 	if x0 := f.vector(s.States, "states"); x0 != nil {
 		return x0
@@ -65,5 +89,8 @@ func (s *Spec) checkPlant(f field, p *Plant, ctx Context) {
 		f.get("A").required("it is the n×n matrix in ẋ = Ax + Bu")
 		f.get("B").required("it is the n×m matrix in ẋ = Ax + Bu")
 		s.Plant = p
+	}
+	if ctx.Job == Solve && p.Delay > 0 {
+		f.get("delay").warn(" is left out of this gain; rpi design allows for it")
 	}
 }

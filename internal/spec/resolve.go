@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -37,9 +38,12 @@ func (m Methods) TakesFault(name string) bool { return slices.Contains(m.Faulty,
 
 // A Context is what a spec cannot know about itself.
 type Context struct {
-	Job            Job
-	Methods        Methods
-	States, Inputs int // of the data in the log, once it has been read
+	Job     Job
+	Methods Methods
+
+	// These are the sizes of the data in the log, once it has been read. That of a
+	// design has outputs in place of states.
+	States, Inputs, Outputs int
 
 	hasLog, hasSamples bool   // a data.json is a log without samples
 	folder             string // that a stored spec's paths start from
@@ -66,11 +70,11 @@ func (d Document) Resolve(ctx Context) (*Spec, error) {
 		}
 		ctx.hasLog, ctx.hasSamples = true, !IsStored(file.text)
 	}
-	s := &Spec{Name: d.name, root: d.root, States: ctx.States, Inputs: ctx.Inputs}
+	s := &Spec{Name: d.name, root: d.root, States: ctx.States, Inputs: ctx.Inputs, Outputs: cmp.Or(ctx.Outputs, ctx.States), job: ctx.Job}
 	keys := s.declare(ctx)
 	keys.fill(root)
 	keys.finish(root, ctx.Job)
-	s.Warnings, s.symbolic = c.warnings, c.symbolic
+	s.Warnings, s.symbolic = append(c.warnings, s.Warnings...), c.symbolic
 	if err := c.err(); err != nil {
 		return nil, err
 	}

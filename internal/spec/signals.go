@@ -58,10 +58,10 @@ func (s *Sines) preferListed(section field) {
 }
 
 func (s *Spec) readFeedback(f field) *mat.Dense {
-	if k := f.gain(s.States, s.Inputs); k != nil || s.States == 0 || s.Inputs == 0 {
+	if k := f.gain(s.Outputs, s.Inputs); k != nil || s.Outputs == 0 || s.Inputs == 0 {
 		return k
 	}
-	return matrix.Zeros(s.Inputs, s.States)
+	return matrix.Zeros(s.Inputs, s.Outputs)
 }
 
 func (s *Spec) checkInput(f field, in *Input, ctx Context) {
@@ -73,7 +73,16 @@ func (s *Spec) checkInput(f field, in *Input, ctx Context) {
 		return
 	}
 	s.Input = in
-	in.preferListed(f)
+	if in.preferListed(f); in.Steps > 0 {
+		if needed && ctx.Job != Simulate {
+			f.get("steps").fail(" makes this a rig, and rpi %s cannot honour it; play it with rpi simulate, and give the log to rpi design", ctx.Job)
+		}
+		return
+	}
+	if p := s.Plant; needed && ctx.Job == Simulate && (p != nil && (p.C != nil || p.Delay > 0) || s.Disturbance.Load > 0) {
+		f.get("steps").required("plant.C, plant.delay and disturbance.load are for a rig, whose input is held random steps with this mean time between them")
+		return
+	}
 	listed := f.get("frequencies")
 	if !listed.present() && needed {
 		f.get("count").required("give count and range, or frequencies")
@@ -101,6 +110,19 @@ func (s *Spec) offset() form[Offset] {
 	return form[Offset]{read, text, matrixSchema()}
 }
 
+// sensorNoise is nil for none.
+func (s *Spec) sensorNoise() form[[]float64] {
+	as := perSignal(&s.Outputs, "sensors")
+	read := as.read
+	as.read = func(f field) []float64 {
+		if sizes := read(f); len(sizes) > 0 && slices.Max(sizes) > 0 {
+			return sizes
+		}
+		return nil
+	}
+	return as
+}
+
 func (s *Spec) checkDisturbance(f field) {
 	s.Disturbance.preferListed(f)
 	if lists := len(s.Disturbance.Frequencies); lists > 1 && s.States > 0 && lists != s.States {
@@ -109,7 +131,15 @@ func (s *Spec) checkDisturbance(f field) {
 }
 
 func (s *Spec) checkSampling(f field, ctx Context) {
-	if s.simulates(ctx) && f.required("a simulation needs its windows and dt") {
+	if s.IsRig() && ctx.Job == Simulate {
+		f.get("rows").required("it is the length of the rig's log")
+		if s.Controller.Dt == 0 {
+			f.get("step").required("it is the rig's sample time, unless controller.dt gives that")
+		}
+		if d := s.Disturbance; d.Xi > 0 || d.Offset.Entries != nil || d.Offset.Norm > 0 {
+			s.Warn("disturbance.xi and disturbance.offset have no effect on a rig")
+		}
+	} else if !s.IsRig() && s.simulates(ctx) && f.required("a simulation needs its windows and dt") {
 		f.get("windows").required("it is the number M of windows")
 		f.get("dt").required("it is the length of one window")
 	}

@@ -3,7 +3,10 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
+
+	"rpi/internal/matrix"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -26,23 +29,31 @@ type Spec struct {
 	Iteration   Iteration
 	Log         *Log // nil unless recorded data replaces the simulation
 	Sweep       Grid
+	Controller  Controller
 
 	// States and Inputs are n and m. They are 0, and the matrices that depend on
 	// them are nil, while a log that is still unread must supply them.
 	States, Inputs int
+	Outputs        int // the sensors, which are the states unless plant.C or a log says otherwise
 
 	Warnings []string
 
 	root     *node
+	job      Job
 	symbolic map[string]*node // the values that use parameters, by their keys
 }
 
 // Plant is ẋ = Ax + Bu, starting from X0.
 type Plant struct {
-	A, B *mat.Dense
-	X0   []float64
-	Dt   float64 // if not 0, the plant is x⁺ = Ax + Bu at this sample time
+	A, B  *mat.Dense
+	C     *mat.Dense // the sensors; nil for I
+	Delay float64    // at the inputs
+	X0    []float64
+	Dt    float64 // if not 0, the plant is x⁺ = Ax + Bu at this sample time
 }
+
+// Sensors returns C.
+func (p *Plant) Sensors() *mat.Dense { return cmp.Or(p.C, matrix.Identity(p.A.RawMatrix().Rows)) }
 
 // Sines are the frequencies of sums of sines: listed, or else to be drawn.
 type Sines struct {
@@ -56,14 +67,17 @@ type Input struct {
 	Sines
 	Amplitude float64
 	Feedback  *mat.Dense
+	Steps     float64 // if not 0, the mean time between held random steps, in place of the sines
 }
 
 // Disturbance is w = Xi·Σ sin(ηt) + offset + white noise, and the sensors' noise.
 type Disturbance struct {
 	Sines
-	Xi                        float64
-	ProcessNoise, SensorNoise float64
-	Offset                    Offset
+	Xi           float64
+	ProcessNoise float64
+	Load         float64   // on a rig's inputs
+	SensorNoise  []float64 // for ForEach
+	Offset       Offset
 }
 
 // An Offset is a constant vector.
@@ -75,6 +89,7 @@ type Offset struct {
 // Sampling says how data is collected. A zero stands for "choose it".
 type Sampling struct {
 	Windows  int
+	Rows     int // of a rig's log
 	Dt, Step float64
 	Exact    bool
 }
@@ -117,6 +132,22 @@ type OperatingPoint struct {
 	Mean bool
 	X, U []float64 // in its place; nil for 0
 }
+
+// Controller says what rpi design is to make.
+type Controller struct {
+	Dt     float64   // 0 for that of the log or the plant
+	Load   []float64 // for ForEach; nil to choose it
+	Order  *int      // nil to find it
+	Delay  *float64  // nil to find it
+	Track  []string  // sensors, by name or number
+	Limits [][2]float64
+}
+
+// IsRig reports whether a simulation plays held steps into a log.
+func (s *Spec) IsRig() bool { return s.Input != nil && s.Input.Steps > 0 }
+
+// SampleTime returns that of a rig.
+func (s *Spec) SampleTime() float64 { return cmp.Or(s.Sampling.Step, s.Controller.Dt) }
 
 // Grid is what a sweep runs over.
 type Grid struct {

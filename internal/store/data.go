@@ -33,11 +33,11 @@ func ReadData(path string) (*result.Data, error) {
 	return d, nil
 }
 
-// Trajectory returns the trajectory.csv for a segment.
-func Trajectory(s data.Segment) File {
+// Trajectory returns the trajectory.csv for a segment, whose X is named by the letter.
+func Trajectory(s data.Segment, letter string) File {
 	header := []string{"t"}
 	for i := range s.X {
-		header = append(header, "x"+strconv.Itoa(i+1))
+		header = append(header, letter+strconv.Itoa(i+1))
 	}
 	for i := range s.U {
 		header = append(header, "u"+strconv.Itoa(i+1))

@@ -32,6 +32,8 @@ const (
 	SummaryFile    = "summary.csv"
 	GainFile       = "gain.csv"
 	ClaimsFile     = "claims.csv"
+	DesignFile     = "design.json"
+	ReportFile     = "report.html"
 
 	lockFile      = ".lock"
 	stagingSuffix = ".rpi-partial"
@@ -106,7 +108,7 @@ func (f *Folder) Spare(inputs ...string) error {
 	if content, err := os.ReadFile(f.Join(SpecFile)); err == nil && !bytes.HasPrefix(content, []byte(spec.StoredHeader)) {
 		return fmt.Errorf("%s is not rpi's own, and would be replaced; choose another --out", f.Join(SpecFile))
 	}
-	for _, name := range []string{RunsFile, IterationsFile, SummaryFile, GainFile, ResultsFile} {
+	for _, name := range []string{RunsFile, IterationsFile, SummaryFile, GainFile, ResultsFile, DesignFile, ReportFile} {
 		for _, path := range inputs {
 			if SameFile(path, f.Join(name)) {
 				return fmt.Errorf("the input %s would be replaced by a result; choose another --out", path)

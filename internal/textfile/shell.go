@@ -3,6 +3,7 @@ package textfile
 import (
 	"regexp"
 	"strings"
+	"unicode"
 )
 
 var shellSafe = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
@@ -16,4 +17,14 @@ func ShellWords(words ...string) string {
 		}
 	}
 	return strings.Join(quoted, " ")
+}
+
+// Printable replaces what could steer a terminal, or end a line, in a user's text.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsGraphic(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
 }

@@ -1,5 +1,5 @@
-// Package trust judges a learned gain from the data alone. It asks how the gain
-// would fare on every plant that the data leave plausible.
+// Package trust judges a learned gain or controller from the data alone. It asks how
+// that would fare on every plant that the data leave plausible.
 package trust
 
 import (
@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	// Claim is the bound on ‖P̃−P*‖_F/‖P*‖_F that a trusted gain is held to.
+	// Claim is the bound on ‖P̃−P*‖_F/‖P*‖_F that a trusted gain is held to, and
+	// on the relative excess of a trusted controller's cost.
 	Claim = 0.1
 
 	// The plausible plants are drawn in opposite pairs, at this multiple of the

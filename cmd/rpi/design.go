@@ -1,0 +1,85 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"rpi/internal/design"
+	"rpi/internal/result"
+	"rpi/internal/store"
+	"rpi/internal/textfile"
+)
+
+type designCommand struct {
+	specFlags
+	logFlags
+	output
+	noPlot bool
+}
+
+func newDesignCommand() *cobra.Command {
+	c := &designCommand{}
+	cmd := &cobra.Command{
+		Use:   "design [spec]",
+		Short: "Design a digital controller from a rig's log, or for a known plant",
+		Long: `Learn a model from --data, with its order and dead time, and give the optimal
+output-feedback controller for it, its margins, and a verdict from the data
+alone. With no log, design for the spec's plant.`,
+		Example: `  rpi design --data run.csv                          columns t, y1..., u1...
+  rpi design --data run.mat --dt 0.01 --outputs angle --inputs volts
+  rpi design --data run.csv --set controller.track=[1] --set controller.limits=[0,100]
+  rpi design heaters                                 a known plant`,
+		RunE: c.run,
+	}
+	c.specFlags.register(cmd)
+	c.output.register(cmd, defaultOutUsage)
+	c.logFlags.register(cmd, &c.specFlags, "learn from this log `file` (repeatable)")
+	cmd.Flags().BoolVar(&c.noPlot, "no-plot", false, "write no "+store.ReportFile)
+	// Scripts pass the common flags to every command, but these change nothing here.
+	for _, name := range []string{"seed", "xi", "method"} {
+		cobra.CheckErr(cmd.Flags().MarkHidden(name))
+	}
+	return cmd
+}
+
+func (c *designCommand) run(cmd *cobra.Command, args []string) error {
+	doc, err := c.document(cmd, args, &c.specFlags)
+	if err != nil {
+		return err
+	}
+	study, err := withProgress(&c.output, "reading", func(func(float64)) (*design.Study, error) { return design.Load(cmd.Context(), doc) })
+	if err != nil {
+		return withCommand(err, cmd, args)
+	}
+	d, err := withProgress(&c.output, "designing", func(report func(float64)) (*result.Design, error) { return study.Run(cmd.Context(), report) })
+	if c.warn(study.Spec.Warnings...); err != nil {
+		return err
+	}
+	c.warn(d.Warnings...)
+
+	folder, err := c.folder(store.DefaultPath(study.Spec.Name), study.Spec.Files()...)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	paths, err := folder.Save(store.JSON(store.DesignFile, d), store.Spec(study.Spec.YAML(folder.Path)))
+	if err != nil {
+		return err
+	}
+	return show(&c.output, d, paths, func(r *report) { r.design(d, folder.Path) })
+}
+
+func (r *report) design(d *result.Design, folder string) {
+	var rows [][]string
+	for _, fact := range d.Facts() {
+		rows = append(rows, []string{fact.Name, textfile.Printable(fact.Text)})
+	}
+	r.table(rows)
+	if r.line("\nverdict: %s", d.Conclusion()); len(d.Doubts) > 0 {
+		for _, doubt := range d.Doubts {
+			r.line("  - %s", doubt)
+		}
+		r.line("\nnext: mend the experiment; %s shows the evidence", textfile.ShellWords("rpi", "report", folder))
+		return
+	}
+	r.line("\nnext: %s", textfile.ShellWords("rpi", "export", folder, "--lang", "c"))
+}

@@ -1,0 +1,37 @@
+package experiment
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+
+	"rpi/internal/data"
+	"rpi/internal/limit"
+	"rpi/internal/matrix"
+	"rpi/internal/sim"
+	"rpi/internal/spec"
+)
+
+// PlayRig returns the log of a spec whose input is held steps. Its X holds the sensors.
+func PlayRig(ctx context.Context, s *spec.Spec) (data.Segment, error) {
+	p, d := s.Plant, s.Disturbance
+	rig := sim.Rig{
+		A: p.A, B: p.B, C: p.Sensors(), X0: p.X0, Dt: s.SampleTime(), Delay: p.Delay, Amplitude: s.Input.Amplitude, Hold: s.Input.Steps,
+		Load: d.Load, ProcessNoise: d.ProcessNoise, SensorNoise: spec.ForEach(d.SensorNoise, s.Outputs),
+		Feedback: func(y []float64) []float64 { return matrix.Apply(matrix.Scale(-1, s.Input.Feedback), y) },
+	}
+	err := cmp.Or(
+		limit.SampleValues.Check(float64(s.Sampling.Rows)*float64(1+s.Outputs+s.Inputs), "sampled values"),
+		limit.DelayStates.Check(math.Ceil(rig.Delay/rig.Dt), "samples of dead time"),
+	)
+	if err != nil {
+		return data.Segment{}, s.Errorf([]string{"sampling"}, "%v", err)
+	}
+	log, err := rig.Play(ctx, s.Sampling.Rows, func(purpose string) *rand.Rand { return Random(s.Seed, "rig "+purpose) })
+	if errors.Is(err, sim.ErrOverflow) {
+		err = s.Errorf([]string{"input", "feedback"}, "%w", err)
+	}
+	return log, err
+}

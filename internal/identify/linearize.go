@@ -1,0 +1,220 @@
+package identify
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/kernel"
+	"rpi/internal/matrix"
+	"rpi/internal/parallel"
+)
+
+// A linearization is the normal equations of a Gauss-Newton step, with the initial
+// states eliminated. Each row of J is the derivative of a whitened prediction.
+type linearization struct {
+	parameters []parameter
+	gram       *mat.Dense // [J e]ᵀ[J e]
+	sizes      []float64  // of J's columns, before the elimination
+
+	// follow gives, for each span, the step of its initial state from (−step, 1).
+	follow []*mat.Dense
+
+	// pulls holds Jᵀe over stretches of the rows. Their spread shows what the
+	// errors do to the parameters, even if they are neither white nor steady.
+	pulls [][]float64
+}
+
+// A features function sets the regressors of a test that lie beyond a row of a walk.
+type features struct {
+	count int
+	start func() func(dst, row []float64, at int) // for a new span
+}
+
+func (pr *problem) linearize(m *model, parameters []parameter, extra features) *linearization {
+	count := len(parameters)
+	total := &linearization{parameters: parameters, gram: matrix.Zeros(count+1, count+1), sizes: make([]float64, count)}
+	stretch := max(blockRows, rowsIn(pr.spans)/32)
+	for _, part := range parallel.Map(pr.groups(), func(g span) *differentiator {
+		d := newDifferentiator(pr.walker(m), parameters, extra, stretch)
+		for i := g.from; i < g.to; i++ {
+			d.addSpan(pr.spans[i], m.starts[i])
+		}
+		return d
+	}) {
+		total.gram.Add(total.gram, part.gram)
+		floats.Add(total.sizes, part.sizes)
+		total.follow, total.pulls = append(total.follow, part.follow...), append(total.pulls, part.pulls...)
+	}
+	for i, square := range total.sizes {
+		total.sizes[i] = math.Sqrt(square) + 1e-100
+	}
+	return total
+}
+
+// A differentiator carries the exact derivatives of the state along a walk. With X
+// for those, and Y for what the parameters add to the predictions directly,
+//
+//	[X⁺; J] = [A − LΠC, −LΠ; WΠC, WΠ]·[X; Y] + [what they add to the next state; 0].
+//
+// Its columns are the parameters, then e, then the initial state.
+type differentiator struct {
+	*walker
+	linearization
+	extra   features
+	stretch int // rows to a pull
+	pulled  int // rows in the last one
+
+	width     int // of X, in whole tiles of the kernel
+	whiten    *mat.Dense
+	steps     map[uint]*mat.Dense
+	now, next []float64 // [X; Y]
+	jacobian  []float64 // for a block
+}
+
+func newDifferentiator(w *walker, parameters []parameter, extra features, stretch int) *differentiator {
+	n, p, count := w.m.order, w.m.sensors(), len(parameters)
+	d := &differentiator{walker: w, extra: extra, stretch: stretch, pulled: stretch, width: (count + 1 + n + 7) &^ 7, steps: map[uint]*mat.Dense{}}
+	d.linearization = linearization{parameters: parameters, gram: matrix.Zeros(count+1, count+1), sizes: make([]float64, count)}
+	d.whiten, _ = whitener(w.m.v)
+	d.now, d.next, d.jacobian = make([]float64, (n+p)*d.width), make([]float64, (n+p)*d.width), make([]float64, blockRows*p*d.width)
+	return d
+}
+
+func (d *differentiator) step(missing uint) *mat.Dense {
+	if d.steps[missing] == nil {
+		m := d.m
+		through := matrix.Mul(matrix.Above(matrix.Scale(-1, m.l()), d.whiten), d.fill(missing))
+		d.steps[missing] = matrix.Beside(matrix.Add(matrix.Padded(m.a(), m.order+m.sensors(), m.order), matrix.Mul(through, m.c())), through)
+	}
+	return d.steps[missing]
+}
+
+// An entry says where in [X; Y] a regressor goes.
+type entry struct{ at, regressor int32 }
+
+// entries returns those of the parameters that act on the state, and on the
+// predictions in a log.
+func (d *differentiator) entries(log int) (state, prediction []entry) {
+	n, one := d.m.order, d.m.order+d.m.inputs
+	for column, p := range d.parameters {
+		switch e := (entry{int32(p.row*d.width + column), int32(p.regressor)}); {
+		case p.row < n:
+			state = append(state, e)
+		case p.regressor != one || p.column == one+log:
+			prediction = append(prediction, e)
+		}
+	}
+	return state, prediction
+}
+
+func (d *differentiator) addSpan(s span, start []float64) {
+	n, p, count, width := d.m.order, d.m.sensors(), len(d.parameters), d.width
+	state, prediction := d.entries(d.logOf(s.from))
+	clear(d.now)
+	for i := range n {
+		d.now[i*width+count+1+i] = 1
+	}
+	gram, regressors := matrix.Zeros(count+1+n, count+1+n), make([]float64, n+d.m.inputs+1+p+d.extra.count)
+	var extend func(dst, row []float64, at int)
+	if d.extra.count > 0 {
+		extend = d.extra.start()
+	}
+	whole, whiten := d.step(0).RawMatrix().Data, matrix.Rows(d.whiten)
+	var pulls [][]float64 // Jᵀe up to the end of each block
+	for b := range d.walk(s, start) {
+		for k, missing := range b.missing {
+			row, step, now, next := b.rows.RawRowView(k), whole, d.now, d.next
+			e := row[len(row)-p:]
+			if extend != nil {
+				extend(regressors[copy(regressors, row):], row, b.first+k)
+				row = regressors
+			}
+			if missing != 0 {
+				step = d.step(missing).RawMatrix().Data
+			}
+			clear(now[n*width:])
+			for _, at := range prediction {
+				now[at.at] = row[at.regressor]
+			}
+			kernel.Mul(n+p, width, n+p, step, n+p, now, width, next, width)
+			for _, at := range state {
+				next[at.at] += row[at.regressor]
+			}
+			derivatives := d.jacobian[k*p*width:][:p*width]
+			copy(derivatives, next[n*width:])
+			for i := range p {
+				derivatives[i*width+count] = dot(e, whiten[i])
+			}
+			d.now, d.next = next, now
+		}
+		kernel.GramAdd(count+1+n, len(b.missing)*p, kernel.Rows(d.jacobian, width), gram.RawMatrix().Data, count+1+n)
+		pulls = append(pulls, append(mat.Col(nil, count, gram)[:count+1], gram.RawRowView(count)[count+1:]...))
+		for i, v := range d.now { // what has died out would slow the processor as a denormal
+			if math.Abs(v) < 1e-100 {
+				d.now[i] = 0
+			}
+		}
+	}
+	d.eliminate(matrix.Mirror(gram), pulls, s.to-s.from)
+}
+
+// eliminate takes the initial state out of one span's normal equations, and adds
+// them to the rest.
+func (d *differentiator) eliminate(gram *mat.Dense, pulls [][]float64, rows int) {
+	n, count := d.m.order, len(d.parameters)
+	own, shared := matrix.Block(gram, count+1, count+1, n, n), matrix.Block(gram, count+1, 0, n, count+1)
+	damped := matrix.Add(own, matrix.Shift(matrix.Scale(1e-12, matrix.Diagonal(matrix.DiagonalOf(own))), 1e-9))
+	follow, ok := matrix.Solve(damped, shared)
+	if !ok {
+		follow = matrix.Zeros(n, count+1)
+	}
+	d.follow = append(d.follow, follow)
+	floats.Add(d.sizes, matrix.DiagonalOf(gram)[:count])
+	d.gram.Add(d.gram, matrix.Block(gram, 0, 0, count+1, count+1))
+	matrix.AddProduct(d.gram, -1, n, matrix.Operand(shared).T(), matrix.Operand(follow))
+
+	before := make([]float64, count+1+n)
+	for i, upTo := range pulls {
+		if d.pulled >= d.stretch {
+			d.pulls, d.pulled = append(d.pulls, make([]float64, count)), 0
+		}
+		floats.SubTo(before, upTo, before)
+		pull := d.pulls[len(d.pulls)-1]
+		floats.Add(pull, before[:count])
+		for j, weight := range before[count+1:] {
+			kernel.AddScaled(pull, -weight, follow.RawRowView(j)[:count])
+		}
+		copy(before, upTo)
+		d.pulled += min(blockRows, rows-i*blockRows)
+	}
+}
+
+// curvature returns JᵀJ for columns of unit length.
+func (l *linearization) curvature() *mat.Dense {
+	count, inverse := len(l.parameters), matrix.Reciprocals(l.sizes)
+	return matrix.Rescale(inverse, matrix.Block(l.gram, 0, 0, count, count), inverse)
+}
+
+// solve returns the damped step and the fall in the loss that it promises, or nil.
+func (l *linearization) solve(damping float64) (step []float64, promise float64) {
+	gradient := floats.DivTo(make([]float64, len(l.sizes)), l.gram.RawRowView(len(l.sizes))[:len(l.sizes)], l.sizes)
+	step, ok := matrix.SolveDefinite(matrix.Shift(l.curvature(), damping), gradient)
+	if !ok {
+		return nil, 0
+	}
+	promise = dot(step, gradient) + damping*dot(step, step)
+	return floats.DivTo(step, step, l.sizes), promise
+}
+
+// after returns the model after a step, with its initial states following.
+func (l *linearization) after(m *model, step []float64) *model {
+	out, weights := m.moved(l.parameters, step), append(floats.ScaleTo(make([]float64, len(step)), -1, step), 1)
+	out.starts = make([][]float64, len(m.starts))
+	for i, follow := range l.follow {
+		out.starts[i] = matrix.Apply(follow, weights)
+		floats.Add(out.starts[i], m.starts[i])
+	}
+	return out
+}

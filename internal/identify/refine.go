@@ -1,0 +1,102 @@
+package identify
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+
+	"rpi/internal/matrix"
+)
+
+// leastDamping keeps the normal equations definite along the redundant directions.
+const leastDamping = 1e-13
+
+// begin gives a model its initial states, and the best B, c, D and d for its A, C
+// and L. It returns nil if the model is of no use.
+func (pr *problem) begin(m *model) *model {
+	if m == nil || !m.stabilize() {
+		return nil
+	}
+	if m.starts == nil {
+		m.starts = matrix.NewColumns(m.order, len(pr.spans))
+	}
+	l := pr.linearize(m, m.parameters(linearPart), features{})
+	for damping := leastDamping; damping < 1; damping *= 100 {
+		if step, _ := l.solve(damping); step != nil {
+			m = l.after(m, step)
+			if pr.grade(m, pr.misfit(m)); math.IsNaN(m.score) {
+				break
+			}
+			return m
+		}
+	}
+	return nil
+}
+
+// grade sets a model's V, its loss, and its score: Schwarz's criterion, with
+// Akaike's price for the initial states, which more rows do not pin down.
+func (pr *problem) grade(m *model, f misfit) {
+	rows := float64(rowsIn(pr.spans))
+	parameters, starts := float64(len(m.parameters(everything))-m.redundant()), float64(m.order*len(pr.spans))
+	crowding := 1 / max(0.1, 1-(parameters+starts)/(rows*float64(m.sensors())))
+	m.v = f.covariance()
+	m.loss = f.loss(m.v)
+	m.score = m.loss + crowding*(math.Log(rows)*parameters+2*starts)
+}
+
+// refine minimizes the errors of prediction by Levenberg and Marquardt's method. It
+// gives up once the score clearly will not get below the bar.
+func (pr *problem) refine(ctx context.Context, m *model, bar float64, mostSteps int) *model {
+	const settled = 0.2 // a fall of 1 is one standard deviation in one parameter
+	parameters, damping, earlier := m.parameters(everything), 1e-9, math.Inf(1)
+	for range mostSteps {
+		var next *model
+		if ctx.Err() == nil {
+			next, damping = pr.descend(m, pr.linearize(m, parameters, features{}), damping, settled)
+		}
+		if next == nil {
+			break
+		}
+		fall := m.loss - next.loss
+		Debug("   %v fall %.4g damping %.1e score-bar %.5g\n", m.structure, fall, damping, next.score-bar)
+		if m = next; max(fall, earlier/10) < settled || m.score-6*(fall+earlier) > bar {
+			break
+		}
+		earlier = fall
+	}
+	return m
+}
+
+// descend returns the first damped step that lowers the loss, and the damping to
+// try next. It returns nil if no step promises the least fall.
+func (pr *problem) descend(m *model, l *linearization, damping, leastFall float64) (*model, float64) {
+	if step, promise := l.solve(leastDamping); step != nil && promise < leastFall {
+		return nil, damping
+	}
+	for ; damping < 100; damping *= 10 {
+		step, promise := l.solve(damping)
+		if step == nil {
+			continue
+		}
+		next := l.after(m, step)
+		if !next.stabilize() {
+			continue
+		}
+		if pr.grade(next, pr.misfit(next)); next.loss < m.loss {
+			if m.loss-next.loss > promise/2 {
+				damping = max(leastDamping, damping/30)
+			}
+			return next, damping
+		}
+	}
+	return nil, damping
+}
+
+var debug = os.Getenv("DBG") != ""
+
+func Debug(f string, a ...any) {
+	if debug {
+		fmt.Printf(f, a...)
+	}
+}

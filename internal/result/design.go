@@ -1,0 +1,121 @@
+package result
+
+import "math"
+
+// A Design is a digital controller with the evidence for it, as design.json has it.
+// All of it is in the log's own units.
+type Design struct {
+	Format  int      `json:"format"`
+	Name    string   `json:"name"`
+	Dt      float64  `json:"dt"`
+	Outputs []string `json:"outputs"`
+	Inputs  []string `json:"inputs"`
+
+	Verdict  Verdict  `json:"verdict"`
+	Doubts   []string `json:"doubts"`
+	Warnings []string `json:"warnings"`
+	Margins  Margins  `json:"margins"`
+
+	// Cost is the stationary mean on the model. Excess is that on the true plant over
+	// the best there, less 1, and Bound the worst of that on the plausible plants.
+	Cost   Number `json:"cost"`
+	Excess Number `json:"excess"`
+	Bound  Number `json:"excess_bound"`
+
+	// Stabilizing says whether the loop with the true plant is stable, if one is known.
+	Stabilizing *bool `json:"stabilizing"`
+
+	Model      Model      `json:"model"`
+	Controller Controller `json:"controller"`
+	Law        *Law       `json:"law"`
+	Cleaning   *Cleaning  `json:"cleaning"` // nil without a log
+	Evidence   Evidence   `json:"evidence"`
+}
+
+// A Model is x⁺ = Ax + B(u−u0) + Le, y = y0 + Cx + e, with the dead time among its states.
+type Model struct {
+	A  Matrix    `json:"A"`
+	B  Matrix    `json:"B"`
+	C  Matrix    `json:"C"`
+	L  Matrix    `json:"L"`
+	Y0 []float64 `json:"y0"`
+	U0 []float64 `json:"u0"`
+
+	Order  int          `json:"order"`  // without the dead time
+	Delay  float64      `json:"delay"`  // the least dead time
+	Delays []float64    `json:"delays"` // that of each input
+	Poles  [][2]float64 `json:"poles"`  // in continuous time, one of each pair
+
+	// Fit is 1 − ‖y − ŷ‖/‖y − ȳ‖ for each sensor, predicted Horizon of the log's samples ahead.
+	Fit     []float64 `json:"fit"`
+	Horizon int       `json:"horizon"`
+}
+
+// A Controller is z⁺ = Az + B(y−y0), u = u0 + Cz + D(y−y0): the law within its
+// limits, with the setpoints at y0.
+type Controller struct {
+	A  Matrix    `json:"A"`
+	B  Matrix    `json:"B"`
+	C  Matrix    `json:"C"`
+	D  Matrix    `json:"D"`
+	Y0 []float64 `json:"y0"`
+	U0 []float64 `json:"u0"`
+}
+
+// A Law is the whole controller, as an observer. With v for the delayed inputs, and
+// all signals taken from the operating point, each sample does
+//
+//	x += Change·x + L(y − Cx − Dv)
+//	sums += y − r, for the tracked sensors
+//	u = limit(−Kx − KPast·(earlier inputs) − KSum·sums + KSetpoint·r)
+//	sums += Unwind·(what the limits cut off), if too few inputs are free
+//	x += Bv
+//
+// Change is A − I, which keeps the digits of slow modes in single precision.
+type Law struct {
+	Y0     []float64   `json:"y0"`
+	U0     []float64   `json:"u0"`
+	Delays []int       `json:"delays"` // in samples
+	Track  []int       `json:"track"`  // sensors, from 1
+	Limits [][2]Number `json:"limits"` // nil, or for each input; an end may not exist
+
+	Change    Matrix `json:"change"`
+	B         Matrix `json:"B"`
+	C         Matrix `json:"C"`
+	D         Matrix `json:"D"`
+	L         Matrix `json:"L"`
+	K         Matrix `json:"K"`
+	KPast     Matrix `json:"K_past"`
+	KSum      Matrix `json:"K_sum"`
+	KSetpoint Matrix `json:"K_setpoint"`
+	Unwind    Matrix `json:"unwind"`
+}
+
+// Bounds returns the least and the most of an input, which may be infinite.
+func (l *Law) Bounds(input int) (low, high float64) {
+	low, high = math.Inf(-1), math.Inf(1)
+	if l.Limits != nil && l.Limits[input][0].Exists() {
+		low = float64(l.Limits[input][0])
+	}
+	if l.Limits != nil && l.Limits[input][1].Exists() {
+		high = float64(l.Limits[input][1])
+	}
+	return low, high
+}
+
+// Margins are what the loop bears at the plant's inputs. One with no bound does not exist.
+type Margins struct {
+	Gain  [2]Number `json:"gain"`  // the least and the most factor
+	Phase Number    `json:"phase"` // in degrees
+	Delay Number    `json:"delay"`
+}
+
+// Cleaning counts what was wrong with the logs.
+type Cleaning struct {
+	Rows          int     `json:"rows"`
+	Wild          int     `json:"wild"`
+	Missing       int     `json:"missing"`
+	MissingInputs int     `json:"missing_inputs"`
+	Gaps          int     `json:"gaps"`
+	Jitter        float64 `json:"jitter"` // of the clock, as a share of a sample
+}

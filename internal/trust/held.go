@@ -1,0 +1,44 @@
+package trust
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/data"
+	"rpi/internal/digital"
+	"rpi/internal/identify"
+	"rpi/internal/parallel"
+	"rpi/internal/sampled"
+)
+
+// A Bench tells whether a gain stabilizes the plant when it is applied at the log's own
+// rate. That takes a model with whatever dead time or hidden lag the log shows.
+type Bench struct {
+	plants []sampled.Plant // the estimate first
+	err    error           // why there are none
+}
+
+// NewBench fits such a model to a record of held inputs.
+func NewBench(ctx context.Context, record *data.Record) *Bench {
+	plants, err := identify.Candidates(ctx, record.Segments)
+	return &Bench{plants, err}
+}
+
+// Doubts returns those about u = −Kx as a digital controller.
+func (b *Bench) Doubts(k *mat.Dense) []string {
+	const advice = "; rpi design gives a controller that allows for sampling, dead time and hidden lags"
+	if b.err != nil {
+		return []string{fmt.Sprintf("the gain could not be tried at the log's sample time (%v)%s", b.err, advice)}
+	}
+	stable := parallel.Map(b.plants, digital.Static(k).Stabilizes)
+	switch dt := b.plants[0].Dt; {
+	case !stable[0]:
+		return []string{fmt.Sprintf("applied every %.4g as the log's inputs were, the gain does not stabilize the plant that the log shows%s", dt, advice)}
+	case slices.Contains(stable, false):
+		return []string{fmt.Sprintf("applied every %.4g as the log's inputs were, the gain may not stabilize the plant%s", dt, advice)}
+	}
+	return nil
+}
