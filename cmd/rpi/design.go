@@ -1,6 +1,8 @@
 package main
 
 import (
+	"runtime"
+
 	"github.com/spf13/cobra"
 
 	"rpi/internal/design"
@@ -42,6 +44,7 @@ alone. With no log, design for the spec's plant.`,
 }
 
 func (c *designCommand) run(cmd *cobra.Command, args []string) error {
+	defer runtime.KeepAlive(collectSeldom())
 	doc, err := c.document(cmd, args, &c.specFlags)
 	if err != nil {
 		return err

@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -110,11 +108,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	defer folder.Close()
 
-	// A sweep of simulations holds a few megabytes and discards them fast, so at
-	// the default pace it would collect garbage hundreds of times a second.
-	if plan.Base.Log == nil && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
-	}
+	defer runtime.KeepAlive(collectSeldom())
 	var tables []string
 	results, err := withProgress(&c.output, fmt.Sprintf("%d runs", plan.Runs/c.shards), func(report func(float64)) (results *result.Results, err error) {
 		results, tables, err = runSweep(cmd.Context(), plan, folder, c.sweepOptions, report)

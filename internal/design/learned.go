@@ -73,17 +73,15 @@ func (s *Study) conclude(ctx context.Context, fit *identify.Fit, e *identify.Est
 	}
 	predictor := e.Predictor
 	if multiple > 1 {
-		predictor = ownPredictor(d)
+		predictor = func() *mat.Dense { return ownPredictor(d) }
 	}
 	var out *result.Design
 	var trace *identify.Trace
 	known := trust.Case{Rivals: slowed(e.Rivals()), Cleaning: fit.Cleaning, Duration: float64(fit.Cleaning.Rows) * fit.Dt, Sensors: s.sensors, Inputs: s.inputs}
 	parallel.Do(
 		func() { known.Findings = e.Check(ctx) },
-		func() {
-			known.Plausible, trace = slowed(e.Plausible()), e.Trace()
-			out = s.describe(d, predictor, e.Y0, e.U0)
-		},
+		func() { out = s.describe(d, predictor(), e.Y0, e.U0) },
+		func() { known.Plausible, trace = slowed(e.Plausible()), e.Trace() },
 	)
 	if err := d.CheckTracking(known.Plausible); err != nil {
 		return nil, err

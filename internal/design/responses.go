@@ -23,7 +23,8 @@ func settling(d *digital.Design) int {
 	if bounded := slowest > 0 && slowest < 1e4; !bounded {
 		slowest = 1e4
 	}
-	return 20 + 2*d.Plant.Lag() + int(5*min(slowest, 3*d.Slowest()))
+	feedback, _ := d.Slowest()
+	return 20 + 2*d.Plant.Lag() + int(5*min(slowest, 3*feedback))
 }
 
 // stepLength returns the samples that show the plant's step response: until it

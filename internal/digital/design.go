@@ -38,6 +38,7 @@ type Design struct {
 	system     sampled.System
 	sumWeights *mat.Dense       // of ξ, or nil
 	control    *riccati.Optimum // for the state (x, ξ)
+	regulator  *riccati.Optimum // for x alone, if there is a ξ
 }
 
 // New designs for a plant.

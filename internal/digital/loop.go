@@ -1,6 +1,7 @@
 package digital
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 
@@ -59,5 +60,9 @@ func (d *Design) Excess(plant sampled.Plant) float64 {
 	return 0
 }
 
-// Slowest returns the longest time constant under the state feedback, in samples.
-func (d *Design) Slowest() float64 { return -1 / math.Log(cmplx.Abs(d.control.Poles[0])) }
+// Slowest returns the longest time constant under the state feedback, in samples:
+// with the sums of the errors, and without them.
+func (d *Design) Slowest() (tracking, regulating float64) {
+	of := func(o *riccati.Optimum) float64 { return -1 / math.Log(cmplx.Abs(o.Poles[0])) }
+	return of(d.control), of(cmp.Or(d.regulator, d.control))
+}

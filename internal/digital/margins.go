@@ -82,7 +82,9 @@ func alone(loop matrix.Complex) []complex128 {
 func (l *Loop) gains(theta float64) (groups [][]complex128) {
 	loop := l.at(theta)
 	if len(loop) > 1 {
-		groups = append(groups, loop.Eigenvalues())
+		together := loop.Eigenvalues()
+		rounding := 1e-10 * cmplxs.Norm(together, 2) // with fewer sensors than inputs, some are 0
+		groups = append(groups, slices.DeleteFunc(together, func(z complex128) bool { return cmplx.Abs(z) < rounding }))
 	}
 	return slices.AppendSeq(groups, slices.Chunk(alone(loop), 1))
 }

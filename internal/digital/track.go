@@ -34,6 +34,7 @@ func (d *Design) weighSums() (*mat.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.regulator = regulator
 	seen, rest := matrix.Mul(d.tracked(), d.system.C), matrix.Shift(matrix.Scale(-1, p.ClosedLoop(regulator.K)), 1)
 	root, ok := matrix.Cholesky(p.Curvature(regulator.P))
 	if !ok {

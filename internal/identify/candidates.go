@@ -89,13 +89,13 @@ func autoregressions(logs []data.Segment) ([]sampled.Plant, error) {
 		return nil, unusable("a signal never changes")
 	}
 	n, m, filled := len(r.y), len(r.u), parallel.Map(r.y, interpolated)
-	delays := slices.Repeat([]int{slices.Min(r.survey(filled).delays)}, m)
+	delays := slices.Repeat([]int{slices.Min(r.survey(filled, regressionRows).delays)}, m)
 	var best sampled.Plant
 	least := math.Inf(1)
 	for past := 1; past <= 3; past++ {
 		for taps := past; taps <= past+1; taps++ {
 			regressors, now := slices.Concat(r.sensorTerms(1, past), r.inputTerms(delays, 1, taps)), r.sensorTerms(0, 0)
-			g := r.regress(filled, slices.Concat(regressors, now))
+			g := r.regress(filled, slices.Concat(regressors, now), regressionRows)
 			if g.rows < 2*len(regressors) {
 				continue
 			}

@@ -104,12 +104,12 @@ func (r *record) newSmoother(filled [][]float64, delays []int) *smoother {
 	}
 	regressors, now := slices.Concat(r.sensorTerms(1, past), r.inputTerms(earliest, 1, past+2)), r.sensorTerms(0, 0)
 	terms := slices.Concat(regressors, now)
-	g := r.regress(filled, terms)
+	g := r.regress(filled, terms, regressionRows)
 	theta, sum := leastSquares(g.of(regressors), g.of(now))
 	w, _ := whitener(covariance(sum, g.rows-len(regressors)))
 	filter := matrix.Beside(matrix.Mul(w, matrix.Scale(-1, theta)), w)
 
-	s := &smoother{record: r, filled: filled, residuals: matrix.NewColumns(r.len(), p), usable: r.predictable(longestLag(terms)), sizes: make([]float64, p)}
+	s := &smoother{record: r, filled: filled, residuals: matrix.NewColumns(r.len(), p), usable: r.usableRows(longestLag(terms)), sizes: make([]float64, p)}
 	for range p {
 		s.patterns = append(s.patterns, matrix.NewColumns(past+1, p))
 	}
@@ -131,9 +131,9 @@ func (r *record) newSmoother(filled [][]float64, delays []int) *smoother {
 	return s
 }
 
-// predictable marks the rows that have that many before them, with no gap among
+// usableRows marks the rows that have that many before them, with no gap among
 // these in which an input changed unseen.
-func (r *record) predictable(lags int) []bool {
+func (r *record) usableRows(lags int) []bool {
 	usable := make([]bool, r.len())
 	for _, s := range r.bridged() {
 		for k, since := s.from, 0; k < s.to; k++ {
@@ -229,8 +229,11 @@ func (s *smoother) sift() (marked bool) {
 func (r *record) clean(ctx context.Context) ([][]float64, survey) {
 	const mostRounds = 6
 	filled := parallel.Map(r.y, interpolated)
-	found := r.survey(filled)
-	incomplete := slices.ContainsFunc(r.y, floats.HasNaN)
+	incomplete, rows := slices.ContainsFunc(r.y, floats.HasNaN), regressionRows
+	if incomplete {
+		rows /= 6 // this survey serves only the smoother
+	}
+	found := r.survey(filled, rows)
 	for round := range mostRounds {
 		s := r.newSmoother(filled, found.delays)
 		s.fill(0, r.len())
@@ -242,7 +245,7 @@ func (r *record) clean(ctx context.Context) ([][]float64, survey) {
 		incomplete = true
 	}
 	if incomplete {
-		found = r.survey(filled)
+		found = r.survey(filled, regressionRows)
 	}
 	return filled, found
 }

@@ -19,12 +19,12 @@ import (
 // An Estimate is a model in the logs' own units, with all that is known of its
 // uncertainty.
 type Estimate struct {
-	Plant     sampled.Plant
-	Predictor *mat.Dense // L
-	Y0, U0    []float64  // the equilibrium nearest to the first log's means
+	Plant  sampled.Plant
+	Y0, U0 []float64 // the equilibrium nearest to the first log's means
 
-	fit   *Fit
-	model *model
+	fit       *Fit
+	model     *model
+	restState []float64 // x at the equilibrium
 }
 
 // Estimates yields the models that fit, the best first. Each is refined on all the
@@ -41,8 +41,8 @@ func (f *Fit) Estimates(ctx context.Context) iter.Seq[*Estimate] {
 				}
 			}
 			m = f.all.refine(ctx, m, math.Inf(1), mostSteps)
-			e := &Estimate{Plant: f.plant(m), Predictor: matrix.Rescale(nil, m.l(), matrix.Reciprocals(f.SensorScales)), fit: f, model: m}
-			if e.Y0, e.U0 = f.all.equilibrium(m); !yield(e) {
+			e := &Estimate{Plant: f.plant(m), fit: f, model: m}
+			if e.restState, e.Y0, e.U0 = f.all.equilibrium(m); !yield(e) {
 				return
 			}
 		}
@@ -66,7 +66,7 @@ func (f *Fit) plant(m *model) sampled.Plant {
 
 // equilibrium minimizes ‖y − ȳ‖² + ‖u − ū‖² subject to x = Ax + Bu + c. Unlike the
 // steady state under the mean input, that exists for a plant which integrates.
-func (r *record) equilibrium(m *model) (y0, u0 []float64) {
+func (r *record) equilibrium(m *model) (x0, y0, u0 []float64) {
 	n, p, one := m.order, m.sensors(), m.order+m.inputs
 	means := make([]float64, p+m.inputs)
 	for i, series := range slices.Concat(r.y, r.u) {
@@ -79,11 +79,12 @@ func (r *record) equilibrium(m *model) (y0, u0 []float64) {
 	away := matrix.Sub(signals, matrix.Beside(matrix.Zeros(len(means), one), matrix.Column(means)))
 	drift := matrix.Shift(matrix.Block(m.advance, 0, 0, n, one+1), -1)
 	point, _ := matrix.MinimizeSubjectTo(matrix.Mul(matrix.T(away), away), drift, one)
-	values := means
+	x0, values := make([]float64, n), means
 	if point != nil {
+		copy(x0, mat.Col(nil, 0, point))
 		values = matrix.Apply(signals, append(mat.Col(nil, 0, point), 1))
 	}
-	return r.yUnit.restore(values[:p]), r.uUnit.restore(values[p:])
+	return x0, r.yUnit.restore(values[:p]), r.uUnit.restore(values[p:])
 }
 
 func (u units) restore(values []float64) []float64 {

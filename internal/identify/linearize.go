@@ -26,10 +26,12 @@ type linearization struct {
 	pulls [][]float64
 }
 
-// A features function sets the regressors of a test that lie beyond a row of a walk.
+// Features are the regressors of a test that lie beyond a row of a walk.
 type features struct {
-	count int
-	start func() func(dst, row []float64, at int) // for a new span
+	count     int
+	onSensors int                                     // how many of the first act on the predictions
+	onState   bool                                    // all act on the state
+	start     func() func(dst, row []float64, at int) // for a new span
 }
 
 func (pr *problem) linearize(m *model, parameters []parameter, extra features) *linearization {
@@ -48,7 +50,10 @@ func (pr *problem) linearize(m *model, parameters []parameter, extra features) *
 		total.follow, total.pulls = append(total.follow, part.follow...), append(total.pulls, part.pulls...)
 	}
 	for i, square := range total.sizes {
-		total.sizes[i] = math.Sqrt(square) + 1e-100
+		// Steps are shortest in these units. C should move only where A cannot do the same.
+		if total.sizes[i] = math.Sqrt(square) + 1e-100; parameters[i].row >= m.order && parameters[i].regressor < m.order {
+			total.sizes[i] *= 30
+		}
 	}
 	return total
 }
@@ -68,27 +73,27 @@ type differentiator struct {
 
 	width     int // of X, in whole tiles of the kernel
 	whiten    *mat.Dense
-	steps     map[uint]*mat.Dense
+	changes   map[uint]*mat.Dense
 	now, next []float64 // [X; Y]
 	jacobian  []float64 // for a block
 }
 
 func newDifferentiator(w *walker, parameters []parameter, extra features, stretch int) *differentiator {
 	n, p, count := w.m.order, w.m.sensors(), len(parameters)
-	d := &differentiator{walker: w, extra: extra, stretch: stretch, pulled: stretch, width: (count + 1 + n + 7) &^ 7, steps: map[uint]*mat.Dense{}}
+	d := &differentiator{walker: w, extra: extra, stretch: stretch, pulled: stretch, width: (count + 1 + n + 7) &^ 7, changes: map[uint]*mat.Dense{}}
 	d.linearization = linearization{parameters: parameters, gram: matrix.Zeros(count+1, count+1), sizes: make([]float64, count)}
 	d.whiten, _ = whitener(w.m.v)
 	d.now, d.next, d.jacobian = make([]float64, (n+p)*d.width), make([]float64, (n+p)*d.width), make([]float64, blockRows*p*d.width)
 	return d
 }
 
-func (d *differentiator) step(missing uint) *mat.Dense {
-	if d.steps[missing] == nil {
+func (d *differentiator) change(missing uint) *mat.Dense {
+	if d.changes[missing] == nil {
 		m := d.m
 		through := matrix.Mul(matrix.Above(matrix.Scale(-1, m.l()), d.whiten), d.fill(missing))
-		d.steps[missing] = matrix.Beside(matrix.Add(matrix.Padded(m.a(), m.order+m.sensors(), m.order), matrix.Mul(through, m.c())), through)
+		d.changes[missing] = matrix.Beside(matrix.Add(matrix.Padded(m.a(), m.order+m.sensors(), m.order), matrix.Mul(through, m.c())), through)
 	}
-	return d.steps[missing]
+	return d.changes[missing]
 }
 
 // An entry says where in [X; Y] a regressor goes.
@@ -116,12 +121,12 @@ func (d *differentiator) addSpan(s span, start []float64) {
 	for i := range n {
 		d.now[i*width+count+1+i] = 1
 	}
-	gram, regressors := matrix.Zeros(count+1+n, count+1+n), make([]float64, n+d.m.inputs+1+p+d.extra.count)
+	gram, regressors := matrix.Zeros(width, width), make([]float64, n+d.m.inputs+1+p+d.extra.count)
 	var extend func(dst, row []float64, at int)
 	if d.extra.count > 0 {
 		extend = d.extra.start()
 	}
-	whole, whiten := d.step(0).RawMatrix().Data, matrix.Rows(d.whiten)
+	whole, whiten := d.change(0).RawMatrix().Data, matrix.Rows(d.whiten)
 	var pulls [][]float64 // Jᵀe up to the end of each block
 	for b := range d.walk(s, start) {
 		for k, missing := range b.missing {
@@ -132,7 +137,7 @@ func (d *differentiator) addSpan(s span, start []float64) {
 				row = regressors
 			}
 			if missing != 0 {
-				step = d.step(missing).RawMatrix().Data
+				step = d.change(missing).RawMatrix().Data
 			}
 			clear(now[n*width:])
 			for _, at := range prediction {
@@ -149,8 +154,8 @@ func (d *differentiator) addSpan(s span, start []float64) {
 			}
 			d.now, d.next = next, now
 		}
-		kernel.GramAdd(count+1+n, len(b.missing)*p, kernel.Rows(d.jacobian, width), gram.RawMatrix().Data, count+1+n)
-		pulls = append(pulls, append(mat.Col(nil, count, gram)[:count+1], gram.RawRowView(count)[count+1:]...))
+		kernel.GramAdd(width, len(b.missing)*p, kernel.Rows(d.jacobian, width), gram.RawMatrix().Data, width)
+		pulls = append(pulls, append(mat.Col(nil, count, gram)[:count+1], gram.RawRowView(count)[count+1:][:n]...))
 		for i, v := range d.now { // what has died out would slow the processor as a denormal
 			if math.Abs(v) < 1e-100 {
 				d.now[i] = 0

@@ -35,32 +35,38 @@ func (pr *problem) begin(m *model) *model {
 }
 
 // grade sets a model's V, its loss, and its score: Schwarz's criterion, with
-// Akaike's price for the initial states, which more rows do not pin down.
+// Akaike's price for the initial states, which more rows do not pin down. Where the
+// log cannot tell, a short dead time is likelier than a long one.
 func (pr *problem) grade(m *model, f misfit) {
 	rows := float64(rowsIn(pr.spans))
 	parameters, starts := float64(len(m.parameters(everything))-m.redundant()), float64(m.order*len(pr.spans))
 	crowding := 1 / max(0.1, 1-(parameters+starts)/(rows*float64(m.sensors())))
 	m.v = f.covariance()
 	m.loss = f.loss(m.v)
-	m.score = m.loss + crowding*(math.Log(rows)*parameters+2*starts)
+	m.score = m.loss + crowding*(math.Log(rows)*parameters+2*starts) + 2*math.Log(1+float64(m.halves)/2)
 }
 
 // refine minimizes the errors of prediction by Levenberg and Marquardt's method. It
 // gives up once the score clearly will not get below the bar.
 func (pr *problem) refine(ctx context.Context, m *model, bar float64, mostSteps int) *model {
-	const settled = 0.2 // a fall of 1 is one standard deviation in one parameter
-	parameters, damping, earlier := m.parameters(everything), 1e-9, math.Inf(1)
-	for range mostSteps {
-		var next *model
-		if ctx.Err() == nil {
-			next, damping = pr.descend(m, pr.linearize(m, parameters, features{}), damping, settled)
+	const settled = 1 // that fall is one standard deviation in one parameter
+	parameters, rows := m.parameters(everything), float64(rowsIn(pr.spans))
+	damping, earlier := 1e-9, math.Inf(1)
+	for step := 0; step < mostSteps && ctx.Err() == nil; step++ {
+		l := pr.linearize(m, parameters, features{})
+		if full, promise := l.solve(leastDamping); full != nil {
+			// The errors of one sensor may be all that falls, and V falls with them.
+			if hope := -rows * math.Log(max(0, 1-promise/rows)); promise < settled/2.0 || m.score-3*hope > bar {
+				break
+			}
 		}
+		next, nextDamping := pr.descend(m, l, damping)
 		if next == nil {
 			break
 		}
 		fall := m.loss - next.loss
 		Debug("   %v fall %.4g damping %.1e score-bar %.5g\n", m.structure, fall, damping, next.score-bar)
-		if m = next; max(fall, earlier/10) < settled || m.score-6*(fall+earlier) > bar {
+		if m, damping = next, nextDamping; fall+earlier/10 < settled || m.score-5*(fall+earlier) > bar {
 			break
 		}
 		earlier = fall
@@ -69,11 +75,8 @@ func (pr *problem) refine(ctx context.Context, m *model, bar float64, mostSteps 
 }
 
 // descend returns the first damped step that lowers the loss, and the damping to
-// try next. It returns nil if no step promises the least fall.
-func (pr *problem) descend(m *model, l *linearization, damping, leastFall float64) (*model, float64) {
-	if step, promise := l.solve(leastDamping); step != nil && promise < leastFall {
-		return nil, damping
-	}
+// try next. It returns nil if there is none.
+func (pr *problem) descend(m *model, l *linearization, damping float64) (*model, float64) {
 	for ; damping < 100; damping *= 10 {
 		step, promise := l.solve(damping)
 		if step == nil {

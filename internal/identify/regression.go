@@ -19,6 +19,9 @@ type regression struct {
 	means   []float64
 }
 
+// regressionRows is how much of a log a regression needs.
+const regressionRows = searchRows / 2
+
 // A term is a signal as it was some samples ago. The sensors come before the inputs.
 type term struct{ signal, lag int }
 
@@ -46,10 +49,10 @@ func longestLag(terms []term) int {
 	return slices.MaxFunc(terms, func(a, b term) int { return a.lag - b.lag }).lag
 }
 
-// regress factors the terms, with the filled readings in place of the missing. It
+// regress factors the terms over about that many rows, with the filled readings in place of the missing. It
 // leaves out the rows that lack a reading of their own, if most have all.
-func (r *record) regress(filled [][]float64, terms []term) *regression {
-	spans := r.liveliest(chopped(r.bridged(), longestLag(terms)), searchRows/2)
+func (r *record) regress(filled [][]float64, terms []term, rows int) *regression {
+	spans := r.liveliest(chopped(r.bridged(), longestLag(terms)), rows)
 	var whole []span
 	for _, s := range spans {
 		for _, part := range stretches(s.to-s.from, 0, func(k int) bool { return r.missing(s.from+k) == 0 }) {

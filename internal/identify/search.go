@@ -21,30 +21,98 @@ type search struct {
 	fitted    map[structure]*model     // nil for one that failed
 	best      *model
 	progress  func()
+
+	roomOf    *model
+	knownRoom float64
 }
 
 // A move is a change of structure.
 type move struct{ order, halves int }
 
-// run tries the nearest moves first, and goes back to them after every success.
-func (s *search) run(ctx context.Context, delay int) {
-	halves := min(max(2*delay+1, s.low.halves), s.high.halves)
-	order := min(max(s.subspace(structure{halves: halves})().likelyOrder, s.low.order), s.high.order)
-	s.try(ctx, structure{order, halves}, []move{{0, 0}, {-1, 0}})
-	for order--; s.best == nil && order > s.low.order; order-- {
-		s.try(ctx, structure{order, halves}, []move{{-1, 0}})
+// run starts from each of some dead times, in samples. It then tries the nearest moves
+// first, and goes back to them after every success.
+func (s *search) run(ctx context.Context, delays []int) {
+	var first []structure
+	for _, delay := range delays {
+		halves := min(max(2*delay+1, s.low.halves), s.high.halves)
+		first = append(first, structure{halves: halves})
+		s.subspace(structure{halves: halves})
 	}
-	tiers := [][]move{
-		{{1, 0}, {-1, 0}},
-		{{0, -1}, {0, 1}},
-		{{0, -2}, {0, 2}},
-		{{2, 0}, {1, -2}, {-1, 2}, {-2, 0}},
+	parallel.For(len(first), func(i int) {
+		first[i].order = min(max(s.subspace(first[i])().likelyOrder, s.low.order), s.high.order)
+	})
+	if len(first) == 1 {
+		first = append(first, structure{first[0].order - 1, first[0].halves})
 	}
+	for s.try(ctx, first); s.best == nil && first[0].order > s.low.order; s.try(ctx, first[:1]) {
+		first[0].order--
+	}
+	tiers := []func() []move{s.nearOrders, s.nearDelays, s.farMoves, s.farOrders}
 	for tier := 0; s.best != nil && tier < len(tiers) && ctx.Err() == nil; tier++ {
-		if s.try(ctx, s.best.structure, tiers[tier]) {
-			tier = -1
+		from := s.best.structure
+		if !s.tryMoves(ctx, tiers[tier]()...) {
+			continue
 		}
+		// A dead time that is on its way is followed with growing strides.
+		for stride := s.best.halves - from.halves; stride*stride >= 4 && s.tryMoves(ctx, move{0, stride}, move{0, 2 * stride}); {
+			stride *= 2
+		}
+		tier = -1
 	}
+}
+
+// nearOrders leaves out a move that has no chance, as do the other tiers.
+func (s *search) nearOrders() (moves []move) {
+	if s.room() > 0.5 {
+		moves = append(moves, move{1, 0})
+	}
+	if s.best.order > s.subspace(s.best.structure)().certainOrder {
+		moves = append(moves, move{-1, 0})
+	}
+	return moves
+}
+
+func (s *search) nearDelays() []move {
+	if s.best.straddles() {
+		return []move{{0, -1}, {0, 1}}
+	}
+	return []move{{0, -1}, {0, 1}, {0, -2}, {0, 2}}
+}
+
+// farMoves trade a state for a sample of dead time, or change a pair of states.
+func (s *search) farMoves() []move {
+	moves := []move{{-1, 2}, {0, -2}, {0, 2}}
+	if s.room() > 0.5 {
+		moves = append(moves, move{2, 0}, move{1, -2})
+	}
+	if s.best.order-1 > s.subspace(s.best.structure)().certainOrder {
+		moves = append(moves, move{-2, 0})
+	}
+	return moves
+}
+
+func (s *search) farOrders() []move {
+	if s.room() > 3 {
+		return []move{{3, 0}, {4, 0}, {5, 0}, {6, 0}}
+	}
+	return nil
+}
+
+// room returns about how many more states the errors of the best model could pay for.
+func (s *search) room() float64 {
+	if s.roomOf != s.best {
+		price := math.Log(float64(rowsIn(s.spans))) * float64(2*len(s.y)+len(s.u))
+		s.roomOf, s.knownRoom = s.best, s.predictable(s.best)/price
+	}
+	return s.knownRoom
+}
+
+func (s *search) tryMoves(ctx context.Context, moves ...move) bool {
+	forms := make([]structure, len(moves))
+	for i, mv := range moves {
+		forms[i] = structure{s.best.order + mv.order, max(0, s.best.halves+mv.halves)}
+	}
+	return s.try(ctx, forms)
 }
 
 // subspace returns the one that covers a structure's dead time.
@@ -56,15 +124,14 @@ func (s *search) subspace(form structure) func() *subspace {
 	return s.subspaces[delay]
 }
 
-// try fits the new structures among some moves side by side, and reports whether one
+// try fits those of the structures that are new side by side, and reports whether one
 // is the best so far.
-func (s *search) try(ctx context.Context, from structure, moves []move) bool {
+func (s *search) try(ctx context.Context, wanted []structure) bool {
 	const mostSteps = 40
 	var forms []structure
 	var starts []func() *model
-	for _, mv := range moves {
-		form := structure{from.order + mv.order, from.halves + mv.halves}
-		if _, done := s.fitted[form]; done || form.order < s.low.order || form.order > s.high.order || form.halves < s.low.halves || form.halves > s.high.halves {
+	for _, form := range wanted {
+		if _, done := s.fitted[form]; done || slices.Contains(forms, form) || form.order < s.low.order || form.order > s.high.order || form.halves < s.low.halves || form.halves > s.high.halves {
 			continue
 		}
 		forms, starts = append(forms, form), append(starts, s.start(form))

@@ -14,8 +14,9 @@ type span struct{ from, to int }
 const (
 	shortestSpan = 10
 
-	// longestSpan divides a long log among the cores.
-	longestSpan = 1 << 13
+	// A span is divided among the cores: in two from sharedSpan rows, and then into as
+	// many as longestSpan needs.
+	sharedSpan, longestSpan = 2000, 1 << 13
 
 	// searchRows is how much of a log the search for the order and the dead time uses.
 	searchRows = 3 * longestSpan
@@ -66,7 +67,7 @@ func chopped(spans []span, lead int) []span {
 	for _, s := range spans {
 		from := s.from + lead
 		length := s.to - from
-		for i, count := 0, (length+longestSpan-1)/longestSpan; i < count && length >= shortestSpan; i++ {
+		for i, count := 0, max(min(2, 1+length/sharedSpan), (length+longestSpan-1)/longestSpan); i < count && length >= shortestSpan; i++ {
 			out = append(out, span{from + i*length/count, from + (i+1)*length/count})
 		}
 	}
@@ -88,7 +89,7 @@ func (r *record) liveliest(spans []span, rows int) []span {
 	ranked := slices.Clone(spans)
 	slices.SortStableFunc(ranked, func(a, b span) int { return cmp.Compare(activity[b], activity[a]) })
 	count := 0
-	for ; rows > longestSpan/2 || count == 0; count++ {
+	for ; count == 0 || count < len(ranked) && rows > (ranked[count].to-ranked[count].from)/2; count++ {
 		rows -= ranked[count].to - ranked[count].from
 	}
 	return slices.SortedFunc(slices.Values(ranked[:count]), func(a, b span) int { return a.from - b.from })

@@ -15,11 +15,13 @@ import (
 // taps are CFʲ[L B], so they tell what the past has left for each coming
 // prediction, and the strongest directions of that are the state.
 type subspace struct {
-	now, next   *mat.Dense // the states at a sample and the one after it, a row each
-	y, v        *mat.Dense // the sensors and the delayed inputs at that sample
-	rows        int
-	strengths   []float64
-	likelyOrder int
+	now, next *mat.Dense // the states at a sample and the one after it, a row each
+	y, v      *mat.Dense // the sensors and the delayed inputs at that sample
+	rows      int
+	strengths []float64
+
+	// These count the states that are stronger than chance, and far stronger.
+	likelyOrder, certainOrder int
 }
 
 func (r *record) newSubspace(filled [][]float64, delays []int) *subspace {
@@ -30,7 +32,7 @@ func (r *record) newSubspace(filled [][]float64, delays []int) *subspace {
 	for lag := 0; lag <= past; lag++ {
 		history = slices.Concat(history, r.sensorTerms(lag, lag), r.inputTerms(delays, lag, lag))
 	}
-	g, width := r.regress(filled, history), p+m
+	g, width := r.regress(filled, history, regressionRows), p+m
 	s := &subspace{y: g.of(history[:p]), v: g.of(history[p:width]), rows: g.rows}
 	taps, sum := leastSquares(g.of(history[p:]), s.y)
 	w, _ := whitener(covariance(sum, g.rows-len(history)))
@@ -49,6 +51,7 @@ func (r *record) newSubspace(filled [][]float64, delays []int) *subspace {
 	// The errors of the taps alone would give strengths of about this size.
 	chance := math.Sqrt(float64(past)) * (math.Sqrt(float64(p*past)) + math.Sqrt(float64(width*past))) / 2
 	s.likelyOrder = max(1, floats.Count(func(v float64) bool { return v > chance }, strengths))
+	s.certainOrder = floats.Count(func(v float64) bool { return v > 10*chance }, strengths)
 	return s
 }
 

@@ -1,6 +1,7 @@
 package identify
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,6 +18,13 @@ const LongestDelay = 64
 type survey struct {
 	// delays counts, for each input, the samples after the first in which it has no effect.
 	delays []int
+
+	// blunt is set if the first input's effect sets in so gently that it may be far earlier.
+	blunt bool
+
+	// strongest is the delay at which a few taps explain the most. Under feedback, which
+	// lets the inputs stand in for older readings, that is often the better guess.
+	strongest int
 
 	// feedback is set if the inputs follow the sensors.
 	feedback bool
@@ -36,14 +44,14 @@ func (r *record) typicalRows() (rows, longestLag int) {
 	return rows, longestLag / max(1, rows) / 4
 }
 
-func (r *record) survey(filled [][]float64) survey {
+func (r *record) survey(filled [][]float64, mostRows int) survey {
 	p, m := len(r.y), len(r.u)
 	rows, reach := r.typicalRows()
 	past := max(1, min(max(4, 24/p), 14, rows/(12*(p+m)), reach/2))
 	taps := max(past, min(LongestDelay+past, (rows/5-p*past)/m, reach))
 	none := make([]int, m)
 	sensorsNow, sensorsPast, inputsNow, inputsPast := r.sensorTerms(0, 0), r.sensorTerms(1, past), r.inputTerms(none, 0, 0), r.inputTerms(none, 1, taps)
-	g := r.regress(filled, slices.Concat(sensorsPast, inputsPast, inputsNow, sensorsNow))
+	g := r.regress(filled, slices.Concat(sensorsPast, inputsPast, inputsNow, sensorsNow), mostRows)
 	freedom := g.rows - len(sensorsPast) - len(inputsPast)
 	level := func(sum *mat.Dense) float64 { return float64(freedom) * logDet(covariance(sum, freedom)) }
 
@@ -59,11 +67,24 @@ func (r *record) survey(filled [][]float64) survey {
 			const priceOfTap = 3 // between Akaike's and Schwarz's, as the search will move on from here
 			scores[d] = level(unexplained(factor, len(ordered)-d, p)) - priceOfTap*float64(p*d)
 		}
-		s.delays = append(s.delays, floats.MinIdx(scores))
+		best := floats.MinIdx(scores)
+		if s.delays = append(s.delays, best); best <= slices.Min(s.delays) {
+			s.blunt = scores[min(best+2, len(scores)-1)] < scores[best]+100
+		}
+	}
+
+	const window = 3
+	factor, least := g.factor(sensorsPast, slices.Concat(inputsPast, sensorsNow)), math.Inf(1)
+	rest := matrix.Block(matrix.FromRows(factor), len(sensorsPast), len(sensorsPast), m*taps+p, m*taps+p)
+	for d := range min(taps-window, LongestDelay) + 1 {
+		_, sum := leastSquares(matrix.Block(rest, d*m, 0, window*m, m*taps+p), matrix.Block(rest, m*taps, 0, p, m*taps+p))
+		if score := level(sum); score < least {
+			s.strongest, least = d, score
+		}
 	}
 
 	// Granger's test: past readings help to predict the inputs.
-	factor := g.factor(slices.Concat(inputsPast, sensorsPast), inputsNow)
+	factor = g.factor(slices.Concat(inputsPast, sensorsPast), inputsNow)
 	gain := level(unexplained(factor, len(inputsPast), m)) - level(unexplained(factor, len(inputsPast)+len(sensorsPast), m))
 	s.feedback = significant(gain/2, m*len(sensorsPast))
 

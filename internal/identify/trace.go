@@ -38,13 +38,7 @@ func (e *Estimate) Trace() *Trace {
 	parallel.For(len(pr.spans), func(i int) {
 		s := pr.spans[i]
 		errs := pr.walker(m).errors(s, m.starts[i])
-		// The error that far ahead is eₖ + Σ CAʲ⁻¹L·eₖ₋ⱼ.
-		ahead, gain := matrix.Clone(errs), m.l()
-		for lag := 1; lag < min(t.Horizon, s.to-s.from); lag++ {
-			later := matrix.Block(ahead, 0, lag, len(pr.y), s.to-s.from-lag)
-			matrix.AddProduct(later, 1, len(pr.y), matrix.Operand(matrix.Mul(m.c(), gain)), matrix.Operand(errs))
-			gain = matrix.Mul(m.a(), gain)
-		}
+		ahead := m.ahead(errs, t.Horizon)
 		for o, y := range pr.y {
 			for k := s.from; k < s.to; k++ {
 				if t.Ahead[o][k] = y[k] - ahead.At(o, k-s.from); !math.IsNaN(y[k]) {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"rpi/internal/kernel"
 	"rpi/internal/matrix"
 	"rpi/internal/parallel"
 )
@@ -45,9 +46,12 @@ type walker struct {
 	*problem
 	m     *model
 	fills map[uint]*mat.Dense
+	steps map[[2]uint][]float64 // by the log and the missing sensors
 }
 
-func (pr *problem) walker(m *model) *walker { return &walker{pr, m, map[uint]*mat.Dense{}} }
+func (pr *problem) walker(m *model) *walker {
+	return &walker{pr, m, map[uint]*mat.Dense{}, map[[2]uint][]float64{}}
+}
 
 // fill returns the Π for which Πe is the expectation of e, given the sensors that
 // are not missing. A missing reading then corrects nothing, and costs nothing.
@@ -75,36 +79,46 @@ func presence(missing uint, v *mat.Dense) (present []float64, part *mat.Dense) {
 	return present, matrix.Add(matrix.Rescale(present, v, present), matrix.Diagonal(absent))
 }
 
+// step returns the map from (x, v, 1, y) to (e, x⁺), transposed and padded to the given
+// number of columns for the kernel.
+func (w *walker) step(log int, missing uint, columns int) []float64 {
+	key := [2]uint{uint(log), missing}
+	if w.steps[key] == nil {
+		m, p, one := w.m, w.m.sensors(), w.m.order+w.m.inputs
+		prediction := matrix.Beside(matrix.Block(m.sense, 0, 0, p, one), matrix.Block(m.sense, 0, one+log, p, 1))
+		e := matrix.Mul(w.fill(missing), matrix.Beside(matrix.Scale(-1, prediction), matrix.Identity(p)))
+		next := matrix.Add(matrix.Padded(matrix.Block(m.advance, 0, 0, m.order, one+1), m.order, one+1+p), matrix.Mul(m.l(), e))
+		w.steps[key] = matrix.Padded(matrix.T(matrix.Above(e, next)), one+1+p, columns).RawMatrix().Data
+	}
+	return w.steps[key]
+}
+
 // walk yields the predictor's course over a span. It reuses the block.
 func (w *walker) walk(s span, start []float64) iter.Seq[block] {
-	m, delays := w.m, w.delays(w.m.structure)
-	n, one := m.order, m.order+m.inputs
-	width, offset := one+1+m.sensors(), one+w.logOf(s.from)
-	advance, sense := matrix.Rows(m.advance), matrix.Rows(m.sense)
+	n, p, one := w.m.order, w.m.sensors(), w.m.order+w.m.inputs
+	width, padded, log, delays := one+1+p, (p+n+7)&^7, w.logOf(s.from), w.delays(w.m.structure)
 	return func(yield func(block) bool) {
-		size := min(blockRows, s.to-s.from)
+		size, whole, out := min(blockRows, s.to-s.from), w.step(log, 0, padded), make([]float64, padded)
 		entries, missing := make([]float64, (size+1)*width), make([]uint, size)
 		copy(entries[size*width:], start)
 		for first := s.from; first < s.to; first += size {
 			count := min(size, s.to-first)
 			copy(entries, entries[size*width:][:n])
 			for k := range count {
-				row, next := entries[k*width:][:width], entries[(k+1)*width:][:n]
+				row, step, mask := entries[k*width:][:width], whole, uint(0)
 				for j, u := range w.u {
 					row[n+j] = u[max(0, first+k-delays[j])]
 				}
-				e, mask := row[one+1:], uint(0)
 				for i, y := range w.y {
-					if e[i] = y[first+k] - sense[i][offset] - dot(row[:one], sense[i]); math.IsNaN(y[first+k]) {
-						e[i], mask = 0, mask|1<<i
+					if row[one+1+i] = y[first+k]; math.IsNaN(y[first+k]) {
+						row[one+1+i], mask = 0, mask|1<<i
 					}
 				}
 				if row[one], missing[k] = 1, mask; mask != 0 {
-					copy(e, matrix.Apply(w.fill(mask), e))
+					step = w.step(log, mask, padded)
 				}
-				for i := range next {
-					next[i] = dot(row, advance[i])
-				}
+				kernel.Mul(1, padded, width, row, width, step, padded, out, padded)
+				copy(entries[k*width+one+1:], out[:p+n]) // e takes the place of y, and x⁺ starts the next row
 			}
 			if !yield(block{first, mat.NewDense(count, width, entries[:count*width]), missing[:count]}) {
 				return
@@ -178,7 +192,7 @@ func (t *tally) add(e []float64) {
 
 // groups divides the spans, by their indices, into tasks for the cores.
 func (pr *problem) groups() []span {
-	all, rows, enough := []span{{}}, 0, max(longestSpan/2, rowsIn(pr.spans)/32)
+	all, rows, enough := []span{{}}, 0, max(sharedSpan/3, rowsIn(pr.spans)/32)
 	for i, s := range pr.spans {
 		if rows >= enough {
 			all, rows = append(all, span{i, i}), 0
@@ -216,4 +230,14 @@ func (f misfit) loss(v *mat.Dense) (loss float64) {
 		loss += float64(f[missing].rows)*logDet + matrix.Inner(matrix.Mul(w, matrix.Rescale(present, f[missing].sum, present)), w)
 	}
 	return loss
+}
+
+// errors returns those of the predictions over a span, a row for each sensor.
+func (w *walker) errors(s span, start []float64) *mat.Dense {
+	p := w.m.sensors()
+	all := matrix.Zeros(p, s.to-s.from)
+	for b := range w.walk(s, start) {
+		matrix.Place(all, 0, b.first-s.from, matrix.T(matrix.Block(b.rows, 0, w.m.order+w.m.inputs+1, len(b.missing), p)))
+	}
+	return all
 }

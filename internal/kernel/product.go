@@ -86,7 +86,13 @@ func mulAdd(m, n, k int, alpha float64, a, b Operand, c []float64, ldc int, uppe
 		columns := min(blockColumns, n-j)
 		for l := 0; l < k; l += blockDepth {
 			depth := min(blockDepth, k-l)
-			w.pack(b.From(l, j), depth, columns)
+			block, next := b.From(l, j), tileColumns
+			if compact := b.Across == 1 && b.Down <= blockColumns && columns%tileColumns == 0; compact {
+				_ = block.From(depth-1, columns-1).Data[0]
+			} else {
+				w.pack(block, depth, columns)
+				block, next = Rows(w.packed[:], tileColumns), depth*tileColumns
+			}
 			for i := 0; i < m && (!upper || i < j+columns); i += tileRows {
 				skipped := 0
 				if upper {
@@ -94,12 +100,12 @@ func mulAdd(m, n, k int, alpha float64, a, b Operand, c []float64, ldc int, uppe
 				}
 				tiles, top := (columns-skipped+tileColumns-1)/tileColumns, max(0, min(i, m-tileRows))
 				if m >= tileRows {
-					mulStrip(tileRows, tiles, depth, a.From(top, l), w.packed[skipped*depth:], tileColumns, depth*tileColumns, w.strip[:], blockColumns)
+					mulStrip(tileRows, tiles, depth, a.From(top, l), block.Data[skipped/tileColumns*next:], block.Down, next, w.strip[:], blockColumns)
 				}
 				for r := i; r < min(m, i+tileRows); r++ {
 					product := w.strip[(r-top)*blockColumns:]
 					if m < tileRows {
-						mulStrip(1, tiles, depth, a.From(r, l), w.packed[skipped*depth:], tileColumns, depth*tileColumns, product, 0)
+						mulStrip(1, tiles, depth, a.From(r, l), block.Data[skipped/tileColumns*next:], block.Down, next, product, 0)
 					}
 					AddScaled(c[r*ldc+j+skipped:], alpha, product[:columns-skipped])
 				}
@@ -115,7 +121,8 @@ func (w *workspace) pack(b Operand, depth, columns int) {
 		switch from := b.From(0, j).Data; {
 		case width == tileColumns && b.Across == 1:
 			for l := range depth {
-				*(*[tileColumns]float64)(tile[l*tileColumns:]) = [tileColumns]float64(from[l*b.Down:])
+				to, row := (*[tileColumns]float64)(tile[l*tileColumns:]), (*[tileColumns]float64)(from[l*b.Down:])
+				to[0], to[1], to[2], to[3], to[4], to[5], to[6], to[7] = row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]
 			}
 		case width == tileColumns && b.Down == 1:
 			for half := 0; half < tileColumns; half += 4 {

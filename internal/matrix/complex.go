@@ -2,6 +2,8 @@ package matrix
 
 import (
 	"math"
+	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
@@ -70,28 +72,62 @@ func (a Complex) Solve(b Complex) Complex {
 	return b
 }
 
-// Eigenvalues returns those of the square A, or nil if it is not finite. The real
-// form [Re −Im; Im Re] has them beside their conjugates, so A is first shifted up
-// until they all lie above the real axis.
+// Eigenvalues returns those of the square A, by the QR iteration with Wilkinson's
+// shifts. Each step here is O(n³), which suits only a few rows.
 func (a Complex) Eigenvalues() []complex128 {
-	n := len(a)
-	if n == 1 {
-		return []complex128{a[0][0]}
-	}
-	re, im := Zeros(n, n), Zeros(n, n)
+	const mostSteps = 100
+	a = slices.Clone(a)
+	values, size := make([]complex128, len(a)), 0.0
 	for i, row := range a {
-		for j, z := range row {
-			re.Set(i, j, real(z))
-			im.Set(i, j, imag(z))
-		}
+		a[i], size = slices.Clone(row), math.Hypot(size, cmplxs.Norm(row, 2))
 	}
-	shift := 2 * math.Hypot(Norm(re), Norm(im))
-	im = Shift(im, shift)
-	var values []complex128
-	for _, z := range Eigenvalues(Blocks(re, Scale(-1, im), im, re)) {
-		if imag(z) > 0 {
-			values = append(values, z-complex(0, shift))
+	for last := len(a) - 1; last >= 0; last-- {
+		for step := 0; step < mostSteps && cmplxs.Norm(a[last][:last], 2) > Eps*size; step++ {
+			half, product := (a[last-1][last-1]-a[last][last])/2, a[last][last-1]*a[last-1][last]
+			root := cmplx.Sqrt(half*half + product)
+			if cmplx.Abs(half+root) < cmplx.Abs(half-root) {
+				root = -root
+			}
+			shift := a[last][last] + half - root
+			if step%10 == 9 { // out of a cycle
+				shift += complex(cmplxs.Norm(a[last][:last], 2), 0)
+			}
+			a[:last+1].qrStep(shift)
 		}
+		values[last] = a[last][last]
 	}
 	return values
+}
+
+// qrStep replaces the square block at the left of A by QᴴAQ, where A − shift = QR.
+func (a Complex) qrStep(shift complex128) {
+	type rotation struct {
+		i, j int
+		c, s complex128
+	}
+	var rotations []rotation
+	for i := range a {
+		a[i][i] -= shift
+	}
+	for j := range a {
+		for i := j + 1; i < len(a); i++ {
+			length := complex(math.Hypot(cmplx.Abs(a[j][j]), cmplx.Abs(a[i][j])), 0)
+			if length == 0 {
+				continue
+			}
+			r := rotation{i, j, a[j][j] / length, a[i][j] / length}
+			for l := range a {
+				a[j][l], a[i][l] = cmplx.Conj(r.c)*a[j][l]+cmplx.Conj(r.s)*a[i][l], r.c*a[i][l]-r.s*a[j][l]
+			}
+			rotations = append(rotations, r)
+		}
+	}
+	for _, r := range rotations {
+		for _, row := range a {
+			row[r.j], row[r.i] = row[r.j]*r.c+row[r.i]*r.s, row[r.i]*cmplx.Conj(r.c)-row[r.j]*cmplx.Conj(r.s)
+		}
+	}
+	for i := range a {
+		a[i][i] += shift
+	}
 }

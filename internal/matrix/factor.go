@@ -140,13 +140,33 @@ func factorSymmetric(eigen *mat.EigenSym, s *mat.Dense, vectors bool) []float64 
 	return values
 }
 
-// Eigenvalues returns the eigenvalues of A, or nil if A is not finite.
+// Eigenvalues returns the eigenvalues of A, or nil if A is not finite. It calls
+// LAPACK's QR iteration itself, since gonum's driver panics where that stalls.
 func Eigenvalues(a *mat.Dense) []complex128 {
-	var eigen mat.Eigen
-	if !Finite(a) || !eigen.Factorize(a, mat.EigenNone) {
+	if !Finite(a) {
 		return nil
 	}
-	return eigen.Values(nil)
+	var impl gonum.Implementation
+	n, _ := a.Dims()
+	_, exponent := math.Frexp(Norm(a))
+	for _, shift := range []float64{0, 0.37} { // a stall is a matter of symmetry, which a shift breaks
+		h := Shift(Scale(math.Ldexp(1, -max(exponent, -1000)), a), shift).RawMatrix().Data
+		re, im := make([]float64, n), make([]float64, n)
+		low, high := impl.Dgebal(lapack.PermuteScale, n, h, n, re)
+		impl.Dgehrd(n, low, high, h, n, re[:n-1], im, n)
+		for i := range n {
+			re[i], im[i] = h[i*n+i], 0
+			clear(h[i*n:][:max(0, i-1)])
+		}
+		if impl.Dlahqr(false, false, n, low, high, h, n, re[:high+1], im[:high+1], 0, 0, nil, 1) == 0 {
+			values := make([]complex128, n)
+			for i := range values {
+				values[i] = complex(math.Ldexp(re[i]-shift, max(exponent, -1000)), math.Ldexp(im[i], max(exponent, -1000)))
+			}
+			return values
+		}
+	}
+	return nil
 }
 
 // SpectralRadius returns the largest modulus of an eigenvalue of A.

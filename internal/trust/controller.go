@@ -51,15 +51,17 @@ func JudgeDesign(d *digital.Design, c Case) (doubts []string, bound float64) {
 	if c.Plausible == nil {
 		byNoise = math.Inf(1)
 	}
-	doubt(byNoise > Claim, "%s, because the log excites the plant too little for its noise; record for longer, with larger random steps%s", risk(byNoise), stepAdvice(d))
+	// A drift shows as a slow mode that no input reaches, whose pole is never certain.
+	_, slowest := d.Slowest()
+	drifts := min(slowest*d.Plant.Dt, 1/cmplx.Abs(d.Plant.Modes()[0])) > c.Duration/5
+	doubt(drifts, "a drift that the inputs hardly move, or a mode slower than a fifth of the log, remains in the loop; let the rig settle, check the sensors' zero, or record for longer")
+	doubt(byNoise > Claim && !drifts, "%s, because the log excites the plant too little for its noise; record for longer, with larger random steps%s", risk(byNoise), stepAdvice(d))
 	doubt(byNoise <= Claim && byRivals > Claim,
 		"%s, because another order or dead time fits the log as well; record more and shorter steps, or set controller.order and controller.delay", risk(byRivals))
 	doubt(max(byNoise, byRivals) <= Claim && worst(c.Blurred) > Claim,
 		"nothing shows that the inputs were held between samples, and this controller depends on it; set log.hold to say, or record steps")
 	doubt(c.Change <= mostDistortion && byNoise <= Claim && worst(c.Halves) > 2*Claim,
 		"the controller does not suit the model of each half of the log; let the rig warm up, and record it under steady conditions")
-	doubt(d.Track == nil && d.Slowest()*d.Plant.Dt > c.Duration/5,
-		"a slow drift that the inputs hardly move, or a mode slower than a fifth of the log, remains in the loop; let the rig settle, check the sensors' zero, or record for longer")
 	return doubts, max(byNoise, byRivals)
 }
 
