@@ -4,7 +4,6 @@ import (
 	"context"
 	"iter"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -122,56 +121,4 @@ func (e *Estimate) DeadTimes() []float64 {
 		times[j] = (float64(delay) - acted) * e.Plant.Dt
 	}
 	return times
-}
-
-// Plausible returns plants that the noise leaves as possible, in opposite pairs at
-// about twice the estimate's standard deviation. The draws are the same on every call.
-func (e *Estimate) Plausible() []sampled.Plant {
-	const pairs = 12
-	return e.fit.draw(e.fit.all, e.model, pairs)
-}
-
-// Rivals returns the plants of another order or dead time that fit about as well.
-func (e *Estimate) Rivals() []sampled.Plant {
-	var plants []sampled.Plant
-	for _, m := range e.fit.models {
-		if m.structure != e.model.structure && m.score < e.fit.models[0].score+rivalry {
-			plants = append(plants, e.fit.plant(m))
-		}
-	}
-	return plants
-}
-
-// draw adds two errors of like size: that of white noise, and that which the
-// stretches of the log show by how differently they pull.
-func (f *Fit) draw(pr *problem, m *model, pairs int) []sampled.Plant {
-	const inflation = 1.5
-	l := pr.linearize(m, m.parameters(everything), features{})
-	values, vectors, ok := matrix.SymmetricEigen(l.curvature())
-	if !ok {
-		return nil
-	}
-	readings := float64(rowsIn(pr.spans) * m.sensors())
-	widening := inflation * math.Sqrt(readings/max(1, readings-float64(len(values)+m.order*len(pr.spans))))
-	rng := rand.New(rand.NewPCG(1, 1))
-	var plants []sampled.Plant
-	for range pairs {
-		pull := make([]float64, len(values))
-		for _, part := range l.pulls {
-			floats.AddScaled(pull, rng.NormFloat64(), part)
-		}
-		along := matrix.Apply(matrix.T(vectors), floats.DivTo(pull, pull, l.sizes))
-		for i, value := range values {
-			value = max(value, 1e-16)
-			along[i] = widening * (along[i]/value + rng.NormFloat64()/math.Sqrt(value))
-		}
-		clear(along[:m.redundant()]) // the flattest directions change only the basis
-		step := matrix.Apply(vectors, along)
-		floats.Div(step, l.sizes)
-		for range 2 {
-			plants = append(plants, f.plant(m.moved(l.parameters, step)))
-			floats.Scale(-1, step)
-		}
-	}
-	return plants
 }

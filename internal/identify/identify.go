@@ -77,7 +77,6 @@ func Run(ctx context.Context, logs []data.Segment, opts Options) (*Fit, error) {
 		return nil, err
 	}
 	filled, found := r.clean(ctx)
-	Debug("survey %+v wild %d\n", found, len(slices.Concat(r.cleaning.Wild...)))
 	if found.instant >= 0 && !found.feedback {
 		return nil, unusable("%s answers the inputs within their own sample, as an accelerometer does, and a controller that reads before it acts has no model for that. "+
 			"Leave that sensor out. If each row holds the input that acted before its reading, move the inputs up a row; if the inputs were not held, set log.hold to false",

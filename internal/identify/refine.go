@@ -2,9 +2,7 @@ package identify
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"os"
 
 	"rpi/internal/matrix"
 )
@@ -65,7 +63,6 @@ func (pr *problem) refine(ctx context.Context, m *model, bar float64, mostSteps 
 			break
 		}
 		fall := m.loss - next.loss
-		Debug("   %v fall %.4g damping %.1e score-bar %.5g\n", m.structure, fall, damping, next.score-bar)
 		if m, damping = next, nextDamping; fall+earlier/10 < settled || m.score-5*(fall+earlier) > bar {
 			break
 		}
@@ -94,12 +91,4 @@ func (pr *problem) descend(m *model, l *linearization, damping float64) (*model,
 		}
 	}
 	return nil, damping
-}
-
-var debug = os.Getenv("DBG") != ""
-
-func Debug(f string, a ...any) {
-	if debug {
-		fmt.Printf(f, a...)
-	}
 }

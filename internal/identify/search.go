@@ -22,8 +22,8 @@ type search struct {
 	best      *model
 	progress  func()
 
-	roomOf    *model
-	knownRoom float64
+	grownFrom, roomOf *model
+	knownRoom         float64
 }
 
 // A move is a change of structure.
@@ -47,10 +47,13 @@ func (s *search) run(ctx context.Context, delays []int) {
 	for s.try(ctx, first); s.best == nil && first[0].order > s.low.order; s.try(ctx, first[:1]) {
 		first[0].order--
 	}
-	tiers := []func() []move{s.nearOrders, s.nearDelays, s.farMoves, s.farOrders}
+	moving := func(moves func() []move) func(context.Context) bool {
+		return func(ctx context.Context) bool { return s.tryMoves(ctx, moves()...) }
+	}
+	tiers := []func(context.Context) bool{moving(s.nearOrders), moving(s.nearDelays), s.grow, moving(s.farMoves), moving(s.farOrders)}
 	for tier := 0; s.best != nil && tier < len(tiers) && ctx.Err() == nil; tier++ {
 		from := s.best.structure
-		if !s.tryMoves(ctx, tiers[tier]()...) {
+		if !tiers[tier](ctx) {
 			continue
 		}
 		// A dead time that is on its way is followed with growing strides.
@@ -98,6 +101,20 @@ func (s *search) farOrders() []move {
 	return nil
 }
 
+// grow adds one and two states that explain the best model's errors.
+func (s *search) grow(ctx context.Context) bool {
+	if s.room() < 0.5 || s.grownFrom == s.best {
+		return false
+	}
+	s.grownFrom = s.best
+	from, errs := s.best, s.errorsOf(s.best)
+	var starts []func() *model
+	for states := 1; states <= min(2, s.high.order-from.order); states++ {
+		starts = append(starts, func() *model { return from.grown(errs, states, len(s.logs)) })
+	}
+	return s.fit(ctx, starts)
+}
+
 // room returns about how many more states the errors of the best model could pay for.
 func (s *search) room() float64 {
 	if s.roomOf != s.best {
@@ -124,35 +141,40 @@ func (s *search) subspace(form structure) func() *subspace {
 	return s.subspaces[delay]
 }
 
-// try fits those of the structures that are new side by side, and reports whether one
-// is the best so far.
+// try fits those of the structures that are new, and reports whether one is the best so far.
 func (s *search) try(ctx context.Context, wanted []structure) bool {
-	const mostSteps = 40
-	var forms []structure
 	var starts []func() *model
 	for _, form := range wanted {
-		if _, done := s.fitted[form]; done || slices.Contains(forms, form) || form.order < s.low.order || form.order > s.high.order || form.halves < s.low.halves || form.halves > s.high.halves {
+		if _, done := s.fitted[form]; done || form.order < s.low.order || form.order > s.high.order || form.halves < s.low.halves || form.halves > s.high.halves {
 			continue
 		}
-		forms, starts = append(forms, form), append(starts, s.start(form))
+		s.fitted[form], starts = nil, append(starts, s.start(form))
 	}
+	return s.fit(ctx, starts)
+}
+
+// fit refines some starts side by side.
+func (s *search) fit(ctx context.Context, starts []func() *model) bool {
+	const mostSteps = 40
 	before, bar := s.best, math.Inf(1)
 	if before != nil {
 		bar = before.score + rivalry
 	}
-	for i, m := range parallel.Map(starts, func(start func() *model) *model {
+	for _, m := range parallel.Map(starts, func(start func() *model) *model {
 		if m := s.begin(start()); m != nil {
 			return s.refine(ctx, m, bar, mostSteps)
 		}
 		return nil
 	}) {
-		if m != nil {
-			Debug("%v score %.1f loss %.1f\n", m.structure, m.score, m.loss)
+		if s.progress(); m == nil {
+			continue
 		}
-		if s.fitted[forms[i]] = m; m != nil && (s.best == nil || m.score < s.best.score) {
+		if old := s.fitted[m.structure]; old == nil || m.score < old.score {
+			s.fitted[m.structure] = m
+		}
+		if s.best == nil || m.score < s.best.score {
 			s.best = m
 		}
-		s.progress()
 	}
 	return s.best != before
 }
