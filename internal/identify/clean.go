@@ -41,8 +41,8 @@ func (r *record) markGross(sensor int) {
 	for k := 1; k < len(y); k++ {
 		steps[k] = math.Abs(y[k] - y[k-1])
 	}
-	low, high := quantile(y, 0.005), quantile(y, 0.995)
-	usual, margin := max(quantile(steps, 0.9), quantum(y), leastWild*(high-low)), 10*max(high-low, quantum(y))
+	low, high := reached(y)
+	usual := max(quantile(steps, 0.9), quantum(y), leastWild*(quantile(y, 0.995)-quantile(y, 0.005)))
 	around := func(series []float64, k, reach int) float64 {
 		return quantile(series[max(0, k-reach):min(len(y), k+reach+1)], 0.5)
 	}
@@ -50,13 +50,29 @@ func (r *record) markGross(sensor int) {
 	for k, v := range y {
 		// Only a row near a jump, or near a missing reading, can be far from the median.
 		calm := !slices.ContainsFunc(steps[max(0, k-1):min(len(y), k+2)], func(step float64) bool { return step > 2*usual || math.IsNaN(step) })
-		if v < low-margin || v > high+margin || !calm && math.Abs(v-around(y, k, reach)) > 8*max(usual, around(steps, k, 2*reach)) {
+		if v < low || v > high || !calm && math.Abs(v-around(y, k, reach)) > 8*max(usual, around(steps, k, 2*reach)) {
 			*wild = append(*wild, Reading{k, v})
 		}
 	}
 	for _, w := range *wild {
 		y[w.Row] = math.NaN()
 	}
+}
+
+// reached returns the range of a series without the values that lie far from all the rest.
+// A rare transient is kept, however large: it decays through the values between.
+func reached(y []float64) (low, high float64) {
+	low, high = quantile(y, 0.005), quantile(y, 0.995)
+	for least, before := quantum(y), -1.0; high-low > before; {
+		before = high - low
+		floor, ceiling := low-10*max(before, least), high+10*max(before, least)
+		for _, v := range y {
+			if v >= floor && v <= ceiling {
+				low, high = min(low, v), max(high, v)
+			}
+		}
+	}
+	return low, high
 }
 
 // interpolated returns a series with straight lines across its missing readings.
