@@ -2,11 +2,17 @@ package main
 
 import (
 	"runtime"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"rpi/internal/design"
+	"rpi/internal/export"
+	"rpi/internal/page"
 	"rpi/internal/result"
+	"rpi/internal/spec"
 	"rpi/internal/store"
 	"rpi/internal/textfile"
 )
@@ -59,19 +65,64 @@ func (c *designCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	c.warn(d.Warnings...)
 
-	folder, err := c.folder(store.DefaultPath(study.Spec.Name), study.Spec.Files()...)
+	d.Command, d.Spec = commandLine(cmd, args), study.Spec.YAML(".")
+	folder, paths, err := c.save(study.Spec, d)
 	if err != nil {
 		return err
 	}
-	defer folder.Close()
-	paths, err := folder.Save(store.JSON(store.DesignFile, d), store.Spec(study.Spec.YAML(folder.Path)))
-	if err != nil {
-		return err
-	}
-	return show(&c.output, d, paths, func(r *report) { r.design(d, folder.Path) })
+	return show(&c.output, d, paths, func(r *printout) { r.design(d, folder) })
 }
 
-func (r *report) design(d *result.Design, folder string) {
+// save leaves no report of an earlier design, and tells of any code of one.
+func (c *designCommand) save(s *spec.Spec, d *result.Design) (path string, paths []string, err error) {
+	folder, err := c.folder(store.DefaultPath(s.Name), s.Files()...)
+	if err != nil {
+		return "", nil, err
+	}
+	defer folder.Close()
+	if err := folder.CheckNoUnfinished(); err != nil {
+		return "", nil, err
+	}
+	files := []store.File{store.JSON(store.DesignFile, d), store.Spec(s.YAML(folder.Path))}
+	if !c.noPlot {
+		report, err := reportFile(folder, designReport(d, folder.Path))
+		if err != nil {
+			return "", nil, err
+		}
+		files = append(files, report)
+	} else if folder.HasMarked(store.ReportFile, page.Mark) {
+		files = append(files, store.File{Name: store.ReportFile})
+	}
+	for _, language := range export.Languages() {
+		if name := export.DefaultName + language.Extension; folder.HasMarked(name, export.Mark) {
+			c.warn(folder.Join(name) + " holds an earlier design; export again")
+		}
+	}
+	paths, err = folder.Save(files...)
+	return folder.Path, paths, err
+}
+
+// commandLine returns the command without the flags that change no result.
+func commandLine(cmd *cobra.Command, args []string) string {
+	words := append([]string{"rpi", cmd.Name()}, args...)
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		values := []string{f.Value.String()}
+		if list, ok := f.Value.(pflag.SliceValue); ok {
+			values = list.GetSlice()
+		}
+		if f.Value.Type() == "stringSlice" {
+			values = []string{strings.TrimSuffix(strings.TrimPrefix(f.Value.String(), "["), "]")}
+		}
+		for _, value := range values {
+			if !slices.Contains([]string{"out", "json", "quiet", "no-plot"}, f.Name) {
+				words = append(words, "--"+f.Name, value)
+			}
+		}
+	})
+	return textfile.ShellWords(words...)
+}
+
+func (r *printout) design(d *result.Design, folder string) {
 	var rows [][]string
 	for _, fact := range d.Facts() {
 		rows = append(rows, []string{fact.Name, textfile.Printable(fact.Text)})

@@ -21,6 +21,8 @@ type drawing struct {
 	linear, noPlot bool
 }
 
+const linearUsage = "draw the convergence on a linear axis"
+
 func (d *drawing) register(cmd *cobra.Command) {
 	cmd.Flags().StringSliceVar(&d.formats, "format", []string{"png"}, "the figures' file `formats`: "+strings.Join(figure.Formats(), ", "))
 	complete(cmd, "format", figure.Formats(), cobra.ShellCompDirectiveNoFileComp)
@@ -28,7 +30,7 @@ func (d *drawing) register(cmd *cobra.Command) {
 		cmd.Flags().BoolVar(&d.noPlot, "no-plot", false, "draw no figures")
 	}
 	if cmd.Name() != "verify" {
-		cmd.Flags().BoolVar(&d.linear, "linear", false, "draw the convergence on a linear axis")
+		cmd.Flags().BoolVar(&d.linear, "linear", false, linearUsage)
 	}
 	// Before the work, so that a slip costs nothing.
 	cmd.PreRunE = func(*cobra.Command, []string) error { return d.checkFormats() }

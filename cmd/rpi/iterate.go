@@ -62,7 +62,7 @@ func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	err = show(&c.output, results, paths, func(r *report) {
+	err = show(&c.output, results, paths, func(r *printout) {
 		for _, run := range results.Runs {
 			r.run(run, results.Reference)
 		}
@@ -101,7 +101,7 @@ func failures(runs []result.Run) error {
 }
 
 // run prints each iteration, the verdict, and the learned gain beside K*.
-func (r *report) run(run result.Run, reference *result.Reference) {
+func (r *printout) run(run result.Run, reference *result.Reference) {
 	r.line("\n%s from %q: %s", run.Method, run.Gain, run.Status)
 	rows := [][]string{{"i", "‖P̃−P*‖", "‖ΔK‖", "‖ΔG‖", "margin", "stabilizing"}}
 	for i, it := range run.Iterations {

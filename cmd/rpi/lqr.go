@@ -50,7 +50,7 @@ func (c *lqrCommand) run(cmd *cobra.Command, args []string) error {
 	for _, pole := range study.Optimum.Poles {
 		answer.Poles = append(answer.Poles, [2]float64{real(pole), imag(pole)})
 	}
-	return show(&c.output, answer, nil, func(r *report) {
+	return show(&c.output, answer, nil, func(r *printout) {
 		r.matrices(titled{"K, for u = -Kx", answer.K, 10})
 		r.line("")
 		r.matrices(titled{"P", answer.P, 10})

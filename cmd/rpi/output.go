@@ -27,7 +27,10 @@ func (o *output) register(cmd *cobra.Command, outUsage string) {
 	cobra.CheckErr(cmd.MarkFlagDirname("out"))
 }
 
-const defaultOutUsage = "the `folder` to write into (default results/<spec name>)"
+const (
+	defaultOutUsage = "the `folder` to write into (default results/<spec name>)"
+	sameOutUsage    = "the `folder` to write into (default DIR)"
+)
 
 // lock opens --out, or else the fallback.
 func (o *output) lock(fallback string) (*store.Folder, error) {
@@ -58,12 +61,12 @@ func (o *output) warn(warnings ...string) {
 
 // show prints a command's result, as JSON or as the text that describe writes
 // followed by the paths.
-func show[T any](o *output, value T, paths []string, describe func(r *report)) error {
+func show[T any](o *output, value T, paths []string, describe func(r *printout)) error {
 	var err error
 	if o.json {
 		err = store.WriteJSON(o.cmd.OutOrStdout(), value)
 	} else if !o.quiet {
-		var r report
+		var r printout
 		describe(&r)
 		r.paths(paths)
 		_, err = io.WriteString(o.cmd.OutOrStdout(), strings.TrimLeft(r.String(), "\n"))

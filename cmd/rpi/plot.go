@@ -22,14 +22,14 @@ func newPlotCommand() *cobra.Command {
 	c := &plotCommand{}
 	cmd := &cobra.Command{
 		Use:   "plot DIR",
-		Short: "Draw stored results or a stored trajectory",
+		Short: "Draw stored results, a design or a trajectory",
 		Example: `  rpi plot results/cstr --format svg,pdf
   rpi plot results/cstr --linear --out linear`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
 		RunE:              c.run,
 	}
-	c.output.register(cmd, "the `folder` to write into (default DIR)")
+	c.output.register(cmd, sameOutUsage)
 	c.drawing.register(cmd)
 	return cmd
 }
@@ -48,17 +48,20 @@ func (c *plotCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	return show(&c.output, map[string][]string{"figures": paths}, paths, func(*report) {})
+	return show(&c.output, map[string][]string{"figures": paths}, paths, func(*printout) {})
 }
 
 func (c *plotCommand) sheets(ctx context.Context, folder string) ([]*figure.Sheet, error) {
+	d, results, err := store.ReadAny(folder)
+	if err != nil {
+		return nil, err
+	}
 	var sheets []*figure.Sheet
-	if store.Exists(filepath.Join(folder, store.ResultsFile)) {
-		results, err := store.ReadResults(folder)
-		if err != nil {
-			return nil, err
-		}
+	if results != nil {
 		sheets = c.figures(results)
+	}
+	if d != nil {
+		sheets = append(sheets, figure.Design(d)...)
 	}
 	if path := filepath.Join(folder, store.TrajectoryFile); store.Exists(path) {
 		if err := store.CheckWhole(path); err != nil {
@@ -71,7 +74,8 @@ func (c *plotCommand) sheets(ctx context.Context, folder string) ([]*figure.Shee
 		sheets = append(sheets, figure.Trajectory(log.Segment, strings.HasPrefix(log.StateNames[0], "y")))
 	}
 	if sheets == nil {
-		return nil, fmt.Errorf("%s is not a folder with a %s or a %s; iterate, sweep and simulate --trajectory make one", folder, store.ResultsFile, store.TrajectoryFile)
+		return nil, fmt.Errorf("%s is not a folder with a %s, a %s or a %s; iterate, sweep, design and simulate --trajectory make one",
+			folder, store.ResultsFile, store.DesignFile, store.TrajectoryFile)
 	}
 	return sheets, nil
 }

@@ -2,127 +2,100 @@ package main
 
 import (
 	"fmt"
-	"math"
+	"os"
 	"path/filepath"
-	"slices"
-	"strconv"
-	"strings"
-	"unicode"
 
+	"github.com/spf13/cobra"
+
+	"rpi/internal/page"
 	"rpi/internal/result"
 	"rpi/internal/store"
+	"rpi/internal/textfile"
 )
 
-// A report is the text that a command prints.
-type report struct{ strings.Builder }
-
-func (r *report) line(format string, args ...any) { fmt.Fprintf(r, format+"\n", args...) }
-
-// table aligns the rows' cells. text/tabwriter would count the tilde of P̃ as a
-// column.
-func (r *report) table(rows [][]string) {
-	var widths []int
-	for _, row := range rows {
-		for j, cell := range row {
-			if j == len(widths) {
-				widths = append(widths, 0)
-			}
-			widths[j] = max(widths[j], width(cell))
-		}
-	}
-	for _, row := range rows {
-		var text strings.Builder
-		for j, cell := range row {
-			if widths[j] > 0 {
-				text.WriteString("  " + cell + strings.Repeat(" ", widths[j]-width(cell)))
-			}
-		}
-		r.line("%s", strings.TrimRight(text.String(), " "))
-	}
+type reportCommand struct {
+	output
+	drawing
 }
 
-func width(text string) int {
-	count := 0
-	for _, r := range text {
-		if !unicode.Is(unicode.Mn, r) {
-			count++
+func newReportCommand() *cobra.Command {
+	c := &reportCommand{}
+	cmd := &cobra.Command{
+		Use:               "report DIR",
+		Short:             "Write stored results as one web page",
+		Long:              "Write " + store.ReportFile + " from the stored results of design, iterate or sweep. It needs no log and no network.",
+		Example:           "  rpi report results/cstr",
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
+		RunE:              c.run,
+	}
+	c.output.register(cmd, sameOutUsage)
+	cmd.Flags().BoolVar(&c.linear, "linear", false, linearUsage)
+	return cmd
+}
+
+func (c *reportCommand) run(_ *cobra.Command, args []string) error {
+	report, err := c.read(args[0])
+	if err != nil {
+		return err
+	}
+	folder, err := c.lock(args[0])
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	file, err := reportFile(folder, report)
+	if err != nil {
+		return err
+	}
+	paths, err := folder.Save(file)
+	if err != nil {
+		return err
+	}
+	return show(&c.output, map[string]string{"report": paths[0]}, paths, func(*printout) {})
+}
+
+func (c *reportCommand) read(folder string) (report page.Report, err error) {
+	d, results, err := store.ReadAny(folder)
+	if err != nil {
+		return report, err
+	}
+	if d == nil && results == nil {
+		return report, fmt.Errorf("%s is not a folder with a %s or a %s; design, iterate and sweep make one", folder, store.DesignFile, store.ResultsFile)
+	}
+	if d != nil {
+		report = designReport(d, folder)
+	}
+	if results != nil {
+		var summary printout
+		summary.results(results)
+		report.Name, report.Study = results.Name, &page.Study{Summary: summary.blocks, Sheets: c.figures(results)}
+		if spec, err := os.ReadFile(filepath.Join(folder, store.SpecFile)); err == nil && d == nil { // or it may be the design's
+			report.Study.Spec = string(spec)
 		}
 	}
-	return count
+	return report, nil
 }
 
-// A titled is a matrix with a heading.
-type titled struct {
-	title  string
-	rows   result.Matrix
-	digits int
+func designReport(d *result.Design, folder string) page.Report {
+	return page.Report{Name: d.Name, Design: d, Export: textfile.ShellWords("rpi", "export", folder, "--lang", "c")}
 }
 
-// matrices prints the matrices that exist, side by side.
-func (r *report) matrices(all ...titled) {
-	all = slices.DeleteFunc(all, func(m titled) bool { return m.rows == nil })
-	if len(all) == 0 {
+func reportFile(folder *store.Folder, report page.Report) (store.File, error) {
+	if err := folder.SpareUnmarked(store.ReportFile, page.Mark); err != nil {
+		return store.File{}, err
+	}
+	html, err := report.HTML()
+	return store.Bytes(store.ReportFile, html), err
+}
+
+// results prints those of iterate or of a sweep.
+func (r *printout) results(results *result.Results) {
+	if results.Summary != nil {
+		r.sweep(results, false)
 		return
 	}
-	rows := make([][]string, 1+len(all[0].rows))
-	for _, m := range all {
-		rows[0] = append(rows[0], m.title+"  ")
-		for i, line := range m.lines() {
-			rows[1+i] = append(rows[1+i], line+"  ")
-		}
+	for _, run := range results.Runs {
+		r.run(run, results.Reference)
 	}
-	r.table(rows)
-}
-
-func (m titled) lines() []string {
-	lines := make([]string, len(m.rows))
-	for j := range m.rows[0] {
-		cells, widest := make([]string, len(m.rows)), 0
-		for i, row := range m.rows {
-			cells[i] = strconv.FormatFloat(row[j], 'g', m.digits, 64)
-			widest = max(widest, len(cells[i]))
-		}
-		for i, cell := range cells {
-			if lines[i] += fmt.Sprintf("%*s", widest, cell); j+1 < len(m.rows[0]) {
-				lines[i] += "  "
-			}
-		}
-	}
-	return lines
-}
-
-// paths lists what was written, without the files that only rpi reads.
-func (r *report) paths(paths []string) {
-	if len(paths) > 0 {
-		r.line("")
-	}
-	for _, path := range paths {
-		if !store.IsInternal(filepath.Base(path)) {
-			r.line("wrote %s", path)
-		}
-	}
-}
-
-// short formats a measured value. One that does not exist is a dash.
-func short[T ~float64](value T) string {
-	switch v := float64(value); {
-	case math.IsNaN(v):
-		return "-"
-	case math.IsInf(v, 1):
-		return "inf"
-	default:
-		return strconv.FormatFloat(v, 'g', 3, 64)
-	}
-}
-
-// withoutEmptyColumns drops the columns that have only dashes below the heading.
-func withoutEmptyColumns(rows [][]string) [][]string {
-	for j := len(rows[0]) - 1; j >= 0; j-- {
-		if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[j] != "-" && row[j] != "" }) {
-			for i := range rows {
-				rows[i] = slices.Delete(rows[i], j, j+1)
-			}
-		}
-	}
-	return rows
 }

@@ -25,14 +25,16 @@ func newRootCommand() *cobra.Command {
 		Use:   "rpi",
 		Short: "Learn LQR gains from data, and measure how far to trust them",
 		Long: `rpi learns the LQR gain of a continuous-time linear plant from data alone, by
-policy iteration, and measures how that stands up to disturbances.
+policy iteration, and measures how that stands up to disturbances. From the log
+of a real rig it designs a digital controller, judges it, and writes its code.
 
 A spec is a YAML file or the name of a built-in one; the default is cstr, the
-reactor of Pang, Bian and Jiang. The control is u = -Kx throughout.
+reactor of Pang, Bian and Jiang. A gain K is applied as u = -Kx.
 
 Exit status: 0 done, 1 no usable answer, 2 bad input, 130 interrupted.`,
 		Example: `  rpi sweep --xi 0.01,0.5        draw the paper's Fig. 1
-  rpi iterate --data run.csv     learn a gain from your own log
+  rpi design --data run.csv      get a digital controller from a rig's log
+  rpi iterate --data run.csv     learn the continuous gain from a log of every state
   rpi init > plant.yaml          start a spec of your own`,
 		Version:       buildVersion(),
 		SilenceUsage:  true,
@@ -41,8 +43,8 @@ Exit status: 0 done, 1 no usable answer, 2 bad input, 130 interrupted.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(newSimulateCommand(), newIterateCommand(), newDesignCommand(), newSweepCommand(), newPlotCommand(),
-		newLQRCommand(), newVerifyCommand(), newMergeCommand(), newInitCommand(), newSchemaCommand())
+	root.AddCommand(newSimulateCommand(), newIterateCommand(), newDesignCommand(), newExportCommand(), newSweepCommand(), newPlotCommand(),
+		newReportCommand(), newLQRCommand(), newVerifyCommand(), newMergeCommand(), newInitCommand(), newSchemaCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Example = "  source <(rpi completion bash)"

@@ -72,7 +72,7 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	return show(&c.output, d, paths, func(r *report) {
+	return show(&c.output, d, paths, func(r *printout) {
 		r.line("%s: n = %d, m = %d, ξ = %v, seed %d", study.Spec.Name, d.N, d.M, d.Xi, d.Seed)
 		r.line("%d windows of %v, in steps of %.6g", len(d.Ixx), d.Dt, d.Step)
 		r.line("rank %d of the %d needed", d.Rank, d.RequiredRank)
@@ -105,7 +105,7 @@ func (c *simulateCommand) play(ctx context.Context, s *spec.Spec) error {
 	if err != nil {
 		return err
 	}
-	return show(&c.output, rigAnswer{result.Format, log.Len(), s.Outputs, s.Inputs, s.SampleTime(), s.Seed, paths[0]}, paths, func(r *report) {
+	return show(&c.output, rigAnswer{result.Format, log.Len(), s.Outputs, s.Inputs, s.SampleTime(), s.Seed, paths[0]}, paths, func(r *printout) {
 		r.line("%s: %d rows of %d sensors and %d inputs, every %v", s.Name, log.Len(), s.Outputs, s.Inputs, s.SampleTime())
 		r.line("next: %s", textfile.ShellWords("rpi", "design", paths[1], "--data", paths[0]))
 	})

@@ -25,21 +25,23 @@ func showSweep(o *output, d *drawing, folder *store.Folder, results *result.Resu
 			return err
 		}
 	}
-	return show(o, results, append(figures, tables...), func(r *report) {
-		cells := results.Summary.Cells
-		if len(cells) == 0 {
-			r.line("this shard has no runs")
-			return
-		}
-		if len(results.Runs) == len(cells) {
-			r.runs(results)
-		} else {
-			r.cells(results)
-		}
-		if len(results.Summary.Series) < len(cells) && len(results.Runs) != len(cells) || o.cmd.Flags().Changed("epsilon") {
-			r.series(results)
-		}
-	})
+	return show(o, results, append(figures, tables...), func(r *printout) { r.sweep(results, o.cmd.Flags().Changed("epsilon")) })
+}
+
+func (r *printout) sweep(results *result.Results, withSeries bool) {
+	cells := results.Summary.Cells
+	if len(cells) == 0 {
+		r.line("this shard has no runs")
+		return
+	}
+	if len(results.Runs) == len(cells) {
+		r.runs(results)
+	} else {
+		r.cells(results)
+	}
+	if len(results.Summary.Series) < len(cells) && len(results.Runs) != len(cells) || withSeries {
+		r.series(results)
+	}
 }
 
 func settingCells(s result.Setting, varied []string) []string {
@@ -54,7 +56,7 @@ func settingHeader(varied []string, more ...string) [][]string {
 	return [][]string{slices.Concat([]string{"ξ", "gain", "method"}, varied, more)}
 }
 
-func (r *report) runs(results *result.Results) {
+func (r *printout) runs(results *result.Results) {
 	rows := settingHeader(results.Varied, "iterations", "‖P̃−P*‖", "stability", "status", "verdict")
 	for _, run := range results.Runs {
 		stability := "-"
@@ -67,7 +69,7 @@ func (r *report) runs(results *result.Results) {
 	r.table(withoutEmptyColumns(rows))
 }
 
-func (r *report) cells(results *result.Results) {
+func (r *printout) cells(results *result.Results) {
 	rows := settingHeader(results.Varied, "runs", "median ‖P̃−P*‖", "10 %", "90 %", "lost stability (95 % interval)", "lost rank")
 	for _, c := range results.Summary.Cells {
 		lost, rank := fmt.Sprintf("%5.1f %%  (%.1f to %.1f)", 100*c.Lost, 100*c.LostLow, 100*c.LostHigh), "-"
@@ -79,7 +81,7 @@ func (r *report) cells(results *result.Results) {
 	r.table(withoutEmptyColumns(rows))
 }
 
-func (r *report) series(results *result.Results) {
+func (r *printout) series(results *result.Results) {
 	r.line("\nThe largest ξ up to which 95 %% of draws stay stabilizing and end within ε = %s:", short(results.Summary.Epsilon))
 	rows := settingHeader(results.Varied, "tolerated ξ", "order of the error in ξ")
 	for _, s := range results.Summary.Series {

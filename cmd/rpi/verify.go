@@ -65,7 +65,7 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	err = show(&c.output, verifyAnswer{result.Format, tested}, append(tables, figures...), func(r *report) { r.claims(tested) })
+	err = show(&c.output, verifyAnswer{result.Format, tested}, append(tables, figures...), func(r *printout) { r.claims(tested) })
 	for _, claim := range tested {
 		if claim.Holds != nil && !*claim.Holds {
 			err = errors.Join(err, noAnswer{fmt.Errorf("%s fails: %s", claim.Name, claim.Reason)})
@@ -74,7 +74,7 @@ func (c *verifyCommand) run(cmd *cobra.Command, args []string) error {
 	return err
 }
 
-func (r *report) claims(tested []result.Claim) {
+func (r *printout) claims(tested []result.Claim) {
 	rows := [][]string{{"claim", "result", "statement and measured figures"}}
 	for _, claim := range tested {
 		outcome := "not tested"

@@ -11,7 +11,7 @@ import (
 // for each ξ and a column for each initial gain.
 func (d drawing) convergence() *Sheet {
 	rows, columns := evenly(d.xis, mostRows), evenly(d.gains, mostColumns)
-	s := &Sheet{Name: "convergence", columns: len(columns), xLabel: Math("iteration $i$"), yLabel: Math(errorLabel), xScale: whole, yScale: d.yScale}
+	s := &Sheet{Name: "convergence", Title: "Convergence", columns: len(columns), xLabel: Math("iteration $i$"), yLabel: Math(errorLabel), xScale: whole, yScale: d.yScale}
 	if !d.scored {
 		s.yLabel = Math(`change $‖K̂_i − K̂_{i−1}‖_\F$`)
 	}

@@ -25,6 +25,13 @@ func (l look) colour() color.NRGBA {
 	return color.NRGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 255}
 }
 
+// shade is the colour of a band.
+func (l look) shade() color.NRGBA {
+	colour := l.colour()
+	colour.A = 48
+	return colour
+}
+
 func (l look) marker() draw.GlyphStyle {
 	shapes := [looks]draw.GlyphDrawer{
 		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{},
@@ -43,6 +50,9 @@ type curve struct {
 	low, high []float64 // a band, or nil
 	dashed    bool      // a bound or a fit, without markers
 	thin      bool      // dense data, without markers
+	bare      bool      // without markers
+	broken    bool      // the line stops at a NaN
+	dotted    bool      // marks alone
 	failure   string    // what the cross means
 }
 
@@ -57,7 +67,9 @@ func (cv curve) stroke() draw.LineStyle {
 	return style
 }
 
-func (cv curve) hasMarkers() bool { return !cv.dashed && !cv.thin && len(cv.x) <= 40 || len(cv.x) == 1 }
+func (cv curve) hasMarkers() bool {
+	return !cv.dashed && !cv.thin && !cv.bare && len(cv.x) <= 40 || len(cv.x) == 1
+}
 
 // Plot implements plot.Plotter.
 func (cv curve) Plot(c draw.Canvas, p *plot.Plot) {
@@ -65,25 +77,34 @@ func (cv curve) Plot(c draw.Canvas, p *plot.Plot) {
 	at := func(x, y float64) vg.Point {
 		return vg.Point{X: toX(min(max(x, p.X.Min), p.X.Max)), Y: toY(min(max(y, p.Y.Min), p.Y.Max))}
 	}
+	if cv.dotted {
+		points := make([]vg.Point, len(cv.x))
+		for i, x := range cv.x {
+			points[i] = at(x, cv.y[i])
+		}
+		markDots(c, points, cv.look.colour())
+		return
+	}
 	var line, upper, lower []vg.Point
 	for i, x := range cv.x {
-		if cv.low != nil && !math.IsInf(cv.low[i], 1) {
+		if cv.low != nil && !math.IsInf(cv.low[i], 1) && !math.IsNaN(cv.low[i]+cv.high[i]) {
 			lower, upper = append(lower, at(x, cv.low[i])), append(upper, at(x, cv.high[i]))
 		}
 	}
 	if len(lower) > 0 {
 		slices.Reverse(upper)
-		shade := cv.look.colour()
-		shade.A = 48
-		c.FillPolygon(shade, append(lower, upper...))
+		c.FillPolygon(cv.look.shade(), append(lower, upper...))
 	}
 	for i, y := range cv.y {
 		if !math.IsNaN(y) && !math.IsInf(y, 1) {
 			line = append(line, at(cv.x[i], y))
 		}
-	}
-	if len(line) > 1 {
-		c.StrokeLines(cv.stroke(), line)
+		if last := i+1 == len(cv.y); last || cv.broken && math.IsNaN(y) {
+			if len(line) > 1 {
+				c.StrokeLines(cv.stroke(), line)
+			}
+			line = nil
+		}
 	}
 	for i, y := range cv.y {
 		switch point := cv.x[i]; {
@@ -110,6 +131,23 @@ func markCross(c draw.Canvas, at vg.Point, colour color.Color) {
 	style := draw.LineStyle{Color: colour, Width: 1.8}
 	c.StrokeLine2(style, at.X-arm, at.Y-arm, at.X+arm, at.Y+arm)
 	c.StrokeLine2(style, at.X-arm, at.Y+arm, at.X+arm, at.Y-arm)
+}
+
+// markDots draws small squares in one path, and leaves out those that others would cover.
+func markDots(c draw.Canvas, points []vg.Point, colour color.Color) {
+	const side = 2
+	var path vg.Path
+	taken := map[vg.Point]bool{}
+	for _, p := range points {
+		cell := vg.Point{X: vg.Length(math.Round(float64(p.X))), Y: 2 * vg.Length(math.Round(float64(p.Y)/2))}
+		if !taken[cell] {
+			taken[cell] = true
+			path.Move(cell.Sub(vg.Point{Y: 1}))
+			path.Line(cell.Add(vg.Point{Y: 1}))
+		}
+	}
+	c.SetLineStyle(draw.LineStyle{Color: colour, Width: side})
+	c.Stroke(path)
 }
 
 func markZero(c draw.Canvas, tip vg.Point, colour color.Color) {

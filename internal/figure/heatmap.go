@@ -50,7 +50,7 @@ func (d drawing) heatmap() *Sheet {
 	}
 	all := distinct(d.settings, title)
 	titles, shades := evenly(all, mostPanels), newShades(d.Summary.Cells)
-	s := &Sheet{Name: "heatmap", columns: min(2, len(titles)), xLabel: across.name, yLabel: up.name, extraKeys: shades.keys()}
+	s := &Sheet{Name: "heatmap", Title: "Over the grid", columns: min(2, len(titles)), xLabel: across.name, yLabel: up.name, extraKeys: shades.keys()}
 	for _, t := range titles {
 		s.panels = append(s.panels, panel{title: t, heat: &heat{across: distinct(d.settings, across.value), up: distinct(d.settings, up.value), shades: shades}})
 	}

@@ -47,6 +47,10 @@ func (s *Sheet) keys() []key {
 }
 
 func (cv curve) sample(c draw.Canvas, centre vg.Point) {
+	if cv.dotted {
+		markDots(c, []vg.Point{centre, centre.Add(vg.Point{X: 5}), centre.Sub(vg.Point{X: 5})}, cv.look.colour())
+		return
+	}
 	c.StrokeLine2(cv.stroke(), centre.X-8, centre.Y, centre.X+8, centre.Y)
 	if cv.hasMarkers() {
 		c.DrawGlyphNoClip(cv.look.marker(), centre)

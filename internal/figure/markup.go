@@ -54,8 +54,9 @@ func Math(label string) string {
 }
 
 // plain makes a user's text safe to draw, and short enough to fit.
-func plain(text string) string {
-	const longest = 36
+func plain(text string) string { return shortened(text, 36) }
+
+func shortened(text string, longest int) string {
 	runes := []rune(unstyled(text))
 	if len(runes) > longest {
 		return string(runes[:longest-1]) + "…"

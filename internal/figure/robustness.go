@@ -34,7 +34,7 @@ func (d drawing) againstXi(s *Sheet, add func(p *panel, cv curve, series result.
 }
 
 func (d drawing) errorAgainstXi() *Sheet {
-	s := &Sheet{Name: "error-vs-xi", yLabel: Math(finalLabel), yScale: logarithmic}
+	s := &Sheet{Name: "error-vs-xi", Title: "The final error against ξ", yLabel: Math(finalLabel), yScale: logarithmic}
 	if d.draws > 1 {
 		s.extraKeys = []key{d.bandKey()}
 	}
@@ -68,7 +68,7 @@ func fitted(series result.Series, measured curve) curve {
 
 func (d drawing) failuresAgainstXi() *Sheet {
 	s := &Sheet{
-		Name: "failures", yLabel: "runs that lost stability (%)", yIncludes: []float64{0, 5},
+		Name: "failures", Title: "Lost stability against ξ", yLabel: "runs that lost stability (%)", yIncludes: []float64{0, 5},
 		extraKeys: []key{{label: fmt.Sprintf("share of %d draws, with its 95 %% interval", d.draws)}},
 	}
 	return d.againstXi(s, func(p *panel, cv curve, _ result.Series, cells []result.Cell) {

@@ -25,7 +25,8 @@ func Formats() []string { return []string{"png", "svg", "pdf"} }
 
 // A Sheet is one figure: a grid of panels above a legend.
 type Sheet struct {
-	Name string // of its file, without the extension
+	Name           string // of its file, without the extension
+	Title, Caption string // for a page
 
 	panels         []panel // row by row
 	columns        int
@@ -34,6 +35,7 @@ type Sheet struct {
 	ownY           bool      // each panel has its own vertical range
 	yIncludes      []float64 // values that the vertical axis must show
 	wide           bool      // a panel takes the width of two
+	low            bool      // and has little height
 	extraKeys      []key
 }
 
@@ -45,8 +47,25 @@ type panel struct {
 
 // Draw returns the sheet as a file in one of the Formats.
 func (s *Sheet) Draw(format string) ([]byte, error) {
+	if format != "svg" {
+		return s.draw(format, typesetter{})
+	}
+	picture, err := s.draw(format, typesetter{searchable: true})
+	// A label's own < is escaped, so only tags match.
+	return bytes.ReplaceAll(picture, []byte("<text "), []byte(`<text fill-opacity="0" `)), err
+}
+
+// Inline returns the sheet as an svg element for a page, which supplies the font.
+func (s *Sheet) Inline() ([]byte, error) {
+	picture, err := s.draw("svg", typesetter{live: true})
+	if err != nil {
+		return nil, err
+	}
+	return picture[bytes.Index(picture, []byte("<svg")):], nil
+}
+
+func (s *Sheet) draw(format string, set typesetter) ([]byte, error) {
 	const dotsPerInch = 170
-	set := typesetter{searchable: format == "svg"}
 	rows := (len(s.panels) + s.columns - 1) / s.columns
 	// Two panels span the page of a two-column journal.
 	panelWidth, panelHeight := vg.Length(250), vg.Length(175)
@@ -54,6 +73,9 @@ func (s *Sheet) Draw(format string) ([]byte, error) {
 		panelWidth = 500
 	} else if s.columns == 1 {
 		panelWidth, panelHeight = 360, 230
+	}
+	if s.low {
+		panelHeight = 85 + 55/vg.Length(rows)
 	}
 	width := panelWidth * vg.Length(s.columns)
 	legend := wrapKeys(s.keys(), set.style(9.5), width)
@@ -79,13 +101,8 @@ func (s *Sheet) Draw(format string) ([]byte, error) {
 	drawLegend(c, legend, set.style(9.5))
 	s.drawPanels(draw.Crop(c, 0, 0, legendHeight, 0), rows, set)
 	var picture bytes.Buffer
-	if _, err := canvas.WriteTo(&picture); err != nil {
-		return nil, err
-	}
-	if set.searchable { // a label's own < is escaped, so only tags match
-		return bytes.ReplaceAll(picture.Bytes(), []byte("<text "), []byte(`<text fill-opacity="0" `)), nil
-	}
-	return picture.Bytes(), nil
+	_, err := canvas.WriteTo(&picture)
+	return picture.Bytes(), err
 }
 
 func (t typesetter) style(size vg.Length) text.Style {
@@ -125,7 +142,7 @@ func (s *Sheet) plot(i int, set typesetter) *plot.Plot {
 	p, content := plot.New(), s.panels[i]
 	p.BackgroundColor = nil
 	p.Title.Text, p.Title.Padding = content.title, 4
-	if len(s.panels) > 1 && len(s.panels) <= 26 && content.title != "" {
+	if len(s.panels) > 1 && len(s.panels) <= 26 && content.title != "" && !s.low {
 		p.Title.Text = fmt.Sprintf("(%c) %s", 'a'+i, content.title)
 	}
 	restyle := func(style *text.Style, size vg.Length) { style.Handler, style.Font.Size = set, size }
@@ -157,9 +174,16 @@ func (s *Sheet) extents(i int) (x, y extent) {
 	y.include(s.yIncludes...)
 	for j, p := range s.panels {
 		for _, cv := range p.curves {
-			if x.include(cv.x...); j == i || !s.ownY {
+			if x.include(cv.x...); (j == i || !s.ownY) && !cv.dotted {
 				y.include(slices.Concat(cv.y, cv.low, cv.high)...)
 			}
+		}
+	}
+	// A mark far off the scale must not flatten the curves.
+	floor, ceiling := y.low-(y.high-y.low)/2, y.high+(y.high-y.low)/2
+	for _, cv := range s.panels[i].curves {
+		if cv.dotted {
+			y.include(min(max(floor, slices.Min(cv.y)), ceiling), min(max(floor, slices.Max(cv.y)), ceiling))
 		}
 	}
 	return x, y

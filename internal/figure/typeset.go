@@ -18,6 +18,7 @@ import (
 // PDF fonts have no ξ, and an SVG's viewer may lack the font.
 type typesetter struct {
 	searchable bool // also write each label as text, for the sheet to make invisible
+	live       bool // write only text, which is a twentieth of the bytes
 }
 
 // A glyph is one placed character.
@@ -66,6 +67,10 @@ func (t typesetter) layout(label string, f font.Font) (glyphs []glyph, width vg.
 			}
 			width += 0.42 * size
 		default:
+			if t.live && drawable(r, face) != string(r) { // the browser finds a font for it
+				glyphs, width = append(glyphs, glyph{r, face, vg.Point{X: width, Y: rise}}), width+size
+				continue
+			}
 			for _, shown := range drawable(r, face) {
 				glyphs = append(glyphs, glyph{shown, face, vg.Point{X: width, Y: rise}})
 				width += face.Width(string(shown))
@@ -94,6 +99,10 @@ func (t typesetter) Draw(c vg.Canvas, label string, style text.Style, at vg.Poin
 		c.Rotate(style.Rotation)
 	}
 	origin := vg.Point{X: vg.Length(style.XAlign) * width, Y: vg.Length(style.YAlign)*(extents.Ascent+extents.Descent) + extents.Descent}
+	if t.live {
+		writeRuns(c, glyphs, origin)
+		return
+	}
 	var shapes vg.Path
 	for _, g := range glyphs {
 		g.at = g.at.Add(origin)
@@ -104,6 +113,18 @@ func (t typesetter) Draw(c vg.Canvas, label string, style text.Style, at vg.Poin
 	}
 	if t.searchable {
 		c.FillString(t.Cache().Lookup(style.Font, style.Font.Size), origin, unstyled(label))
+	}
+}
+
+// writeRuns writes as one string each run of glyphs that follow each other in one face.
+func writeRuns(c vg.Canvas, glyphs []glyph, origin vg.Point) {
+	for len(glyphs) > 0 {
+		first, run, end := glyphs[0], "", glyphs[0].at
+		for len(glyphs) > 0 && glyphs[0].face.Font == first.face.Font && glyphs[0].at == end {
+			next := string(glyphs[0].r)
+			run, end.X, glyphs = run+next, end.X+first.face.Width(next), glyphs[1:]
+		}
+		c.FillString(first.face, first.at.Add(origin), run)
 	}
 }
 

@@ -173,3 +173,10 @@ func (c Linear) run() func(y []float64) []float64 {
 		return u
 	}
 }
+
+// Stepper returns the plant from rest, as a function from one sample's inputs to the
+// next sample's sensors, free of noise.
+func (t Truth) Stepper() func(u []float64) (y []float64) {
+	a, b, c, _, _ := t.sampled()
+	return Linear{rowsOf(a), rowsOf(b), rowsOf(product(c, a)), rowsOf(product(c, b))}.run()
+}

@@ -30,6 +30,10 @@ type Design struct {
 	Law        *Law       `json:"law"`
 	Cleaning   *Cleaning  `json:"cleaning"` // nil without a log
 	Evidence   Evidence   `json:"evidence"`
+
+	// These made it. Their paths start from where the command ran.
+	Command string `json:"command"`
+	Spec    string `json:"spec"`
 }
 
 // A Model is x⁺ = Ax + B(u−u0) + Le, y = y0 + Cx + e, with the dead time among its states.

@@ -118,6 +118,21 @@ func (f *Folder) Spare(inputs ...string) error {
 	return nil
 }
 
+// SpareUnmarked returns an error if a file exists and lacks, near its start, the mark
+// that rpi gives files of its kind.
+func (f *Folder) SpareUnmarked(name, mark string) error {
+	if Exists(f.Join(name)) && !f.HasMarked(name, mark) {
+		return fmt.Errorf("%s is not rpi's own, and would be replaced; move it, or choose another --out", f.Join(name))
+	}
+	return nil
+}
+
+// HasMarked reports whether a file exists with a mark near its start.
+func (f *Folder) HasMarked(name, mark string) bool {
+	content, _ := os.ReadFile(f.Join(name)) // one that cannot be read has none
+	return bytes.Contains(content[:min(len(content), 256)], []byte(mark))
+}
+
 // SameFile reports whether two paths lead to one file or folder that exists.
 func SameFile(a, b string) bool {
 	first, err := os.Stat(a)
