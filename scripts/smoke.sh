@@ -19,4 +19,10 @@ for shard in 1 2; do
 done
 "$rpi" merge results/smoke/shard-* --quiet
 "$rpi" plot results/smoke --format svg,pdf --quiet
+"$rpi" report results/smoke --quiet
+"$rpi" schema >/dev/null
+"$rpi" simulate heaters --quiet
+"$rpi" design heaters --data results/heaters/trajectory.csv --quiet
+"$rpi" export results/heaters --quiet
+"$rpi" plot results/heaters --quiet
 "$rpi" sweep --xi 0.01,0.5

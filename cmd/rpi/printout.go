@@ -26,9 +26,14 @@ func (r *printout) line(format string, args ...any) {
 	r.blocks = append(r.blocks, page.Block{Text: text})
 }
 
-// table aligns the rows' cells. text/tabwriter would count the tilde of P̃ as a
-// column.
 func (r *printout) table(rows [][]string) {
+	r.align(rows)
+	r.blocks = append(r.blocks, page.Block{Rows: rows})
+}
+
+// align prints the rows' cells. text/tabwriter would count the tilde of P̃ as a
+// column.
+func (r *printout) align(rows [][]string) {
 	var widths []int
 	for _, row := range rows {
 		for j, cell := range row {
@@ -47,7 +52,6 @@ func (r *printout) table(rows [][]string) {
 		}
 		r.WriteString(strings.TrimRight(text.String(), " ") + "\n")
 	}
-	r.blocks = append(r.blocks, page.Block{Rows: rows})
 }
 
 func width(text string) int {
@@ -80,7 +84,26 @@ func (r *printout) matrices(all ...titled) {
 			rows[1+i] = append(rows[1+i], line+"  ")
 		}
 	}
-	r.table(rows)
+	r.align(rows)
+	const mostColumns = 8 // that a phone shows
+	for _, m := range all {
+		r.blocks = append(r.blocks, page.Block{Text: m.title + ":"})
+		for from, count := 0, len(m.rows[0]); from < count; from += mostColumns {
+			r.blocks = append(r.blocks, page.Block{Rows: m.cells(from, min(from+mostColumns, count))})
+		}
+	}
+}
+
+// cells returns some columns below a heading of the states.
+func (m titled) cells(from, to int) [][]string {
+	rows := make([][]string, 1+len(m.rows))
+	for j := from; j < to; j++ {
+		rows[0] = append(rows[0], "x"+strconv.Itoa(j+1))
+		for i, row := range m.rows {
+			rows[1+i] = append(rows[1+i], strconv.FormatFloat(row[j], 'g', min(m.digits, 4), 64))
+		}
+	}
+	return rows
 }
 
 func (m titled) lines() []string {

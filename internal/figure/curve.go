@@ -62,7 +62,7 @@ func (cv curve) stroke() draw.LineStyle {
 		style.Width, style.Dashes = 0.9, []vg.Length{4, 2.5}
 	}
 	if cv.thin {
-		style.Width = 0.5
+		style.Width = 0.6
 	}
 	return style
 }

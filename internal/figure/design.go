@@ -10,7 +10,7 @@ import (
 
 const (
 	timeLabel      = "time"
-	frequencyLabel = "frequency, in radians per unit of time"
+	frequencyLabel = "frequency, in rad per unit of time"
 
 	// mostSignals is how many sensors, and how many inputs, a grid of responses shows.
 	mostSignals = 4
@@ -41,7 +41,7 @@ type designView struct{ *result.Design }
 
 // trace is a line through dense data.
 func trace(label string, colour look, line result.Line) curve {
-	return curve{label: label, look: colour, x: line.X, y: line.Y, thin: true, broken: true}
+	return curve{label: label, look: colour, x: line.X, y: line.Y, thin: len(line.X) > 800, bare: true, broken: true}
 }
 
 func smooth(label string, colour look, line result.Line) curve {
@@ -57,13 +57,10 @@ func level(label string, colour look, across result.Line, y float64) curve {
 func (v designView) strips(name, title, caption string, curves func(result.SensorTrace) []curve) *Sheet {
 	s := &Sheet{Name: name, Title: title, Caption: caption, columns: 1, xLabel: timeLabel, ownY: true, wide: true, low: true}
 	for i, sensor := range v.Evidence.Sensors {
-		s.panels = append(s.panels, panel{yLabel: axisName(v.Outputs[i]), curves: curves(sensor)})
+		s.panels = append(s.panels, panel{title: plain(v.Outputs[i]), curves: curves(sensor)})
 	}
 	return s
 }
-
-// axisName shortens a signal's name to the height of a low panel.
-func axisName(name string) string { return shortened(name, 16) }
 
 func (v designView) log() *Sheet {
 	s := v.strips("log", "The log", "Wild readings were left out of the fit. One that is far off the scale stands on the edge.", func(t result.SensorTrace) []curve {
@@ -76,7 +73,7 @@ func (v designView) log() *Sheet {
 		return curves
 	})
 	for j, input := range v.Evidence.Inputs {
-		s.panels = append(s.panels, panel{yLabel: axisName(v.Inputs[j]), curves: []curve{trace("input", green, input)}})
+		s.panels = append(s.panels, panel{title: plain(v.Inputs[j]), curves: []curve{trace("input", green, input)}})
 	}
 	return s
 }
@@ -111,7 +108,7 @@ func (v designView) responses(name, title, caption, xLabel string, x, y scale, b
 			band := bands[i*len(v.Inputs)+j]
 			cv := smooth("", blue, band.Line)
 			cv.low, cv.high = band.Low, band.High
-			p := panel{yLabel: axisName(sensor), curves: []curve{cv}}
+			p := panel{yLabel: plain(sensor), curves: []curve{cv}}
 			if i == 0 {
 				p.title = "from " + plain(input)
 			}
@@ -149,7 +146,7 @@ func (v designView) trials(kind string) *Sheet {
 			if kind == result.SetpointTrial && t.Signal == i+1 {
 				setpoint += t.Size
 			}
-			s.panels = append(s.panels, panel{yLabel: axisName(name), curves: []curve{level("setpoint", black, t.Outputs[i], setpoint), smooth("sensor", blue, t.Outputs[i])}})
+			s.panels = append(s.panels, panel{yLabel: plain(name), curves: []curve{level("setpoint", black, t.Outputs[i], setpoint), smooth("sensor", blue, t.Outputs[i])}})
 		}
 	}
 	s.noteOmissions("sensors", v.Outputs, len(s.panels)/len(trials))
@@ -162,7 +159,7 @@ func (v designView) trials(kind string) *Sheet {
 					curves = append(curves, level("limit", red, t.Inputs[j], end))
 				}
 			}
-			s.panels = append(s.panels, panel{yLabel: axisName(name), curves: curves})
+			s.panels = append(s.panels, panel{yLabel: plain(name), curves: curves})
 		}
 	}
 	for column, t := range trials {

@@ -55,13 +55,20 @@ func (s *Sheet) Draw(format string) ([]byte, error) {
 	return bytes.ReplaceAll(picture, []byte("<text "), []byte(`<text fill-opacity="0" `)), err
 }
 
-// Inline returns the sheet as an svg element for a page, which supplies the font.
+// Inline returns the sheet as an svg element for a page, which supplies the font. Each
+// text is held to its width, in case that font is another.
 func (s *Sheet) Inline() ([]byte, error) {
-	picture, err := s.draw("svg", typesetter{live: true})
+	var widths []vg.Length
+	picture, err := s.draw("svg", typesetter{live: &widths})
 	if err != nil {
 		return nil, err
 	}
-	return picture[bytes.Index(picture, []byte("<svg")):], nil
+	parts := bytes.Split(picture[bytes.Index(picture, []byte("<svg")):], []byte("<text "))
+	element := slices.Clone(parts[0])
+	for i, width := range widths {
+		element = fmt.Appendf(element, `<text textLength="%.2f" lengthAdjust="spacingAndGlyphs" %s`, width, parts[i+1])
+	}
+	return element, nil
 }
 
 func (s *Sheet) draw(format string, set typesetter) ([]byte, error) {
@@ -75,7 +82,7 @@ func (s *Sheet) draw(format string, set typesetter) ([]byte, error) {
 		panelWidth, panelHeight = 360, 230
 	}
 	if s.low {
-		panelHeight = 85 + 55/vg.Length(rows)
+		panelHeight = 100 + 55/vg.Length(rows)
 	}
 	width := panelWidth * vg.Length(s.columns)
 	legend := wrapKeys(s.keys(), set.style(9.5), width)
@@ -130,12 +137,25 @@ func (s *Sheet) drawPanels(c draw.Canvas, rows int, set typesetter) {
 		p.Draw(canvas)
 		area := p.DataCanvas(canvas)
 		if i%s.columns == 0 {
-			c.FillText(up, vg.Point{X: c.Min.X + 11, Y: area.Center().Y}, cmp.Or(content.yLabel, s.yLabel))
+			style, label := squeezed(up, cmp.Or(content.yLabel, s.yLabel), min(canvas.Size().Y+4, 2*(c.Max.Y-area.Center().Y)))
+			c.FillText(style, vg.Point{X: c.Min.X + 11, Y: area.Center().Y}, label)
 		}
 		if i+s.columns >= len(s.panels) {
-			c.FillText(across, vg.Point{X: area.Center().X, Y: canvas.Min.Y - 9}, s.xLabel)
+			style, label := squeezed(across, s.xLabel, area.Size().X+10)
+			c.FillText(style, vg.Point{X: area.Center().X, Y: canvas.Min.Y - 9}, label)
 		}
 	}
+}
+
+// squeezed makes a label smaller, and then shorter, until it has room.
+func squeezed(style text.Style, label string, room vg.Length) (text.Style, string) {
+	for style.Width(label) > room && style.Font.Size > 8 {
+		style.Font.Size -= 0.5
+	}
+	for runes := []rune(label); style.Width(label) > room && len(runes) > 1; label = string(runes) + "…" {
+		runes = runes[:len(runes)-1]
+	}
+	return style, label
 }
 
 func (s *Sheet) plot(i int, set typesetter) *plot.Plot {

@@ -18,14 +18,18 @@ import (
 // PDF fonts have no ξ, and an SVG's viewer may lack the font.
 type typesetter struct {
 	searchable bool // also write each label as text, for the sheet to make invisible
-	live       bool // write only text, which is a twentieth of the bytes
+
+	// live, if set, takes the width of each text, and no shapes are drawn. That is a
+	// twentieth of the bytes.
+	live *[]vg.Length
 }
 
 // A glyph is one placed character.
 type glyph struct {
-	r    rune
-	face font.Face
-	at   vg.Point
+	r     rune
+	face  font.Face
+	at    vg.Point
+	width vg.Length
 }
 
 func (typesetter) Cache() *font.Cache { return font.DefaultCache }
@@ -60,19 +64,19 @@ func (t typesetter) layout(label string, f font.Font) (glyphs []glyph, width vg.
 		case toBaseline:
 			size, rise = f.Size, 0
 		case '\u0302', '\u0303': // a hat or a tilde, over the capital before it
-			glyphs = append(glyphs, glyph{[]rune("ˆ˜")[r-'\u0302'], face, vg.Point{X: width - 0.37*size, Y: rise + 0.19*size}})
+			glyphs = append(glyphs, glyph{[]rune("ˆ˜")[r-'\u0302'], face, vg.Point{X: width - 0.37*size, Y: rise + 0.19*size}, 0.33 * size})
 		case '‖':
 			for _, offset := range []vg.Length{0.03, 0.18} {
-				glyphs = append(glyphs, glyph{'|', face, vg.Point{X: width + offset*size, Y: rise}})
+				glyphs = append(glyphs, glyph{'|', face, vg.Point{X: width + offset*size, Y: rise}, 0.2 * size})
 			}
 			width += 0.42 * size
 		default:
-			if t.live && drawable(r, face) != string(r) { // the browser finds a font for it
-				glyphs, width = append(glyphs, glyph{r, face, vg.Point{X: width, Y: rise}}), width+size
+			if t.live != nil && drawable(r, face) != string(r) { // the browser finds a font for it
+				glyphs, width = append(glyphs, glyph{r, face, vg.Point{X: width, Y: rise}, size}), width+size
 				continue
 			}
 			for _, shown := range drawable(r, face) {
-				glyphs = append(glyphs, glyph{shown, face, vg.Point{X: width, Y: rise}})
+				glyphs = append(glyphs, glyph{shown, face, vg.Point{X: width, Y: rise}, face.Width(string(shown))})
 				width += face.Width(string(shown))
 			}
 		}
@@ -99,8 +103,8 @@ func (t typesetter) Draw(c vg.Canvas, label string, style text.Style, at vg.Poin
 		c.Rotate(style.Rotation)
 	}
 	origin := vg.Point{X: vg.Length(style.XAlign) * width, Y: vg.Length(style.YAlign)*(extents.Ascent+extents.Descent) + extents.Descent}
-	if t.live {
-		writeRuns(c, glyphs, origin)
+	if t.live != nil {
+		t.writeRuns(c, glyphs, origin)
 		return
 	}
 	var shapes vg.Path
@@ -117,13 +121,13 @@ func (t typesetter) Draw(c vg.Canvas, label string, style text.Style, at vg.Poin
 }
 
 // writeRuns writes as one string each run of glyphs that follow each other in one face.
-func writeRuns(c vg.Canvas, glyphs []glyph, origin vg.Point) {
+func (t typesetter) writeRuns(c vg.Canvas, glyphs []glyph, origin vg.Point) {
 	for len(glyphs) > 0 {
 		first, run, end := glyphs[0], "", glyphs[0].at
 		for len(glyphs) > 0 && glyphs[0].face.Font == first.face.Font && glyphs[0].at == end {
-			next := string(glyphs[0].r)
-			run, end.X, glyphs = run+next, end.X+first.face.Width(next), glyphs[1:]
+			run, end.X, glyphs = run+string(glyphs[0].r), end.X+glyphs[0].width, glyphs[1:]
 		}
+		*t.live = append(*t.live, end.X-first.at.X)
 		c.FillString(first.face, first.at.Add(origin), run)
 	}
 }

@@ -86,7 +86,9 @@ func (r *record) survey(filled [][]float64, mostRows int) survey {
 	// Granger's test: past readings help to predict the inputs.
 	factor = g.factor(slices.Concat(inputsPast, sensorsPast), inputsNow)
 	gain := level(unexplained(factor, len(inputsPast), m)) - level(unexplained(factor, len(inputsPast)+len(sensorsPast), m))
-	s.feedback = significant(gain/2, m*len(sensorsPast))
+	// Under a plain gain they add nothing to the past inputs, which they dictate.
+	_, free := leastSquares(g.of(sensorsNow), g.of(inputsNow))
+	s.feedback = significant(gain/2, m*len(sensorsPast)) || slices.Min(matrix.DiagonalOf(free)) < 1e-8*float64(g.rows)
 
 	// Under feedback an input moves with its row's readings too. Unless the inputs are
 	// plain steps, only a tie so close that nothing else moves either is suspect.
