@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 	"time"
 
@@ -41,9 +42,13 @@ func run() int {
 		// A factorization cannot be stopped midway. Leaving is safe at any time, so
 		// the wait is only for a sweep to save its last moments of work.
 		stop()
+		patience := 200 * time.Millisecond
+		if slices.Contains(os.Args, "sweep") {
+			patience = 2 * time.Second
+		}
 		select {
 		case err = <-finished:
-		case <-time.After(2 * time.Second):
+		case <-time.After(patience):
 			err = errInterrupted
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"rpi/internal/data"
 	"rpi/internal/experiment"
 	"rpi/internal/result"
+	"rpi/internal/sim"
 	"rpi/internal/spec"
 	"rpi/internal/store"
 	"rpi/internal/textfile"
@@ -43,7 +44,7 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 	if study.Spec.IsRig() {
 		return c.play(cmd.Context(), study.Spec)
 	}
-	simulator, err := experiment.NewSimulator(study.Spec, c.trajectory)
+	simulator, err := experiment.NewSimulator(study.Spec, sim.Options{Record: c.trajectory})
 	if err != nil {
 		return err
 	}

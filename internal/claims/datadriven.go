@@ -21,7 +21,7 @@ func exactSetup(s spec.Spec) (*sim.Setup, error) {
 		return nil, nil
 	}
 	s.Sampling.Exact, s.Disturbance.ProcessNoise, s.Disturbance.SensorNoise = true, 0, nil
-	simulator, err := experiment.NewSimulator(&s, false)
+	simulator, err := experiment.NewSimulator(&s, sim.Options{})
 	if err != nil {
 		return nil, fmt.Errorf("%w\nonly Theorem 3 simulates; --set input=null tests the other claims", err)
 	}
@@ -55,13 +55,13 @@ func theorem3(b *bench, c *result.Claim) error {
 		return err
 	}
 	undisturbed, _ := response.At(0)
-	if err := undisturbed.Compress().CheckRank(); err != nil {
+	if err := undisturbed().Compress().CheckRank(); err != nil {
 		return unmet("it assumes the rank condition, but " + err.Error())
 	}
 	steps := b.settling + 2*tail
 	limitAt := func(xi float64, procedures Procedures) float64 {
 		windows, _ := response.At(xi)
-		_, errs := b.follow(procedures.OffPolicy(windows.Compress(), b.Cost), b.far, steps)
+		_, errs := b.follow(procedures.OffPolicy(windows().Compress(), b.Cost), b.far, steps)
 		return limitOf(errs, tail)
 	}
 	size := matrix.Norm(b.Optimum.P)

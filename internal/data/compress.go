@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 )
 
 // Compressed is the triangular factor R in [I_xx I_xu δ_xx] = QR. Every
@@ -24,24 +25,26 @@ type Compressed struct {
 func (w *Windows) Compress() *Compressed {
 	n, s, required := w.States, matrix.SvecLen(w.States), RequiredRank(w.States, w.Inputs)
 	all := matrix.NewColumns(w.Len(), required+s)
-	for a := range n {
-		for b := a; b < n; b++ {
-			copyColumn(all[matrix.SvecIndex(n, a, b)], w.Ixx, a*n+b, matrix.SvecWeight(a, b))
+	parallel.Chunks(w.Len(), 256, func(from, to int) {
+		for a := range n {
+			for b := a; b < n; b++ {
+				copyColumn(all[matrix.SvecIndex(n, a, b)][:to], from, w.Ixx, a*n+b, matrix.SvecWeight(a, b))
+			}
 		}
-	}
-	for j, column := range all[s:required] {
-		copyColumn(column, w.Ixu, j, 1)
-	}
-	for j, column := range all[required:] {
-		copyColumn(column, w.DeltaXX, j, 1)
-	}
+		for j, column := range all[s:required] {
+			copyColumn(column[:to], from, w.Ixu, j, 1)
+		}
+		for j, column := range all[required:] {
+			copyColumn(column[:to], from, w.DeltaXX, j, 1)
+		}
+	})
 	all.Compress()
 	return &Compressed{States: n, Inputs: w.Inputs, XX: all[:s], XU: all[s:required], Delta: all[required:], source: w}
 }
 
-func copyColumn(dst []float64, a *mat.Dense, j int, weight float64) {
+func copyColumn(dst []float64, from int, a *mat.Dense, j int, weight float64) {
 	raw := a.RawMatrix()
-	for i := range dst {
+	for i := from; i < len(dst); i++ {
 		dst[i] = weight * raw.Data[i*raw.Stride+j]
 	}
 }

@@ -2,14 +2,14 @@ package data
 
 import (
 	"math"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
+	"rpi/internal/kernel"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 )
 
 // GaussLegendre returns the nodes and weights of that rule on [0, length].
@@ -19,99 +19,89 @@ func GaussLegendre(count int, length float64) (nodes, weights []float64) {
 	return nodes, weights
 }
 
-// Cut divides the record into windows of about dt, each ending at the sample
-// nearest to its due time. What is left at the end of a segment is dropped.
-func (r *Record) Cut(dt float64) []Window {
-	var windows []Window
-	for i, s := range r.Segments {
-		for from, due := 0, s.T[0]+dt; from < s.Len()-1 && due <= s.T[s.Len()-1]+s.MeanStep()/2; due += dt {
-			to := min(s.Len()-1, from+1+sort.SearchFloat64s(s.T[from+1:], due))
-			if to > from+1 && due-s.T[to-1] < s.T[to]-due {
-				to--
-			}
-			windows, from = append(windows, Window{i, from, to}), to
-		}
-	}
-	return windows
-}
-
-// A Window is a span of samples in one segment of a record, ends included.
-type Window struct{ segment, from, to int }
-
-// SuggestDt returns a window length for the record: twice the time in which
-// the slowest state changes by its own spread, so that δ_xx stands clear of
-// noise, but short enough to give ten windows for each unknown.
-func (r *Record) SuggestDt() float64 {
-	n, m := r.Dims()
-	longest, duration := r.Segments[0], 0.0
-	for _, s := range r.Segments {
-		if duration += s.Duration(); s.Len() > longest.Len() {
-			longest = s
-		}
-	}
-	// For x with spread σ, half of the variance is new after the lag sought.
-	lag := 1
-	for _, x := range longest.X {
-		variance := stat.Variance(x, nil)
-		for lag < len(x)/4 && math.Pow(floats.Distance(x[lag:], x[:len(x)-lag], 2), 2) < variance*float64(len(x)-lag) {
-			lag *= 2
-		}
-	}
-	const mostWindows = 5000
-	dt := min(2*float64(lag)*longest.MeanStep(), longest.Duration()/2, duration/float64(10*RequiredRank(n, m)))
-	return max(dt, duration/mostWindows, longest.MeanStep())
-}
-
 // Integrate returns the data matrices over the given windows. It applies
 // Simpson's rule to every step, so it is of fourth order on uneven steps too.
 func (r *Record) Integrate(windows []Window) *Windows {
 	n, m := r.Dims()
 	out := NewWindows(len(windows), n, m)
-	midpoint := r.midpoints()
-	start, left, middle, right := make([]float64, n), make([]float64, n+m), make([]float64, n+m), make([]float64, n+m)
-	for j, w := range windows {
-		s := r.Segments[w.segment]
-		series, xx, xu := s.Series(), out.Ixx.RawRowView(j), out.Ixu.RawRowView(j)
-		for k := w.from; k < w.to; k++ {
-			for c := range series {
-				left[c], right[c] = series[c][k], series[c][k+1]
+	newRule := r.midpoints()
+	parallel.Chunks(len(windows), 256, func(first, end int) {
+		q := newSimpson(n, m, r.Held, newRule())
+		start, stop := make([]float64, n), make([]float64, n)
+		for j := first; j < end; j++ {
+			w := windows[j]
+			s := r.Segments[w.segment]
+			for from := w.from; from < w.to; from += simpsonSteps {
+				q.add(out.Ixx.RawRowView(j), out.Ixu.RawRowView(j), s, Window{w.segment, from, min(w.to, from+simpsonSteps)})
 			}
-			if r.Held {
-				copy(right[n:], left[n:])
+			for a, x := range s.X {
+				start[a], stop[a] = x[w.from], x[w.to]
 			}
-			midpoint(middle, w.segment, k, left, right)
-			sixth := (s.T[k+1] - s.T[k]) / 6
-			for a := range n {
-				l, c, r := sixth*left[a], 4*sixth*middle[a], sixth*right[a]
-				for b := range n {
-					xx[a*n+b] += l*left[b] + c*middle[b] + r*right[b]
-				}
-				for b := range m {
-					xu[a*m+b] += l*left[n+b] + c*middle[n+b] + r*right[n+b]
-				}
-			}
+			matrix.Mirror(mat.NewDense(n, n, out.Ixx.RawRowView(j)))
+			out.SetEnds(j, start, stop)
 		}
-		for a := range start {
-			start[a] = s.X[a][w.from]
-		}
-		out.SetEnds(j, start, right[:n])
-	}
+	})
 	return out
+}
+
+// simpsonSteps is how many steps make one matrix product.
+const simpsonSteps = 64
+
+// A simpson holds (x, u) at the three nodes of each step, times the root of their weight.
+type simpson struct {
+	n, m                int
+	held                bool
+	midpoint            midpointRule
+	left, middle, right []float64
+	nodes               []float64 // a row for each signal
+}
+
+func newSimpson(n, m int, held bool, midpoint midpointRule) *simpson {
+	vectors := matrix.NewColumns(n+m, 3)
+	return &simpson{n, m, held, midpoint, vectors[0], vectors[1], vectors[2], make([]float64, (n+m)*3*simpsonSteps)}
+}
+
+// add fills only the upper triangle of xx.
+func (q *simpson) add(xx, xu []float64, s Segment, w Window) {
+	const stride = 3 * simpsonSteps
+	series := s.Series()
+	for k := w.from; k < w.to; k++ {
+		for c := range series {
+			q.left[c], q.right[c] = series[c][k], series[c][k+1]
+		}
+		if q.held {
+			copy(q.right[q.n:], q.left[q.n:])
+		}
+		q.midpoint(q.middle, w.segment, k, q.left, q.right)
+		root := math.Sqrt((s.T[k+1] - s.T[k]) / 6)
+		for c := range series {
+			at := q.nodes[c*stride+3*(k-w.from):]
+			at[0], at[1], at[2] = root*q.left[c], 2*root*q.middle[c], root*q.right[c]
+		}
+	}
+	kernel.UpperDotsAdd(q.n, q.n, 3*(w.to-w.from), q.nodes, stride, q.nodes, stride, xx, q.n)
+	kernel.DotsAdd(q.n, q.m, 3*(w.to-w.from), q.nodes, stride, q.nodes[q.n*stride:], stride, xu, q.m)
 }
 
 // A midpointRule sets dst to (x, u) halfway through step k of a segment, given
 // their values at its two ends.
 type midpointRule func(dst []float64, segment, k int, left, right []float64)
 
-func (r *Record) midpoints() midpointRule {
+// midpoints returns the maker of the record's rule, which each goroutine needs for itself.
+func (r *Record) midpoints() func() midpointRule {
 	if r.Held {
-		return r.heldMidpoints()
+		a := r.roughDynamics()
+		return func() midpointRule { return r.heldMidpoints(a) }
 	}
 	even := make([]bool, len(r.Segments))
 	series := make([][][]float64, len(r.Segments))
 	for i, s := range r.Segments {
 		even[i], series[i] = s.Even(), s.Series()
 	}
+	return func() midpointRule { return r.smoothMidpoints(even, series) }
+}
+
+func (r *Record) smoothMidpoints(even []bool, series [][][]float64) midpointRule {
 	var st stencil
 	wasCentred := false
 	return func(dst []float64, segment, k int, _, _ []float64) {
@@ -132,9 +122,8 @@ func (r *Record) midpoints() midpointRule {
 // heldMidpoints cannot interpolate across samples, where ẋ jumps with u. But
 // within a step ẍ = Aẋ, so the midpoint is (x₀+x₁)/2 − (h/8)·A(x₁−x₀) + O(h⁴),
 // and a second-order fit of A from the record is enough to keep that order.
-func (r *Record) heldMidpoints() midpointRule {
+func (r *Record) heldMidpoints(a *mat.Dense) midpointRule {
 	n, _ := r.Dims()
-	a := r.roughDynamics()
 	change := make([]float64, n)
 	return func(dst []float64, segment, k int, left, right []float64) {
 		t := r.Segments[segment].T

@@ -90,6 +90,14 @@ func zerosLike(series [][]float64) [][]float64 {
 // step that has a full stencil around it: entry k belongs to the step that
 // starts at sample k + width/2 − 1. The width is even and at most StencilWidth.
 func StepMeans(series []float64, width int) []float64 {
+	means := make([]float64, len(series)-width+1)
+	// A row stride of 1 makes row i the series delayed by i samples.
+	kernel.Mul(1, len(means), width, StepWeights(width), width, series, 1, means, len(means))
+	return means
+}
+
+// StepWeights returns those of the samples in one of StepMeans.
+func StepWeights(width int) []float64 {
 	grid := make([]float64, width)
 	for i := range grid {
 		grid[i] = float64(i)
@@ -104,8 +112,5 @@ func StepMeans(series []float64, width int) []float64 {
 			weights[st.first+i] += nodeWeights[q] * w
 		}
 	}
-	means := make([]float64, len(series)-width+1)
-	// A row stride of 1 makes row i the series delayed by i samples.
-	kernel.Mul(1, len(means), width, weights, width, series, 1, means, len(means))
-	return means
+	return weights
 }

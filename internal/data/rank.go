@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"rpi/internal/kernel"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 )
 
 // rankTolerance is the relative size below which a singular value of the
@@ -15,7 +17,12 @@ const rankTolerance = 1e-12
 
 // Rank returns the rank of [I_xx I_xu]. Its columns are scaled to unit length
 // first, so that the units of the states and inputs do not matter.
-func (c *Compressed) Rank() int { return rank(slices.Concat(c.XX, c.XU)) }
+func (c *Compressed) Rank() int {
+	if columns := slices.Concat(c.XX, c.XU); !fullRank(columns) {
+		return rank(columns, 0)
+	}
+	return RequiredRank(c.States, c.Inputs)
+}
 
 // CheckRank tests the paper's rank condition. Its error names the likely cause.
 func (c *Compressed) CheckRank() error {
@@ -39,14 +46,14 @@ func (c *Compressed) likelyCause() string {
 			return fmt.Sprintf("state %d stays at 0; check that an input or x0 reaches it", i+1)
 		}
 	}
-	states := rank(c.XX)
-	for j := range m {
-		alone := c.rankWith(j)
-		if alone == states && states == len(c.XX) {
+	statesMove := fullRank(c.XX) || rank(c.XX, 0) == len(c.XX)
+	for j := 0; j < m && statesMove; j++ {
+		alone := c.rankAdded(j)
+		if alone == 0 {
 			return fmt.Sprintf("input %d is zero or pure feedback; give it an amplitude and more frequencies", j+1)
 		}
-		for l := j + 1; l < m && alone == len(c.XX)+n; l++ {
-			if c.rankWith(j, l) == alone && c.rankWith(l) == alone {
+		for l := j + 1; l < m && alone == n; l++ {
+			if c.rankAdded(j, l) == alone && c.rankAdded(l) == alone {
 				return fmt.Sprintf("inputs %d and %d carry the same signal; give each its own frequencies", j+1, l+1)
 			}
 		}
@@ -54,24 +61,57 @@ func (c *Compressed) likelyCause() string {
 	return "too few frequencies excite the plant, or the inputs cannot move every state; raise input.count, or spread the frequencies over the plant's modes"
 }
 
-// rankWith returns the rank of I_xx beside the columns of I_xu for some inputs.
-func (c *Compressed) rankWith(inputs ...int) int {
-	columns := slices.Clone(c.XX)
+// rankAdded returns what the columns of I_xu for some inputs add to an I_xx of full rank.
+func (c *Compressed) rankAdded(inputs ...int) int {
+	var columns matrix.Columns
 	for _, j := range inputs {
 		for i := range c.States {
 			columns = append(columns, c.XU[i*c.Inputs+j])
 		}
 	}
-	return rank(columns)
+	return rank(columns, len(c.XX))
 }
 
-func rank(columns matrix.Columns) int {
-	scaled := matrix.FromRows(columns)
-	for j, column := range columns {
-		if norm := floats.Norm(column, 2); norm > 0 {
-			floats.Scale(1/norm, scaled.RawRowView(j))
+// fullRank proves the usual case cheaply. For a triangle R with n columns of unit length,
+// the singular values lie between 1/‖R⁻¹‖_F and √n.
+func fullRank(triangle matrix.Columns) bool {
+	n := len(triangle)
+	if len(triangle[0]) < n {
+		return false
+	}
+	lengths := make([]float64, n)
+	for j, column := range triangle {
+		lengths[j] = matrix.Length(column)
+	}
+	squares := make([]float64, n) // of the columns of R⁻¹
+	parallel.Chunks(n, 64, func(from, to int) {
+		z := make([]float64, to)
+		for j := from; j < to; j++ {
+			clear(z)
+			z[j] = 1
+			for i := j; i >= 0; i-- {
+				z[i] /= triangle[i][i]
+				kernel.AddScaled(z, -z[i], triangle[i][:i])
+				squares[j] += z[i] * lengths[i] * z[i] * lengths[i]
+			}
+		}
+	})
+	return floats.Sum(squares)*float64(n)*rankTolerance*rankTolerance < 1
+}
+
+// rank scales the columns to unit length, and then leaves out some first rows. Of a
+// large matrix, pivoting tells nearly what the singular values would in minutes.
+func rank(columns matrix.Columns, skipped int) int {
+	const mostForSVD = 300
+	scaled := columns.Clone()
+	for _, column := range scaled {
+		if norm := matrix.Length(column); norm > 0 {
+			floats.Scale(1/norm, column)
 		}
 	}
-	values := matrix.SingularValues(scaled)
-	return floats.Count(func(v float64) bool { return v > rankTolerance*values[0] }, values)
+	if scaled = scaled.Below(skipped); len(scaled) > mostForSVD {
+		return scaled.PivotedRank(rankTolerance)
+	}
+	values := matrix.SingularValues(matrix.FromRows(scaled))
+	return floats.Count(func(v float64) bool { return v > rankTolerance*max(1, values[0]) }, values)
 }

@@ -9,6 +9,7 @@ import (
 
 	"rpi/internal/data"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 )
 
 const (
@@ -18,6 +19,9 @@ const (
 	// shortestPiece is the fewest steps with a useful spectrum. Shorter segments
 	// are joined, which is valid because each step's equation stands alone.
 	shortestPiece = 256
+
+	// mostValues bounds the memory of a fit, which is twice that many numbers.
+	mostValues = 30_000_000
 )
 
 // A piece is a run of the equations
@@ -27,8 +31,9 @@ const (
 // which the plant obeys exactly when the bars are means over the step. The
 // constant c takes up offsets and the operating point.
 type piece struct {
-	step float64
-	rows [][]float64 // series: the n slopes, then the regressors x̄, ū and 1
+	step   float64
+	stride int         // the steps from one equation to the next; see thin.go
+	rows   [][]float64 // series: the n slopes, then the regressors x̄, ū and 1
 }
 
 func (p piece) len() int { return len(p.rows[0]) }
@@ -44,13 +49,14 @@ type equations struct {
 	segments      []data.Segment
 	means, scales []float64
 	step          float64    // the root mean square of all steps
+	stride        int        // by how much the equations may be thinned
 	uneven        bool       // held, and the steps differ
 	curvature     *mat.Dense // A²/12, to correct for that; nil until A is known
 }
 
 func newEquations(record *data.Record) (*equations, error) {
 	n, m := record.Dims()
-	e := &equations{n: n, m: m, held: record.Held, means: record.Means(), scales: make([]float64, n+m)}
+	e := &equations{n: n, m: m, held: record.Held, stride: 1, means: record.Means(), scales: make([]float64, n+m)}
 	steps := 0
 	for _, s := range record.Segments {
 		if s.Len() < 2 {
@@ -67,9 +73,11 @@ func newEquations(record *data.Record) (*equations, error) {
 		}
 		steps += s.Len() - 1
 		for i, series := range s.Series() {
+			mean, sum := e.means[i], 0.0
 			for _, v := range series {
-				e.scales[i] += (v - e.means[i]) * (v - e.means[i])
+				sum += (v - mean) * (v - mean)
 			}
+			e.scales[i] += sum
 		}
 	}
 	if needed := 4 * (n + m + 1); steps < needed {
@@ -94,42 +102,53 @@ func (e *equations) name(series int) string {
 // regressors returns the number of unknowns in each state's equation.
 func (e *equations) regressors() int { return e.n + e.m + 1 }
 
-// pieces yields the equations a piece at a time, so that they are never all in
-// memory.
-func (e *equations) pieces(yield func(piece) bool) {
-	joined := piece{step: e.step, rows: make([][]float64, e.n+e.regressors())}
+// forPieces returns f of each piece, where build makes those that are not joined. The cores
+// take them one at a time, so that they are never all in memory.
+// Of an enormous record it takes an even selection.
+func forPieces[T any](e *equations, build func(data.Segment) piece, f func(piece) T) []T {
+	var long []data.Segment
+	joined, values := piece{step: e.step, stride: 1, rows: make([][]float64, e.n+e.regressors())}, 0
 	for _, s := range e.segments {
 		count := (s.Len() + longestPiece - 1) / longestPiece
 		for i := range count {
-			p := e.piece(s.Slice(i*s.Len()/count, (i+1)*s.Len()/count))
-			if p.len() < shortestPiece {
-				for r := range p.rows {
-					joined.rows[r] = append(joined.rows[r], p.rows[r]...)
-				}
-			} else if !yield(p) {
-				return
+			part := s.Slice(i*s.Len()/count, (i+1)*s.Len()/count)
+			if part.Len()-e.stencilWidth(part)+1 >= shortestPiece {
+				long, values = append(long, part), values+part.Len()*len(joined.rows)/e.stride
+				continue
+			}
+			for r, series := range e.piece(part).rows {
+				joined.rows[r] = append(joined.rows[r], series...)
 			}
 		}
 	}
+	kept := min(len(long), 1+len(long)*mostValues/max(1, values))
+	results := make([]T, kept)
+	parallel.For(kept, func(i int) { results[i] = f(build(long[i*len(long)/kept])) })
 	if joined.len() > 0 {
-		yield(joined)
+		results = append(results, f(joined))
 	}
+	return results
+}
+
+func (e *equations) stencilWidth(s data.Segment) int {
+	switch {
+	case e.held || s.Len() < 8:
+		return 2
+	case s.Len() < 4*data.StencilWidth:
+		return 4
+	}
+	return data.StencilWidth
 }
 
 func (e *equations) piece(s data.Segment) piece {
-	width := data.StencilWidth
-	switch {
-	case e.held || s.Len() < 8:
-		width = 2
-	case s.Len() < 4*width:
-		width = 4
-	}
+	width := e.stencilWidth(s)
 	first, count := width/2-1, s.Len()-width+1
-	p := piece{step: s.MeanStep(), rows: make([][]float64, e.n+e.regressors())}
+	p := piece{step: s.MeanStep(), stride: 1, rows: make([][]float64, e.n+e.regressors())}
 	scaled := make([]float64, s.Len())
 	for i, series := range s.Series() {
+		mean, inverse := e.means[i], 1/e.scales[i]
 		for k, v := range series {
-			scaled[k] = (v - e.means[i]) / e.scales[i]
+			scaled[k] = (v - mean) * inverse
 		}
 		p.rows[e.n+i] = data.StepMeans(scaled, width)
 		if i < e.n {
@@ -193,11 +212,22 @@ func (e *equations) sample(count int) matrix.Columns {
 		total += s.Len()
 	}
 	stride, rows := 1+total/count, make(matrix.Columns, e.n+e.regressors())
-	for p := range e.pieces {
+	build := e.piece
+	if stride > 1 && !e.uneven {
+		build = func(s data.Segment) piece { return e.filtered(s, []float64{1}, stride) }
+	}
+	for _, part := range forPieces(e, build, func(p piece) matrix.Columns {
+		stride := stride / p.stride
+		picked := matrix.NewColumns((p.len()+stride-1)/stride, len(p.rows))
 		for r, series := range p.rows {
-			for k := 0; k < len(series); k += stride {
-				rows[r] = append(rows[r], series[k])
+			for k := range picked[r] {
+				picked[r][k] = series[k*stride]
 			}
+		}
+		return picked
+	}) {
+		for r := range rows {
+			rows[r] = append(rows[r], part[r]...)
 		}
 	}
 	return rows

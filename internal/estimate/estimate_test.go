@@ -71,11 +71,12 @@ func perturbed(rng *rand.Rand, s data.Segment, state, input, offset float64) dat
 }
 
 func spread(m *Model) float64 {
-	total := 0.0
-	for _, d := range m.Deviations {
-		total = math.Hypot(total, matrix.Norm(d))
+	const draws = 400
+	rng, total := rand.New(rand.NewPCG(1, 1)), 0.0
+	for range draws {
+		total = math.Hypot(total, matrix.Norm(m.Deviation(rng.NormFloat64)))
 	}
-	return total
+	return total / math.Sqrt(draws)
 }
 
 func TestRecordsGiveThePlantAndHowTheyWereHeld(t *testing.T) {
@@ -136,7 +137,7 @@ func TestDeviationsAreAsLargeAsTheErrors(t *testing.T) {
 			}
 			windows, record := response.At(0)
 			fromRecord, err := FromRecord(record)
-			fromWindows, windowsErr := FromWindows(windows)
+			fromWindows, windowsErr := FromWindows(windows())
 			if err := errors.Join(err, windowsErr); err != nil {
 				t.Fatal(err)
 			}

@@ -18,9 +18,9 @@ type Model struct {
 	// AB is [A B].
 	AB *mat.Dense
 
-	// Deviations span the uncertainty: the error of AB is like Σ zₖ·Deviations[k]
-	// for independent standard normal zₖ.
-	Deviations []*mat.Dense
+	// Deviation draws an error that AB may have, from a source of standard normal
+	// numbers. It is linear in them.
+	Deviation func(normal func() float64) *mat.Dense
 
 	// misfit is the size of what the model leaves unexplained, relative to what
 	// it explains, weighted as the fit was.
@@ -48,9 +48,8 @@ func Split(ab *mat.Dense) (a, b *mat.Dense) {
 // mapped applies f to the estimate, and its derivative to the deviations.
 func (m *Model) mapped(f func(ab *mat.Dense) *mat.Dense) {
 	const nudge = 1e-3
-	centre := f(m.AB)
-	for k, d := range m.Deviations {
-		m.Deviations[k] = matrix.Combine(1/nudge, f(matrix.Combine(1, m.AB, nudge, d)), -1/nudge, centre)
+	before, deviation, centre := m.AB, m.Deviation, f(m.AB)
+	m.AB, m.Deviation = centre, func(normal func() float64) *mat.Dense {
+		return matrix.Combine(1/nudge, f(matrix.Combine(1, before, nudge, deviation(normal))), -1/nudge, centre)
 	}
-	m.AB = centre
 }

@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"math"
 	"math/bits"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,6 +8,7 @@ import (
 
 	"rpi/internal/kernel"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 )
 
 // octaves is the number of bands, each twice as wide as the last, over which
@@ -24,96 +24,123 @@ type moments struct {
 	residual, signals float64    // Σ w·|e|² and Σ w·|y|²
 }
 
-func (f *weightedFit) moments(l lens, spectra []spectrum, turn *mat.Dense, instrumented bool) []moments {
+// A tally is the moments of all the equations, with a row for each.
+type tally struct {
+	count int        // of the regressors
+	grams *mat.Dense // the upper triangle of own, and then cross, which is 0 without instruments
+	pulls *mat.Dense // octave by octave
+	sizes *mat.Dense // level, residual and signals
+}
+
+func newTally(n, count int) tally {
+	return tally{count, matrix.Zeros(n, 2*count*count), matrix.Zeros(n, octaves*count), matrix.Zeros(n, 3)}
+}
+
+// moments sums over the pieces, in groups that are the same on every machine. The resolvent
+// is nil for a pass without instruments.
+func (f *weightedFit) moments(l lens, spectra []spectrum, turn *mat.Dense, r *resolvent) []moments {
+	const mostGroups = 8
 	count := f.theta.RawMatrix().Cols
-	sums := make([]moments, f.n)
-	for i := range sums {
-		sums[i] = moments{cross: matrix.Zeros(count, count), own: matrix.Zeros(count, count), pull: matrix.Zeros(count, octaves)}
+	groups := make([]tally, min(mostGroups, len(spectra)))
+	parallel.For(len(groups), func(g int) {
+		groups[g] = newTally(f.n, count)
+		for i := g; i < len(spectra); i += len(groups) {
+			f.addPiece(groups[g], l, spectra[i], turn, r)
+		}
+	})
+	t, sums := groups[0], make([]moments, f.n)
+	for _, other := range groups[1:] {
+		t.grams.Add(t.grams, other.grams)
+		t.pulls.Add(t.pulls, other.pulls)
+		t.sizes.Add(t.sizes, other.sizes)
 	}
-	for _, s := range spectra {
-		residuals, regressors := f.residuals(s), matrix.Rows(s.regressors)
-		instruments := regressors
-		if instrumented {
-			caused := s.response(matrix.Block(f.theta, 0, 0, f.n, f.n), residuals)
-			caused.Sub(matrix.Block(s.regressors, 0, 0, f.n, 2*len(s.rate)), caused)
-			instruments = append(matrix.Rows(caused), regressors[f.n:]...)
+	for i := range sums {
+		grams, sizes := mat.NewDense(2*count, count, t.grams.RawRowView(i)), t.sizes.RawRowView(i)
+		own, cross := matrix.Mirror(matrix.Block(grams, 0, 0, count, count)), matrix.Block(grams, count, 0, count, count)
+		if r == nil {
+			cross = own
 		}
-		slopes, weighted := matrix.Rows(matrix.Mul(turn, s.slopes)), matrix.NewColumns(2*len(s.rate), count)
-		inputs := count - f.n - 1
-		pushes := matrix.Rows(matrix.Mul(matrix.Mul(turn, matrix.Block(f.theta, 0, f.n, f.n, inputs)), matrix.Block(s.regressors, f.n, 0, inputs, 2*len(s.rate))))
-		for i, residual := range matrix.Rows(matrix.Mul(turn, residuals)) {
-			weights, level := s.weights(residual, floats.AddTo(pushes[i], pushes[i], residual), slopes[i], l)
-			sums[i].level += level / float64(len(spectra))
-			for j := range weighted {
-				floats.MulTo(weighted[j], weights, instruments[j])
-			}
-			sums[i].add(weighted, instruments, regressors, residual)
-			sums[i].residual += kernel.Dot(floats.MulTo(weighted[0], weights, residual), residual)
-			sums[i].signals += kernel.Dot(floats.MulTo(weighted[0], weights, slopes[i]), slopes[i])
-		}
+		sums[i] = moments{cross, own, matrix.T(mat.NewDense(octaves, count, t.pulls.RawRowView(i))), sizes[0] / float64(len(spectra)), sizes[1], sizes[2]}
 	}
 	return sums
 }
 
-func (m *moments) add(weighted, instruments, regressors [][]float64, residual []float64) {
-	addProducts(m.cross, weighted, regressors)
-	addProducts(m.own, weighted, instruments)
-	for j, row := range weighted {
-		for from, to := 0, 16; from < len(row); from, to = to, 2*to {
-			octave := min(octaves-1, bits.Len(uint(from/16)))
-			m.pull.RawRowView(j)[octave] += kernel.Dot(row[from:min(to, len(row))], residual[from:])
+func (f *weightedFit) addPiece(t tally, l lens, s spectrum, turn *mat.Dense, r *resolvent) {
+	residuals, instruments, length, inputs := f.residuals(s), s.regressors, 2*len(s.rate), t.count-f.n-1
+	if r != nil {
+		instruments = r.instruments(s, residuals)
+	}
+	turned, slopes := matrix.Mul(turn, residuals), matrix.Mul(turn, s.slopes)
+	drives := matrix.Mul(matrix.Mul(turn, matrix.Block(f.theta, 0, f.n, f.n, inputs)), matrix.Block(s.regressors, f.n, 0, inputs, length))
+	weights, weighted := make([][]float64, f.n), matrix.Rows(residuals) // those have served
+	for i, residual := range matrix.Rows(turned) {
+		drive, slope, sizes := drives.RawRowView(i), slopes.RawRowView(i), t.sizes.RawRowView(i)
+		kernel.AddScaled(drive, 1, residual)
+		var level float64
+		weights[i], level = s.weights(residual, drive, slope, l)
+		weigh(weighted[i], residual, weights[i], l.band)
+		weigh(drive, slope, weights[i], l.band)
+		floats.Add(sizes, []float64{level, kernel.Dot(weighted[i], residual), kernel.Dot(drive, slope)})
+	}
+	for from, to := 0, 16; from < length; from, to = to, 2*to {
+		octave := min(octaves-1, bits.Len(uint(from/16)))
+		kernel.DotsAdd(f.n, t.count, min(to, length)-from, residuals.RawMatrix().Data[from:], length,
+			instruments.RawMatrix().Data[from:], length, t.pulls.RawMatrix().Data[octave*t.count:], octaves*t.count)
+	}
+	z := products{t.count, length, instruments.RawMatrix().Data, s.regressors.RawMatrix().Data, r != nil}
+	if l.band == 1 {
+		z.addByEquation(t.grams, weights)
+	} else {
+		z.addByBand(t.grams, matrix.FromRows(weights), l.band)
+	}
+}
+
+// products are the rows of Ẑ and Z.
+type products struct {
+	count, length           int
+	instruments, regressors []float64
+	differ                  bool
+}
+
+// add adds the products of some rows with those of Ẑ and Z, over a stretch of columns.
+func (z products) add(grams, rows []float64, stride, from, to int) {
+	kernel.UpperDotsAdd(z.count, z.count, to-from, rows, stride, z.instruments[from:], z.length, grams, z.count)
+	if z.differ {
+		kernel.DotsAdd(z.count, z.count, to-from, rows, stride, z.regressors[from:], z.length, grams[z.count*z.count:], z.count)
+	}
+}
+
+func (z products) addByEquation(grams *mat.Dense, weights [][]float64) {
+	const chunk = 512
+	weighted := make([]float64, z.count*chunk)
+	for from := 0; from < z.length; from += chunk {
+		to := min(z.length, from+chunk)
+		for i, w := range weights {
+			for j := range z.count {
+				weigh(weighted[j*chunk:], z.instruments[j*z.length+from:], w[from/2:to/2], 1)
+			}
+			z.add(grams.RawRowView(i), weighted, chunk, from, to)
 		}
 	}
 }
 
-// A solution is the outcome of one equation.
-type solution struct {
-	change     *mat.Dense // a column, to add to the equation's coefficients
-	deviations *mat.Dense // columns that span their uncertainty
-	variance   float64    // summed over the coefficients of A and B
-	level      float64
-}
-
-// solve returns nil if the moments are singular. The uncertainty has two parts:
-// that of random noise, and how differently the octaves pull, which is large
-// when the model is wrong in kind.
-func (m *moments) solve(correlation float64) *solution {
-	count, _ := m.own.Dims()
-	scales := make([]float64, count)
-	for j := range scales {
-		scales[j] = 1 / math.Sqrt(m.own.At(j, j))
+// addByBand forms each band's products once, and one matrix product weighs them for all
+// the equations.
+func (z products) addByBand(grams, weights *mat.Dense, band int) {
+	const chunk = 32
+	n, bands := weights.Dims()
+	size := z.count * z.count
+	if z.differ {
+		size *= 2
 	}
-	root, ok := matrix.Cholesky(matrix.Shift(matrix.Rescale(scales, m.own, scales), 1e-15))
-	if !ok {
-		return nil
-	}
-	// The real part of a complex residual has half of its variance.
-	right := matrix.Zeros(count, count+octaves)
-	right.Augment(matrix.Scale(math.Sqrt(correlation/2), matrix.T(root)), matrix.Rescale(scales, m.pull, nil))
-	deviations, ok := matrix.Solve(matrix.Rescale(scales, m.cross, scales), right)
-	if !ok {
-		return nil
-	}
-	s := &solution{change: matrix.Zeros(count, 1), deviations: matrix.Rescale(scales, deviations, nil), level: m.level}
-	for j, row := range matrix.Rows(s.deviations) {
-		s.change.Set(j, 0, floats.Sum(row[count:]))
-		if j < count-1 {
-			s.variance += kernel.Dot(row[:count], row)
+	own := matrix.Zeros(chunk, size)
+	for first := 0; first < bands; first += chunk {
+		own.Zero()
+		count := min(chunk, bands-first)
+		for b := range count {
+			from := 2 * (first + b) * band
+			z.add(own.RawRowView(b), z.instruments[from:], z.length, from, min(z.length, from+2*band))
 		}
+		kernel.MulAdd(n, size, count, 1, matrix.Operand(weights).From(0, first), matrix.Operand(own), grams.RawMatrix().Data, grams.RawMatrix().Stride)
 	}
-	return s
-}
-
-// size returns the length of a change in the coefficients of A and B.
-func (s *solution) size(change *mat.Dense) float64 {
-	return matrix.Norm(matrix.Block(change, 0, 0, change.RawMatrix().Rows-1, 1))
-}
-
-// improves reports whether s is more precise than the other solution, consistent
-// with it, and left with no more residual. What leaks from a periodic
-// disturbance through the wide lens is alike in all bins, so it makes a bias that
-// the variance does not show.
-func (s *solution) improves(other *solution) bool {
-	return s.variance < other.variance && s.level < other.level+math.Ln2 &&
-		s.size(matrix.Sub(s.change, other.change)) < 3*math.Sqrt(other.variance)
 }

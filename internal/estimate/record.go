@@ -9,6 +9,7 @@ import (
 
 	"rpi/internal/data"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 )
 
 // sampleSize is how many equations the first fit and the test of linearity use.
@@ -16,7 +17,10 @@ const sampleSize = 20_000
 
 // FromRecord estimates the plant from its samples, with weights that reject
 // whatever disturbance the residuals show.
-func FromRecord(record *data.Record) (*Model, error) {
+func FromRecord(record *data.Record) (*Model, error) { return fromRecord(record, true) }
+
+// fromRecord must not thin fits that are to be compared bin for bin.
+func fromRecord(record *data.Record, thin bool) (*Model, error) {
 	e, err := newEquations(record)
 	if err != nil {
 		return nil, err
@@ -26,7 +30,13 @@ func FromRecord(record *data.Record) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	model, ok := newWeightedFit(e, start).run()
+	if thin {
+		e.chooseStride(matrix.Block(start, 0, 0, e.n, e.n))
+	}
+	var model *Model
+	var ok bool
+	var nonlinear float64
+	parallel.Do(func() { model, ok = newWeightedFit(e, start).run() }, func() { nonlinear = e.nonlinearShare(sample) })
 	if ok && e.uneven {
 		a, _ := Split(e.unwarp(model.AB))
 		e.curvature = matrix.Scale(1.0/12, matrix.Mul(a, a))
@@ -35,7 +45,7 @@ func FromRecord(record *data.Record) (*Model, error) {
 	if !ok {
 		return nil, fmt.Errorf("%w: the inputs excite too few frequencies", ErrUndetermined)
 	}
-	model.Nonlinear = e.nonlinearShare(sample)
+	model.Nonlinear = nonlinear
 	if e.held {
 		a, _ := Split(model.AB)
 		model.Undersampled = slices.ContainsFunc(matrix.Eigenvalues(a), func(mode complex128) bool {
@@ -50,7 +60,7 @@ func FromRecord(record *data.Record) (*Model, error) {
 // leastSquares returns the unweighted fit [A B c] to a sample of the equations.
 func (e *equations) leastSquares(sample matrix.Columns) (*mat.Dense, error) {
 	count := e.regressors()
-	system := cloned(slices.Concat(sample[e.n:], sample[:e.n]))
+	system := slices.Concat(sample[e.n:], sample[:e.n]).Clone()
 	system.Triangularize(count)
 	for j := 1; j <= count; j++ {
 		if !system.BackSubstitute(j, make([]float64, len(system[0])), 1e-11) {
@@ -66,22 +76,18 @@ func (e *equations) leastSquares(sample matrix.Columns) (*mat.Dense, error) {
 	return theta, nil
 }
 
-func cloned(columns matrix.Columns) matrix.Columns {
-	out := make(matrix.Columns, len(columns))
-	for j := range columns {
-		out[j] = slices.Clone(columns[j])
-	}
-	return out
-}
-
 // CompareHold fits the start of a record with its inputs read as smooth and as
 // held, and reports which reading is clearly the more likely. Neither is, where
 // no linear model fits.
 func CompareHold(record *data.Record) (smooth, held bool) {
 	longest := slices.MaxFunc(record.Segments, func(a, b data.Segment) int { return a.Len() - b.Len() })
 	start := longest.Slice(0, min(longest.Len(), sampleSize/2))
-	asSmooth, err := FromRecord(&data.Record{Segments: []data.Segment{start}})
-	asHeld, heldErr := FromRecord(&data.Record{Segments: []data.Segment{start}, Held: true})
+	var asSmooth, asHeld *Model
+	var err, heldErr error
+	parallel.Do(
+		func() { asSmooth, err = fromRecord(&data.Record{Segments: []data.Segment{start}}, false) },
+		func() { asHeld, heldErr = fromRecord(&data.Record{Segments: []data.Segment{start}, Held: true}, false) },
+	)
 	if err != nil || heldErr != nil || asSmooth.Rough() && asHeld.Rough() {
 		return false, false
 	}

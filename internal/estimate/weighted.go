@@ -2,12 +2,13 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/kernel"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 )
 
 // A weightedFit refines Θ = [A B c] in frequency. Each pass
@@ -29,9 +30,14 @@ type weightedFit struct {
 func newWeightedFit(e *equations, theta *mat.Dense) *weightedFit {
 	f := &weightedFit{n: e.n, lenses: lenses(e.regressors()), theta: theta}
 	f.spectra = make([][]spectrum, len(f.lenses))
-	for p := range e.pieces {
-		for i, l := range f.lenses {
-			f.spectra[i] = append(f.spectra[i], newSpectrum(p, l, e.n, e.held))
+	for _, all := range forPieces(e, e.thinned, func(p piece) (all []spectrum) {
+		for _, l := range f.lenses {
+			all = append(all, newSpectrum(p, l, e.n, e.held))
+		}
+		return all
+	}) {
+		for i, s := range all {
+			f.spectra[i] = append(f.spectra[i], s)
 		}
 	}
 	return f
@@ -43,12 +49,17 @@ func newWeightedFit(e *equations, theta *mat.Dense) *weightedFit {
 func (f *weightedFit) run() (*Model, bool) {
 	var model *Model
 	for _, stage := range []stage{{1, false, 8}, {1, true, 8}, {len(f.lenses), true, 3}} {
+		earlier := math.Inf(1)
 		for range stage.mostPasses {
+			before := f.theta
 			next, moved, ok := f.pass(stage)
 			if !ok {
 				return model, model != nil
 			}
-			if model = next; moved < 0.5 {
+			// On clean data the moves stay many deviations long, and are all rounding. Among
+			// the many equations of a large plant, one always moves by a few.
+			negligible, stalled := matrix.Distance(f.theta, before) < 1e-10*matrix.Norm(before), f.lenses[0].band > 1 && moved > 0.7*earlier
+			if model, earlier = next, moved; moved < 0.5 || negligible || stalled {
 				break
 			}
 		}
@@ -65,50 +76,81 @@ type stage struct {
 // pass updates Θ. It also returns the largest move, in standard deviations.
 func (f *weightedFit) pass(st stage) (model *Model, moved float64, ok bool) {
 	turn, back, ok := f.decorrelation()
+	var r *resolvent
+	if ok && st.instrumented {
+		r, ok = newResolvent(matrix.Block(f.theta, 0, 0, f.n, f.n))
+	}
 	if !ok {
 		return nil, 0, false
 	}
 	model = &Model{}
 	best := make([]*solution, f.n)
 	for i, l := range f.lenses[:st.lenses] {
-		for row, sums := range f.moments(l, f.spectra[i], turn, st.instrumented) {
-			if s := sums.solve(l.correlation * f.spectra[i][0].padding); s != nil && (best[row] == nil || s.improves(best[row])) {
-				best[row] = s
+		sums := f.moments(l, f.spectra[i], turn, r)
+		parallel.Chunks(f.n, 8, func(from, to int) {
+			for row := from; row < to; row++ {
+				if s := sums[row].solve(l.correlation * f.spectra[i][0].padding); s != nil && (best[row] == nil || s.improves(best[row])) {
+					best[row] = s
+				}
 			}
+		})
+		for _, m := range sums {
 			if l.sharp { // always through one lens, so that fits can be compared
-				model.misfit = max(model.misfit, math.Sqrt(sums.residual/sums.signals))
-				model.level += sums.level
+				model.misfit, model.level = max(model.misfit, math.Sqrt(m.residual/m.signals)), model.level+m.level
 			}
 		}
 	}
-	theta, width := f.theta, f.theta.RawMatrix().Cols-1
+	if slices.Contains(best, nil) {
+		return nil, 0, false
+	}
+	count := f.theta.RawMatrix().Cols
+	changes := matrix.Zeros(f.n, count)
 	for row, s := range best {
-		if s == nil {
-			return nil, 0, false
-		}
-		direction := matrix.Block(back, 0, row, f.n, 1)
-		theta = matrix.Add(theta, matrix.Mul(direction, matrix.T(s.change)))
-		for _, d := range matrix.Rows(matrix.T(s.deviations)) {
-			model.Deviations = append(model.Deviations, matrix.Mul(direction, mat.NewDense(1, width, d[:width])))
-		}
+		changes.SetRow(row, s.change.RawMatrix().Data)
 		moved = max(moved, s.size(s.change)/math.Sqrt(s.variance))
 	}
-	f.theta, model.AB = theta, matrix.Block(theta, 0, 0, f.n, width)
+	f.theta = matrix.Add(f.theta, matrix.Mul(back, changes))
+	model.AB, model.Deviation = matrix.Block(f.theta, 0, 0, f.n, count-1), deviation(best, back)
 	return model, moved, true
 }
 
+// deviation draws each turned equation's error on its own, and turns them back.
+func deviation(solutions []*solution, back *mat.Dense) func(normal func() float64) *mat.Dense {
+	return func(normal func() float64) *mat.Dense {
+		rows := make([][]float64, len(solutions))
+		for i, s := range solutions {
+			count, directions := s.deviations.Dims()
+			z := make([]float64, directions)
+			for k := range z {
+				z[k] = normal()
+			}
+			rows[i] = matrix.Apply(s.deviations, z)[:count-1]
+		}
+		return matrix.Mul(back, matrix.FromRows(rows))
+	}
+}
+
 func (f *weightedFit) residuals(s spectrum) *mat.Dense {
-	return matrix.Sub(s.slopes, matrix.Mul(f.theta, s.regressors))
+	out := matrix.Mul(matrix.Scale(-1, f.theta), s.regressors)
+	for i, row := range matrix.Rows(out) {
+		kernel.AddScaled(row, 1, s.slopes.RawRowView(i))
+	}
+	return out
 }
 
 // decorrelation returns the matrix that turns the equations, and its inverse.
 func (f *weightedFit) decorrelation() (turn, back *mat.Dense, ok bool) {
 	covariance, sizes := matrix.Zeros(f.n, f.n), make([]float64, f.n)
+	for _, own := range parallel.Map(f.spectra[0], func(s spectrum) *mat.Dense {
+		e, sum := f.residuals(s).RawMatrix(), matrix.Zeros(f.n, f.n)
+		kernel.UpperDotsAdd(f.n, f.n, e.Cols, e.Data, e.Stride, e.Data, e.Stride, sum.RawMatrix().Data, f.n)
+		return matrix.Mirror(sum)
+	}) {
+		covariance.Add(covariance, own)
+	}
 	for _, s := range f.spectra[0] {
-		rows := matrix.Rows(f.residuals(s))
-		addProducts(covariance, rows, rows)
 		for i, slope := range matrix.Rows(s.slopes) {
-			sizes[i] = math.Hypot(sizes[i], floats.Norm(slope, 2))
+			sizes[i] = math.Hypot(sizes[i], matrix.Length(slope))
 		}
 	}
 	inverse := matrix.Reciprocals(sizes)
@@ -117,14 +159,4 @@ func (f *weightedFit) decorrelation() (turn, back *mat.Dense, ok bool) {
 		return nil, nil, false
 	}
 	return matrix.Rescale(nil, matrix.T(vectors), inverse), matrix.Rescale(sizes, vectors, nil), true
-}
-
-// addProducts adds the dot product of left[i] and right[j] to entry (i, j).
-func addProducts(sum *mat.Dense, left, right [][]float64) {
-	for i := range left {
-		row := sum.RawRowView(i)
-		for j := range right {
-			row[j] += kernel.Dot(left[i], right[j])
-		}
-	}
 }

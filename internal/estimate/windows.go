@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/data"
+	"rpi/internal/kernel"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 )
 
 // jackknifeGroups is how many stretches of windows are left out in turn.
@@ -24,8 +26,10 @@ const jackknifeGroups = 10
 // comes from a jackknife over stretches of windows.
 func FromWindows(w *data.Windows) (*Model, error) {
 	pairs := newPairEquations(w)
-	whole, ok := solvePairs(w, pairs, -1)
-	if !ok {
+	fits := make([]*mat.Dense, 1+jackknifeGroups)
+	parallel.For(len(fits), func(i int) { fits[i] = solvePairs(w, pairs, i) })
+	whole := fits[0]
+	if whole == nil {
 		return nil, fmt.Errorf("%w: there are too few windows, or too little excitation, to check a fit", ErrUndetermined)
 	}
 	model := &Model{AB: whole}
@@ -36,60 +40,71 @@ func FromWindows(w *data.Windows) (*Model, error) {
 	// the misfit, and leaving windows out cannot show that. The bias lies along
 	// the directions that are least certain, so widen those.
 	widening := math.Hypot(1, model.misfit*math.Sqrt(float64(w.Len()))/4)
-	for group := range jackknifeGroups {
-		without, ok := solvePairs(w, pairs, group)
-		if !ok {
-			return nil, fmt.Errorf("%w: it rests on a tenth of the windows; excite the plant throughout", ErrUndetermined)
+	if slices.Contains(fits, nil) {
+		return nil, fmt.Errorf("%w: it rests on a tenth of the windows; excite the plant throughout", ErrUndetermined)
+	}
+	model.Deviation = func(normal func() float64) *mat.Dense {
+		sum := matrix.Zeros(whole.Dims())
+		for _, without := range fits[1:] {
+			sum = matrix.Combine(1, sum, widening*normal(), matrix.Sub(without, whole))
 		}
-		model.Deviations = append(model.Deviations, matrix.Combine(widening, without, -widening, whole))
+		return sum
 	}
 	return model, nil
 }
 
-// A pairEquation is the equation for xₐx_b, compressed group by group. Its
+// A pairEquation is the equation for xₐx_b, as triangular factors. Its
 // columns are 1, then ∫x_b·z, then ∫xₐ·z unless a = b, then δ; z is (x, u).
 type pairEquation struct {
 	a, b           int
-	groups         []matrix.Columns
+	factors        [1 + jackknifeGroups]matrix.Columns // of all the windows, and then without each group
 	weight, misfit float64
 }
 
+// pairReach is how far apart the states of a pair may be. A large plant uses only the
+// products of nearby states. Far more equations than unknowns remain, and they are banded.
+func pairReach(states int) int { return max(1, 40/states) }
+
+// newPairEquations returns them in the order of a.
 func newPairEquations(w *data.Windows) []*pairEquation {
-	// A large plant uses only the products of nearby states. Far more equations
-	// than unknowns remain, and the fit stays affordable.
-	reach := max(1, 40/w.States)
 	var pairs []*pairEquation
 	for a := range w.States {
-		for b := a; b < min(w.States, a+reach+1); b++ {
-			pair := &pairEquation{a: a, b: b}
-			columns := pairColumns(w, a, b)
-			for g := range jackknifeGroups {
-				group := make(matrix.Columns, len(columns))
-				for j, column := range columns {
-					group[j] = column[g*w.Len()/jackknifeGroups : (g+1)*w.Len()/jackknifeGroups]
-				}
-				pair.groups = append(pair.groups, group.Compress())
-			}
-			change := pair.without(-1)[len(columns)-1]
-			size := floats.Norm(change, 2)
-			residual := max(1e-12*size, math.Abs(change[len(change)-1]))
-			pair.weight, pair.misfit = 1/residual, residual/size
-			pairs = append(pairs, pair)
+		for b := a; b < min(w.States, a+pairReach(w.States)+1); b++ {
+			pairs = append(pairs, &pairEquation{a: a, b: b})
 		}
 	}
+	xx, xu := matrix.Rows(matrix.T(w.Ixx)), matrix.Rows(matrix.T(w.Ixu))
+	parallel.For(len(pairs), func(i int) { pairs[i].compress(pairColumns(w, xx, xu, pairs[i].a, pairs[i].b)) })
 	return pairs
 }
 
-func pairColumns(w *data.Windows, a, b int) matrix.Columns {
+// compress factors each group once. The groups before and after one then make the factor
+// without it.
+func (p *pairEquation) compress(columns matrix.Columns) {
+	var groups, before, after [jackknifeGroups + 1]matrix.Columns
+	for g, count := 0, len(columns[0]); g < jackknifeGroups; g++ {
+		group := make(matrix.Columns, len(columns))
+		for j, column := range columns {
+			group[j] = column[g*count/jackknifeGroups : (g+1)*count/jackknifeGroups]
+		}
+		groups[g] = group.Clone().Compress()
+		before[g+1] = merged(before[g], groups[g])
+	}
+	p.factors[0] = before[jackknifeGroups]
+	for g := jackknifeGroups - 1; g >= 0; g-- {
+		p.factors[1+g], after[g] = merged(before[g], after[g+1]), merged(groups[g], after[g+1])
+	}
+	change := p.factors[0][len(columns)-1]
+	size := floats.Norm(change, 2)
+	residual := max(1e-12*size, math.Abs(change[len(change)-1]))
+	p.weight, p.misfit = 1/residual, residual/size
+}
+
+func pairColumns(w *data.Windows, xx, xu matrix.Columns, a, b int) matrix.Columns {
 	n, m := w.States, w.Inputs
 	columns := matrix.Columns{slices.Repeat([]float64{1}, w.Len())}
 	for _, i := range slices.Compact([]int{b, a}) {
-		for c := range n {
-			columns = append(columns, mat.Col(nil, i*n+c, w.Ixx))
-		}
-		for l := range m {
-			columns = append(columns, mat.Col(nil, i*m+l, w.Ixu))
-		}
+		columns = slices.Concat(columns, xx[i*n:][:n], xu[i*m:][:m])
 	}
 	change := mat.Col(nil, matrix.SvecIndex(n, a, b), w.DeltaXX)
 	if a == b {
@@ -100,45 +115,69 @@ func pairColumns(w *data.Windows, a, b int) matrix.Columns {
 	return append(columns, change)
 }
 
-// without returns the triangular factor of all groups but one.
-func (p *pairEquation) without(group int) matrix.Columns {
-	stacked := make(matrix.Columns, len(p.groups[0]))
-	for g, columns := range p.groups {
-		for j := range stacked {
-			if g != group {
-				stacked[j] = append(stacked[j], columns[j]...)
+// merged returns the triangular factor of two, either of which may be nil. Their rows take
+// turns, which keeps the zeros at the foot of each column.
+func merged(first, second matrix.Columns) matrix.Columns {
+	width := max(len(first), len(second))
+	stacked := matrix.NewColumns(2*width, width)
+	for turn, factor := range []matrix.Columns{first, second} {
+		for j, column := range factor {
+			for i, v := range column[:min(j+1, len(column))] {
+				stacked[j][2*i+turn] = v
 			}
 		}
 	}
 	return stacked.Compress()
 }
 
-// solvePairs fits [A B] to all the pairs' equations, without one group.
-func solvePairs(w *data.Windows, pairs []*pairEquation, group int) (*mat.Dense, bool) {
+// solvePairs fits [A B] to one factor of each pair, or returns nil.
+// It eliminates one state's row of [A B] at a time, from a front of the rows within reach.
+func solvePairs(w *data.Windows, pairs []*pairEquation, factor int) *mat.Dense {
 	n, width := w.States, w.States+w.Inputs
 	if w.Len() < max(jackknifeGroups, 2*width+4) {
-		return nil, false
+		return nil
 	}
-	system := matrix.NewColumns(len(pairs)*2*width, n*width+1)
-	for i, pair := range pairs {
-		factor := pair.without(group)
-		// Dropping the factor's first row solves for the constant, and its last
-		// holds only the residual.
-		place := func(to int, column []float64) {
-			rows := column[1:min(len(column), len(factor)-1)]
-			floats.ScaleTo(system[to][2*width*i:][:len(rows)], pair.weight, rows)
-		}
-		for k, row := range slices.Compact([]int{pair.a, pair.b}) {
-			for j := range width {
-				place(row*width+j, factor[1+k*width+j])
+	fronts := make([]matrix.Columns, n) // each ends with the right side
+	var carried matrix.Columns
+	for a := range n {
+		states := min(pairReach(n)+1, n-a)
+		front, row := matrix.NewColumns(3*states*width+1, states*width+1), 0
+		for j, column := range carried {
+			if j == len(carried)-1 {
+				j = len(front) - 1
 			}
+			row = copy(front[j], column)
 		}
-		place(n*width, factor[len(factor)-1])
+		for _, pair := range pairs[:states] {
+			pair.place(front.Below(row), width, pair.factors[factor])
+			row += 2 * width
+		}
+		fronts[a], pairs = front.Compress(), pairs[states:]
+		carried = fronts[a][width:].Below(width)
 	}
-	system.Triangularize(n * width)
-	if !system.BackSubstitute(n*width, system[n*width], 1e-14) {
-		return nil, false
+	ab := make([]float64, n*width)
+	for a, front := range slices.Backward(fronts) {
+		right := ab[a*width:][:width]
+		copy(right, front[len(front)-1])
+		for j, column := range front[width : len(front)-1] {
+			kernel.AddScaled(right, -ab[(a+1)*width+j], column[:width])
+		}
+		if !front.BackSubstitute(width, right, 1e-14) || !matrix.Finite(matrix.Column(right)) {
+			return nil
+		}
 	}
-	ab := mat.NewDense(n, width, system[n*width][:n*width])
-	return ab, matrix.Finite(ab)
+	return mat.NewDense(n, width, ab)
+}
+
+// place writes the pair's weighted equations into a front that begins at state a.
+func (p *pairEquation) place(front matrix.Columns, width int, factor matrix.Columns) {
+	// Dropping the factor's first row solves for the constant, and its last
+	// holds only the residual.
+	put := func(to int, column []float64) { kernel.AddScaled(front[to], p.weight, column[1:len(factor)-1]) }
+	for k, state := range slices.Compact([]int{p.a, p.b}) {
+		for j := range width {
+			put((state-p.a)*width+j, factor[1+k*width+j])
+		}
+	}
+	put(len(front)-1, factor[len(factor)-1])
 }

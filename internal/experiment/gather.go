@@ -26,16 +26,21 @@ func Gather(ctx context.Context, studies []*Study, seed int64, xis []float64, pr
 	simulator := studies[first].simulator
 	setup := simulator.Setup(seed)
 	record := slices.ContainsFunc(studies, func(s *Study) bool { return s.method.Needs == method.Samples })
-	response, err := sim.Run(ctx, setup, sim.Options{Xi: xis, Record: record, Progress: progress})
+	windows := slices.ContainsFunc(studies, (*Study).usesWindows)
+	response, err := sim.Run(ctx, setup, sim.Options{Xi: xis, Record: record, NoWindows: !windows, Progress: progress})
 	if err != nil {
 		return nil, simulator.locate(err)
 	}
 	return func(xi float64) *method.Data { return simulatedData(response, xi, setup.Noisy()) }, nil
 }
 
+func (s *Study) usesWindows() bool {
+	return s.method.Needs == method.Windows || s.method.Needs == method.Experiments
+}
+
 func simulatedData(response *sim.Response, xi float64, noisy bool) *method.Data {
 	windows, record := response.At(xi)
-	return method.NewData(func() (*data.Windows, error) { return windows, nil }, record, noisy)
+	return method.NewData(func() (*data.Windows, error) { return windows(), nil }, record, noisy)
 }
 
 // laboratory starts each experiment from x0, with the signals and the noise going

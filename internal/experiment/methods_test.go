@@ -9,6 +9,7 @@ import (
 	"rpi/configs"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
+	"rpi/internal/sim"
 	"rpi/internal/spec"
 	"rpi/internal/store"
 )
@@ -61,7 +62,7 @@ func TestOnPolicyRefusesALoopTooFastToSimulate(t *testing.T) {
 
 func TestEveryShippedSpecRuns(t *testing.T) {
 	for _, name := range configs.Names() {
-		if must(Resolve(document(name), spec.Simulate)).Spec.IsRig() {
+		if study, err := Resolve(document(name), spec.Simulate); err == nil && study.Spec.IsRig() {
 			continue // it is for rpi design
 		}
 		for _, run := range iterate(t, document(name)).Runs {
@@ -98,7 +99,7 @@ func TestIndirectRejectsTheDisturbanceOfALog(t *testing.T) {
 	study := must(Resolve(document("cstr", "disturbance.xi=0.5", "sampling.step=0.001"), spec.Simulate))
 	folder := must(store.Open(t.TempDir()))
 	defer folder.Close()
-	must(folder.Save(store.Trajectory(*must(must(NewSimulator(study.Spec, true)).Simulate(t.Context(), true, nil)).Trajectory, "x")))
+	must(folder.Save(store.Trajectory(*must(must(NewSimulator(study.Spec, sim.Options{Record: true})).Simulate(t.Context(), true, nil)).Trajectory, "x")))
 	path := filepath.Join(folder.Path, store.TrajectoryFile)
 	results := iterate(t, spec.Empty(path).SetText("--data", "log.file", path))
 	run := results.Runs[0]

@@ -14,6 +14,7 @@ import (
 	"rpi/internal/matrix"
 	"rpi/internal/result"
 	"rpi/internal/riccati"
+	"rpi/internal/sim"
 	"rpi/internal/spec"
 )
 
@@ -41,7 +42,7 @@ func forReferences(t *testing.T, test func(t *testing.T, path string, want answe
 
 func dataError(t *testing.T, want answer, doc spec.Document) float64 {
 	t.Helper()
-	simulator := must(NewSimulator(must(Resolve(doc, spec.Simulate)).Spec, false))
+	simulator := must(NewSimulator(must(Resolve(doc, spec.Simulate)).Spec, sim.Options{}))
 	d, worst := must(simulator.Simulate(t.Context(), false, nil)).Data, 0.0
 	for name, rows := range map[string]result.Matrix{"delta_xx": d.DeltaXX, "I_xx": d.Ixx, "I_xu": d.Ixu} {
 		worst = max(worst, relative(rows[:1], result.Matrix{want.First[name]}), relative(rows[len(rows)-1:], result.Matrix{want.Last[name]}))

@@ -44,6 +44,12 @@ func (s *Study) scoreIterate(iterate solver.Iterate) result.Iteration {
 	if s.Plant == nil {
 		return it
 	}
+	if s.planar != nil && iterate.G == nil && iterate.P != nil && iterate.Next != nil {
+		if distance, deltaG, ok := s.planar.score(iterate, s.Optimum.P); ok {
+			it.Stabilizing, it.Error, it.DeltaG, it.Margin = new(true), result.Number(distance), result.Number(deltaG), result.Number(solver.Margin(iterate.K, iterate.Next))
+			return it
+		}
+	}
 	value, err := s.Plant.Evaluate(iterate.K)
 	if it.Stabilizing = new(err == nil); err != nil {
 		it.PHat = nil

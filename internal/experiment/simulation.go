@@ -32,8 +32,8 @@ type Simulator struct {
 }
 
 // NewSimulator chooses the step, and checks the simulation against the limits.
-// Record says that its samples will be kept.
-func NewSimulator(s *spec.Spec, record bool) (*Simulator, error) {
+// The options say what will be kept of it.
+func NewSimulator(s *spec.Spec, kept sim.Options) (*Simulator, error) {
 	if err := limit.LearnedStates.Check(float64(max(s.States, s.Inputs)), "states or inputs to simulate"); err != nil {
 		return nil, s.Errorf([]string{"plant"}, "%v", err)
 	}
@@ -55,13 +55,17 @@ func NewSimulator(s *spec.Spec, record bool) (*Simulator, error) {
 		work = max(steps, rates.ExactCost(dt))
 	}
 	samples := 0.0
-	if record || s.Disturbance.ProcessNoise > 0 || s.Disturbance.SensorNoise != nil {
+	if kept.Record || s.Disturbance.ProcessNoise > 0 || s.Disturbance.SensorNoise != nil {
 		samples = steps * windows * float64(1+s.States+s.Inputs)
+	}
+	values := windows * float64(data.WindowValues(s.States, s.Inputs))
+	if kept.NoWindows {
+		values = windows
 	}
 	err := errors.Join(
 		limit.Steps.Check(work*windows, "steps"),
-		limit.WindowValues.Check(windows*float64(data.WindowValues(s.States, s.Inputs)), "numbers in the data matrices"),
-		limit.SampleValues.Check(samples, "sampled values"),
+		limit.WindowValues.Check(values, "numbers in the data matrices"),
+		limit.SimulatedValues.Check(samples, "sampled values"),
 	)
 	if err != nil {
 		return nil, s.Errorf([]string{"sampling"}, "%v; lower sampling.windows or sampling.dt, or raise sampling.step", err)
@@ -149,7 +153,8 @@ func (sm *Simulator) Simulate(ctx context.Context, trajectory bool, progress fun
 	if err != nil {
 		return nil, sm.locate(err)
 	}
-	windows, record := response.At(xi)
+	integrate, record := response.At(xi)
+	windows := integrate()
 	if !windows.Finite() {
 		return nil, sm.locate(data.ErrHuge)
 	}

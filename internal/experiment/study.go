@@ -13,6 +13,7 @@ import (
 	"rpi/internal/recording"
 	"rpi/internal/result"
 	"rpi/internal/riccati"
+	"rpi/internal/sim"
 	"rpi/internal/solver"
 	"rpi/internal/spec"
 )
@@ -28,6 +29,7 @@ type Study struct {
 
 	method    method.Method
 	simulator *Simulator // nil unless the method needs a simulation
+	planar    *planar    // nil unless the plant is that small
 }
 
 // Context returns what a spec must be told to be resolved for a job.
@@ -67,10 +69,13 @@ func Load(ctx context.Context, doc spec.Document, shelf *recording.Shelf) (*Stud
 		}
 	}
 	study := newStudy(s)
+	if err := study.checkSize(); err != nil {
+		return nil, err
+	}
 	if study.Recording = recorded; recorded != nil {
 		err = study.checkRecording()
 	} else if study.method.Needs != method.Model {
-		study.simulator, err = NewSimulator(s, study.method.Needs == method.Samples)
+		study.simulator, err = NewSimulator(s, sim.Options{Record: study.method.Needs == method.Samples, NoWindows: !study.usesWindows()})
 	}
 	if err := errors.Join(err, study.CheckHistorySize(1)); err != nil {
 		return nil, err
@@ -93,8 +98,19 @@ func newStudy(s *spec.Spec) *Study {
 	}
 	if s.Plant != nil {
 		study.Plant = new(solver.NewModel(s.Plant.A, s.Plant.B, study.Cost))
+		study.planar = newPlanar(study.Plant.Problem)
 	}
 	return study
+}
+
+func (s *Study) checkSize() error {
+	size := float64(max(s.Spec.States, s.Spec.Inputs))
+	err := s.method.MostStates.Check(size, "states or inputs")
+	if err == nil {
+		return nil
+	}
+	others := method.Names(func(m method.Method) bool { return size <= float64(m.MostStates) })
+	return s.Spec.Errorf([]string{"plant"}, "%v for the method %s; these take so many: %s", err, s.method.Name, strings.Join(others, ", "))
 }
 
 // Solve finds the plant's optimum.

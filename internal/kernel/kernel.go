@@ -56,3 +56,15 @@ func ReflectColumns(a []float64, lda, rows int, tau, v1, v2 float64) {
 		reflectColumnsGo(a, lda, rows, tau, v1, v2)
 	}
 }
+
+// Phasors are complex numbers, with their parts apart.
+type Phasors struct{ Re, Im []float64 }
+
+// Turn sets to = z·by, element by element, over the length of z.Re.
+func Turn(to, z, by Phasors) {
+	n := len(z.Re)
+	_, _, _, _, _ = to.Re[:n], to.Im[:n], z.Im[:n], by.Re[:n], by.Im[:n]
+	for j := turnVector(to, z, by); j < n; j++ {
+		to.Re[j], to.Im[j] = z.Re[j]*by.Re[j]-z.Im[j]*by.Im[j], z.Re[j]*by.Im[j]+z.Im[j]*by.Re[j]
+	}
+}

@@ -105,3 +105,11 @@ func reflectColumnsGo(a []float64, lda, rows int, tau, v1, v2 float64) {
 		row[0], row[1], row[2] = row[0]-s, row[1]-s*v1, row[2]-s*v2
 	}
 }
+
+func dotsGo(rows, columns, k int, a []float64, lda int, b []float64, ldb int, sums *[dotRows * dotColumns]float64) {
+	for i := range rows {
+		for j := range columns {
+			sums[i*dotColumns+j] = dotGo(a[i*lda:][:k], b[j*ldb:][:k])
+		}
+	}
+}

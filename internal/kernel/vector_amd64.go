@@ -21,6 +21,25 @@ func mulStripVector(rows, tiles, k int, a Operand, b []float64, ldb, next int, c
 	return true
 }
 
+// dotsVector repeats the last row of a tile that is not whole.
+func dotsVector(rows, columns, k int, a []float64, lda int, b []float64, ldb int, sums *[12]float64) bool {
+	if !hasVectors() {
+		return false
+	}
+	dots3x4(k, &[3]*float64{&a[0], &a[min(1, rows-1)*lda], &a[(rows-1)*lda]},
+		&[4]*float64{&b[0], &b[min(1, columns-1)*ldb], &b[min(2, columns-1)*ldb], &b[(columns-1)*ldb]}, sums)
+	return true
+}
+
+func turnVector(to, z, by Phasors) int {
+	n := len(z.Re) &^ 3
+	if n == 0 || !hasVectors() {
+		return 0
+	}
+	turn4(n, &to.Re[0], &to.Im[0], &z.Re[0], &z.Im[0], &by.Re[0], &by.Im[0])
+	return n
+}
+
 func dotVector(x, y []float64) (float64, bool) {
 	if !hasVectors() {
 		return 0, false
@@ -86,3 +105,9 @@ func reflect4(n int, x, y, z *float64, tau, v1, v2 float64)
 
 //go:noescape
 func mulRows3(rows int, a *float64, lda int, h *[12]float64)
+
+//go:noescape
+func dots3x4(k int, a *[3]*float64, b *[4]*float64, sums *[12]float64)
+
+//go:noescape
+func turn4(n int, toRe, toIm, re, im, byRe, byIm *float64)

@@ -288,3 +288,110 @@ next:
 	JNZ          next
 	VZEROUPPER
 	RET
+
+// The masks for the last 0 to 3 elements start at 32, 24, 16 and 8 bytes in.
+DATA tail<>+0(SB)/8, $-1
+DATA tail<>+8(SB)/8, $-1
+DATA tail<>+16(SB)/8, $-1
+DATA tail<>+24(SB)/8, $-1
+GLOBL tail<>(SB), RODATA|NOPTR, $64
+
+// COLUMN adds the piece of a row of B in Y15, times those of A in Y12–Y14.
+#define COLUMN(first, second, third) \
+	VFMADD231PD Y15, Y12, first;  \
+	VFMADD231PD Y15, Y13, second; \
+	VFMADD231PD Y15, Y14, third
+
+#define LOAD(row, into) VMOVUPD (row)(AX*8), into
+
+#define LOAD_TAIL(row, into) \
+	VMOVUPD    (DX), into; \
+	VMASKMOVPD (row)(AX*8), into, into
+
+#define DOTS(load) \
+	load(SI, Y12); load(DI, Y13); load(BX, Y14); \
+	load(R8, Y15); COLUMN(Y0, Y4, Y8);           \
+	load(R9, Y15); COLUMN(Y1, Y5, Y9);           \
+	load(R10, Y15); COLUMN(Y2, Y6, Y10);         \
+	load(R11, Y15); COLUMN(Y3, Y7, Y11)
+
+// GATHER stores the sums across four accumulators side by side.
+#define GATHER(a, b, c, d, to) \
+	VHADDPD    b, a, a;         \
+	VHADDPD    d, c, c;         \
+	VPERM2F128 $0x21, c, a, b;  \
+	VBLENDPD   $0xC, c, a, a;   \
+	VADDPD     b, a, a;         \
+	VMOVUPD    a, to
+
+// func dots3x4(k int, a *[3]*float64, b *[4]*float64, sums *[12]float64)
+TEXT ·dots3x4(SB), NOSPLIT, $0-32
+	MOVQ a+8(FP), AX
+	MOVQ (AX), SI
+	MOVQ 8(AX), DI
+	MOVQ 16(AX), BX
+	MOVQ b+16(FP), AX
+	MOVQ (AX), R8
+	MOVQ 8(AX), R9
+	MOVQ 16(AX), R10
+	MOVQ 24(AX), R11
+	ZERO(Y0, Y1)
+	ZERO(Y2, Y3)
+	ZERO(Y4, Y5)
+	ZERO(Y6, Y7)
+	ZERO(Y8, Y9)
+	ZERO(Y10, Y11)
+	XORQ AX, AX
+	MOVQ k+0(FP), CX
+	ANDQ $-4, CX
+	JZ   rest
+	PCALIGN $32
+
+four:
+	DOTS(LOAD)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLT  four
+
+rest:
+	SUBQ k+0(FP), CX
+	JZ   gather
+	LEAQ tail<>+32(SB), DX
+	LEAQ (DX)(CX*8), DX
+	DOTS(LOAD_TAIL)
+
+gather:
+	MOVQ sums+24(FP), DX
+	GATHER(Y0, Y1, Y2, Y3, (DX))
+	GATHER(Y4, Y5, Y6, Y7, 32(DX))
+	GATHER(Y8, Y9, Y10, Y11, 64(DX))
+	VZEROUPPER
+	RET
+
+// func turn4(n int, toRe, toIm, re, im, byRe, byIm *float64)
+TEXT ·turn4(SB), NOSPLIT, $0-56
+	MOVQ n+0(FP), CX
+	MOVQ toRe+8(FP), DI
+	MOVQ toIm+16(FP), DX
+	MOVQ re+24(FP), SI
+	MOVQ im+32(FP), BX
+	MOVQ byRe+40(FP), R8
+	MOVQ byIm+48(FP), R9
+	XORQ AX, AX
+
+four:
+	LOAD(SI, Y0)
+	LOAD(BX, Y1)
+	LOAD(R8, Y2)
+	LOAD(R9, Y3)
+	VMULPD       Y0, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VFNMADD231PD Y1, Y3, Y4
+	VFMADD231PD  Y1, Y2, Y5
+	VMOVUPD      Y4, (DI)(AX*8)
+	VMOVUPD      Y5, (DX)(AX*8)
+	ADDQ         $4, AX
+	CMPQ         AX, CX
+	JLT          four
+	VZEROUPPER
+	RET

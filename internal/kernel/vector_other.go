@@ -15,3 +15,9 @@ func addProductsVector(_, _ []float64, _ float64, _ []float64) int { return 0 }
 func reflectVector(_, _, _ []float64, _, _, _ float64) int { return 0 }
 
 func reflectColumnsVector(_ []float64, _, _ int, _, _, _ float64) bool { return false }
+
+func dotsVector(_, _, _ int, _ []float64, _ int, _ []float64, _ int, _ *[12]float64) bool {
+	return false
+}
+
+func turnVector(_, _, _ Phasors) int { return 0 }

@@ -30,18 +30,21 @@ const (
 
 // The limits on problems.
 const (
-	States        Limit = 500 // also inputs
-	LearnedStates Limit = 30  // also inputs; the unknowns of a learner grow as n²
-	Frequencies   Limit = 20_000
-	Steps         Limit = 2_000_000_000
-	WindowValues  Limit = 20_000_000 // in δ_xx, I_xx and I_xu
-	SampleValues  Limit = 50_000_000 // in a log or a recorded trajectory
-	Iterations    Limit = 10_000
-	Gains         Limit = 100
-	Cells         Limit = 10_000
-	Runs          Limit = 20_000_000
-	HistoryValues Limit = 10_000_000 // in the matrices that results.json lists
-	Jobs          Limit = 1024
+	States          Limit = 500 // these four also bound the inputs
+	LearnedStates   Limit = 100 // in a simulation or a log
+	WindowedStates  Limit = 50  // for a learner whose unknowns grow as n²
+	ValueStates     Limit = 30  // for value iteration, which also takes thousands of steps
+	Frequencies     Limit = 20_000
+	Steps           Limit = 2_000_000_000
+	WindowValues    Limit = 50_000_000  // in δ_xx, I_xx and I_xu
+	SampleValues    Limit = 50_000_000  // in a log
+	SimulatedValues Limit = 100_000_000 // in a recorded trajectory
+	Iterations      Limit = 10_000
+	Gains           Limit = 100
+	Cells           Limit = 10_000
+	Runs            Limit = 20_000_000
+	HistoryValues   Limit = 10_000_000 // in the matrices that results.json lists
+	Jobs            Limit = 1024
 )
 
 // The limits on a digital design.

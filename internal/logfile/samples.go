@@ -58,14 +58,23 @@ var (
 	errRepeats   = errors.New("the time repeats")
 )
 
+// follows reports whether a row is later than the last.
+func (s *samples) follows(row []float64) bool {
+	return s.dt > 0 || s.len() == 0 || row[0] > s.series[0][s.len()-1]
+}
+
+func (s *samples) append(row []float64) {
+	for i, v := range row {
+		s.series[i] = append(s.series[i], v)
+	}
+}
+
 // add appends a row. A step test may write one instant twice, before and after its
 // input changes, and the later row then holds from that instant on.
 func (s *samples) add(row []float64) error {
 	last := s.len() - 1
-	if s.dt > 0 || last < 0 || row[0] > s.series[0][last] {
-		for i, v := range row {
-			s.series[i] = append(s.series[i], v)
-		}
+	if s.follows(row) {
+		s.append(row)
 		return limit.SampleValues.Check(float64((last+2)*len(row)), "sampled values")
 	}
 	if row[0] < s.series[0][last] {

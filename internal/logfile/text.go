@@ -69,13 +69,8 @@ func Parse(ctx context.Context, r io.Reader, name string, columns Columns, rows 
 			return nil, err
 		}
 	}
-	for lines.Next() {
-		if err := add(lines.Number, string(lines.Bytes())); err != nil {
-			return nil, err
-		}
-		if lines.Number%4096 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
+	if err := t.addRest(ctx, lines, add); err != nil {
+		return nil, err
 	}
 	log, err := t.log()
 	if err := cmp.Or(lines.Err(), t.numbers.check(t.delimiter), err); err != nil {

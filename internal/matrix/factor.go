@@ -224,9 +224,9 @@ func Norm2(a *mat.Dense) float64 {
 	case 1:
 		return Norm(a)
 	case 2: // a sweep needs this once an iteration, so spare it LAPACK's overhead
-		g := Mul(a, T(a))
-		mean, half := (g.At(0, 0)+g.At(1, 1))/2, (g.At(0, 0)-g.At(1, 1))/2
-		return math.Sqrt(mean + math.Hypot(half, g.At(0, 1)))
+		x, y := a.RawRowView(0), a.RawRowView(1)
+		xx, yy := kernel.Dot(x, x), kernel.Dot(y, y)
+		return math.Sqrt((xx+yy)/2 + math.Hypot((xx-yy)/2, kernel.Dot(x, y)))
 	}
 	return math.Sqrt(-MinEigenvalue(Scale(-1, Mul(a, T(a)))))
 }

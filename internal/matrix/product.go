@@ -11,6 +11,9 @@ const (
 	// cachedProduct is the most entries in B for which copying it in blocks does not pay.
 	cachedProduct = 1 << 15
 
+	// shallowProduct is the most rows in B for which it does not pay at any width.
+	shallowProduct = 128
+
 	// sharedProduct is the least multiplications that are worth a second core.
 	sharedProduct = 1 << 23
 )
@@ -28,9 +31,14 @@ func Mul(a, b *mat.Dense) *mat.Dense {
 		panic(mat.ErrShape)
 	}
 	result, out := allocate(x.Rows, y.Cols)
-	if y.Rows*y.Cols <= cachedProduct {
+	switch {
+	case y.Rows*y.Cols <= cachedProduct:
 		kernel.Mul(x.Rows, y.Cols, x.Cols, x.Data, x.Stride, y.Data, y.Stride, out, y.Cols)
-	} else {
+	case y.Rows <= shallowProduct:
+		parallel.Chunks(y.Cols, 128, func(from, to int) {
+			kernel.Mul(x.Rows, to-from, x.Cols, x.Data, x.Stride, y.Data[from:], y.Stride, out[from:], y.Cols)
+		})
+	default:
 		AddProduct(result, 1, x.Cols, Operand(a), Operand(b))
 	}
 	return result

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"rpi/internal/kernel"
+	"rpi/internal/parallel"
 )
 
 // Columns is a matrix stored by columns, the layout in which Householder
@@ -20,6 +21,24 @@ func NewColumns(rows, columns int) Columns {
 		c[j] = backing[j*rows : (j+1)*rows : (j+1)*rows]
 	}
 	return c
+}
+
+// Clone returns a copy of C.
+func (c Columns) Clone() Columns {
+	out := NewColumns(len(c[0]), len(c))
+	for j, column := range c {
+		copy(out[j], column)
+	}
+	return out
+}
+
+// Below returns a view of C without its first rows.
+func (c Columns) Below(rows int) Columns {
+	out := make(Columns, len(c))
+	for j, column := range c {
+		out[j] = column[rows:]
+	}
+	return out
 }
 
 // Triangularize overwrites C with QᵀC, where the orthogonal Q makes the first
@@ -39,6 +58,31 @@ func (c Columns) Triangularize(count int) {
 		clear(v)
 		v[0] = diagonal
 	}
+}
+
+// PivotedRank returns how many columns can be taken, the longest remainder first, before
+// none is longer than the tolerance. It destroys C.
+func (c Columns) PivotedRank(tolerance float64) int {
+	lengths := make([]float64, len(c))
+	for j, column := range c {
+		lengths[j] = Length(column)
+	}
+	for j := range min(len(c), len(c[0])) {
+		longest := j + floats.MaxIdx(lengths[j:])
+		if lengths[longest] <= tolerance {
+			return j
+		}
+		c[j], c[longest] = c[longest], c[j]
+		v := c[j][j:]
+		_, tau := reflector(v)
+		parallel.Chunks(len(c)-j-1, 256, func(from, to int) {
+			for k := j + 1 + from; k < j+1+to; k++ {
+				reflect(v, tau, c[k:k+1], j)
+				lengths[k] = math.Sqrt(kernel.Dot(c[k][j+1:], c[k][j+1:]))
+			}
+		})
+	}
+	return min(len(c), len(c[0]))
 }
 
 // foot returns the length of a column without the zeros at its end.

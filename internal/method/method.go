@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"rpi/internal/limit"
 	"rpi/internal/riccati"
 	"rpi/internal/solver"
 )
@@ -16,7 +17,7 @@ func All() []Method {
 	return []Method{
 		fromWindows("off-policy", offPolicy),
 		fromSamples("indirect", indirect),
-		fromWindows("value-iteration", valueIteration).withoutStart(),
+		fromWindows("value-iteration", valueIteration).withoutStart().upTo(limit.ValueStates),
 		byExperiment("on-policy", onPolicy),
 		fromModel("kleinman", kleinman),
 		fromModel("inexact", inexact).withFault(),
@@ -45,7 +46,8 @@ type Method struct {
 	Name           string
 	Needs          Need
 	StartsFromGain bool
-	TakesFault     bool // it needs the Fault of its Plant
+	MostStates     limit.Limit // and inputs
+	TakesFault     bool        // it needs the Fault of its Plant
 
 	prepare func(Sources, Goal) (learner, error)
 }
@@ -76,25 +78,30 @@ type learner struct {
 }
 
 func fromWindows(name string, prepare func(*Evidence, Goal) (learner, error)) Method {
-	return Method{Name: name, Needs: Windows, StartsFromGain: true, prepare: func(s Sources, g Goal) (learner, error) { return prepare(s.Evidence, g) }}
+	return Method{Name: name, Needs: Windows, MostStates: limit.WindowedStates, StartsFromGain: true, prepare: func(s Sources, g Goal) (learner, error) { return prepare(s.Evidence, g) }}
 }
 
 func fromSamples(name string, prepare func(*Evidence, Goal) (learner, error)) Method {
 	m := fromWindows(name, prepare)
 	m.Needs = Samples
-	return m
+	return m.upTo(limit.LearnedStates)
 }
 
 func byExperiment(name string, prepare func(*Evidence, Laboratory, Goal) learner) Method {
-	return Method{Name: name, Needs: Experiments, StartsFromGain: true, prepare: func(s Sources, g Goal) (learner, error) { return prepare(s.Evidence, s.Laboratory, g), nil }}
+	return Method{Name: name, Needs: Experiments, MostStates: limit.WindowedStates, StartsFromGain: true, prepare: func(s Sources, g Goal) (learner, error) { return prepare(s.Evidence, s.Laboratory, g), nil }}
 }
 
 func fromModel(name string, prepare func(Plant, Goal) learner) Method {
-	return Method{Name: name, Needs: Model, StartsFromGain: true, prepare: func(s Sources, g Goal) (learner, error) { return prepare(s.Plant, g), nil }}
+	return Method{Name: name, Needs: Model, MostStates: limit.States, StartsFromGain: true, prepare: func(s Sources, g Goal) (learner, error) { return prepare(s.Plant, g), nil }}
 }
 
 func (m Method) withoutStart() Method {
 	m.StartsFromGain = false
+	return m
+}
+
+func (m Method) upTo(states limit.Limit) Method {
+	m.MostStates = states
 	return m
 }
 

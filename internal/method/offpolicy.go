@@ -20,5 +20,9 @@ func offPolicy(e *Evidence, goal Goal) (learner, error) {
 		}
 		return nil, err
 	}
-	return learner{auto, func(k *mat.Dense) Outcome { return Outcome{goal.Run(solver.OffPolicy(d, goal.Cost, 0), k), e} }}, err
+	if err != nil {
+		return learner{}, err
+	}
+	step := solver.OffPolicy(d, goal.Cost, 0)
+	return learner{auto, func(k *mat.Dense) Outcome { return Outcome{goal.Run(step, k), e} }}, nil
 }

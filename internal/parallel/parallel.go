@@ -10,6 +10,10 @@ import (
 
 // For runs task(0) to task(count−1), and returns when all are done.
 func For(count int, task func(i int)) {
+	if count == 1 {
+		task(0)
+		return
+	}
 	var next atomic.Int64
 	work := func() {
 		for i := int(next.Add(1)) - 1; i < count; i = int(next.Add(1)) - 1 {

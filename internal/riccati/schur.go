@@ -167,3 +167,12 @@ func (s *schur) moveStableFirst() int {
 	}
 	return stable
 }
+
+// Schur returns T and Z of the real Schur form A = ZTZᵀ, or false.
+func Schur(a *mat.Dense) (t, z *mat.Dense, ok bool) {
+	form, ok := newSchur(a)
+	if !ok {
+		return nil, nil, false
+	}
+	return form.t, form.z, true
+}

@@ -43,14 +43,13 @@ func halfStepTerms(signals [][]float64, start, h float64) termSource {
 	return func(rows []float64, block int) {
 		within := block % blocksPerChunk
 		for i, chunk := range chunks {
+			whole, half := chunk[:chunkLen/2], chunk[chunkLen/2:]
 			if within == 0 {
-				sums[i].fill(chunk, start+float64(block*blockLen)*h)
+				sums[i].fill(whole, half, start+float64(block*blockLen)*h)
 			}
-			samples := (*[2*blockLen + 1]float64)(chunk[2*within*blockLen:])
-			begin, middle, end := blockRow(rows, i), blockRow(rows, len(signals)+i), blockRow(rows, 2*len(signals)+i)
-			for k := range blockLen {
-				begin[k], middle[k], end[k] = samples[2*k], samples[2*k+1], samples[2*k+2]
-			}
+			copy(blockRow(rows, i)[:], whole[within*blockLen:])
+			copy(blockRow(rows, len(signals)+i)[:], half[within*blockLen:])
+			copy(blockRow(rows, 2*len(signals)+i)[:], whole[within*blockLen+1:])
 		}
 	}
 }

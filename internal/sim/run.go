@@ -15,16 +15,17 @@ var ErrOverflow = errors.New("the trajectory overflows")
 
 // Options say what a simulation is for.
 type Options struct {
-	Xi       []float64          // the sizes of disturbance that will be asked of it; at least one
-	Record   bool               // keep the samples
-	Progress func(done float64) // if not nil, is told the share done now and then
+	Xi        []float64          // the sizes of disturbance that will be asked of it; at least one
+	Record    bool               // keep the samples
+	NoWindows bool               // and only those
+	Progress  func(done float64) // if not nil, is told the share done now and then
 }
 
 // Run simulates the setup once, for all the values of ξ.
 func Run(ctx context.Context, s *Setup, opts Options) (*Response, error) {
 	sys := newSystem(s, opts.Xi)
 	r := &Response{setup: s, sys: sys}
-	integrals, samples := !s.Noisy(), opts.Record || s.Noisy()
+	integrals, samples := !s.Noisy() && !opts.NoWindows, opts.Record || s.Noisy()
 
 	var passes []pass
 	if !s.Exact {
@@ -57,11 +58,11 @@ type pass struct {
 
 func (r *Response) collect(ctx context.Context, p pass, progress func(float64)) error {
 	s, size, steps := r.setup, r.sys.size(), r.setup.Windows*p.stepsPerWindow
+	var rule quadrature
 	if p.integrals {
+		rule = newQuadrature(p.scheme, r.sys.inputs, p.stepsPerWindow)
 		r.ends = matrix.NewColumns(size, s.Windows+1)
 		r.grams = matrix.NewColumns(size*(size+r.sys.inputs), s.Windows)
-	} else {
-		p.scheme.nodes = nil
 	}
 	if p.samples {
 		r.samples = matrix.NewColumns(steps+1, size+r.sys.inputs)
@@ -78,7 +79,7 @@ func (r *Response) collect(ctx context.Context, p pass, progress func(float64)) 
 			return r.overflow(float64(min(steps, first+blockLen)) * p.scheme.step)
 		}
 		if p.integrals {
-			r.addToWindows(st, first, p.stepsPerWindow)
+			r.addToWindows(st, rule, first, p.stepsPerWindow)
 		}
 		if p.samples {
 			st.apply(st.explore, sines)
@@ -103,7 +104,7 @@ func (r *Response) collect(ctx context.Context, p pass, progress func(float64)) 
 }
 
 // addToWindows shares a block's steps out among the windows that they fall in.
-func (r *Response) addToWindows(st *stepper, first, stepsPerWindow int) {
+func (r *Response) addToWindows(st *stepper, rule quadrature, first, stepsPerWindow int) {
 	for k := 0; k < blockLen; {
 		window, within := (first+k)/stepsPerWindow, (first+k)%stepsPerWindow
 		if within == 0 {
@@ -113,7 +114,9 @@ func (r *Response) addToWindows(st *stepper, first, stepsPerWindow int) {
 			return
 		}
 		end := min(blockLen, k+stepsPerWindow-within)
-		st.integrate(r.grams[window], k, end)
+		if rule.add(r.grams[window], st.v, k, end); within+end-k == stepsPerWindow {
+			rule.finish(r.grams[window])
+		}
 		k = end
 	}
 }

@@ -48,7 +48,7 @@ func simulate(t *testing.T, s *Setup, xi float64) (*data.Windows, data.Segment) 
 		t.Fatal(err)
 	}
 	windows, record := response.At(xi)
-	return windows, record.Segments[0]
+	return windows(), record.Segments[0]
 }
 
 func difference(a, b *data.Windows) float64 {
@@ -63,9 +63,9 @@ func TestSineSumsDoNotDrift(t *testing.T) {
 		for _, spacing := range []float64{0.00025, 0.004} { // with and without interpolation
 			for _, start := range []float64{0, 1e4} {
 				frequencies := append(uniform(rng, count-1, 500), 500)
-				newSineSum(frequencies, spacing).fill(samples, start)
+				newSineSum(frequencies, spacing).fill(samples[:chunkLen/2], samples[chunkLen/2:], start)
 				for k, got := range samples {
-					at, want := start+float64(k)*spacing, 0.0
+					at, want := start+float64(2*k%chunkLen+2*k/chunkLen)*spacing, 0.0
 					for _, omega := range frequencies {
 						want += math.Sin(omega * at)
 					}
@@ -147,8 +147,8 @@ func TestOneSimulationServesEveryXi(t *testing.T) {
 			}
 			for _, xi := range xis {
 				alone, _ := simulate(t, s, xi)
-				if got, _ := shared.At(xi); difference(got, alone) > 1e-12 {
-					t.Errorf("n = %d, ξ = %v: the shared data differs by %g", n, xi, difference(got, alone))
+				if got, _ := shared.At(xi); difference(got(), alone) > 1e-12 {
+					t.Errorf("n = %d, ξ = %v: the shared data differs by %g", n, xi, difference(got(), alone))
 				}
 			}
 		}
@@ -175,10 +175,11 @@ func TestTheStepLoopDoesNotAllocate(t *testing.T) {
 		s := randomSetup(1, n, 2)
 		sys := newSystem(s, []float64{0, 1})
 		st := newStepper(sys, rk4(sys, 0, s.Step()), s.heldInputs(sys.held, s.Step()))
-		gram, block := make([]float64, sys.size()*(sys.size()+2)), 0
+		gram, block, rule := make([]float64, sys.size()*(sys.size()+2)), 0, newQuadrature(st.scheme, 2, 10*n*n)
 		if count := testing.AllocsPerRun(40, func() {
 			st.run(block)
-			st.integrate(gram, 0, blockLen)
+			rule.add(gram, st.v, 0, blockLen)
+			rule.finish(gram)
 			block++
 		}); count != 0 {
 			t.Errorf("n = %d: %v allocations a block", n, count)

@@ -2,6 +2,9 @@ package sim
 
 import (
 	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"rpi/internal/kernel"
 )
@@ -29,7 +32,7 @@ const (
 type sineSum struct {
 	frequencies []float64
 	spacing     float64
-	phase, turn []complex128 // e^{iωc}, and its factor from one run to the next
+	turn        kernel.Phasors // the factor of e^{iωc} from one run to the next
 	even, odd   halfSum
 }
 
@@ -45,20 +48,18 @@ type halfSum struct {
 
 func newSineSum(frequencies []float64, spacing float64) *sineSum {
 	count := len(frequencies)
-	s := &sineSum{frequencies: frequencies, spacing: spacing, phase: make([]complex128, count), turn: make([]complex128, count)}
-	offsets := make([]float64, halfRun) // in units of the spacing
-	for k := range offsets {
-		offsets[k] = float64(k) + 0.5
-	}
+	s := &sineSum{frequencies: frequencies, spacing: spacing, turn: kernel.Phasors{Re: make([]float64, count), Im: make([]float64, count)}}
+	offsets := sampleOffsets()
 	if count > 2*halfNodes && Fastest(frequencies)*spacing*halfRun <= nodeRadians {
-		offsets, s.even.spread, s.odd.spread = chebyshevNodes(offsets)
+		rule := sharedRule()
+		offsets, s.even.spread, s.odd.spread = rule.nodes, rule.even, rule.odd
 	}
 	for _, half := range []*halfSum{&s.even, &s.odd} {
 		half.centres, half.table = make([]float64, chunkRuns*count), make([]float64, count*len(offsets))
 		half.atNodes, half.values = make([]float64, chunkRuns*halfNodes), make([]float64, chunkRuns*halfRun)
 	}
 	for j, omega := range frequencies {
-		s.turn[j] = phasor(omega * runLength * spacing)
+		s.turn.Im[j], s.turn.Re[j] = math.Sincos(omega * runLength * spacing)
 		for k, offset := range offsets {
 			s.odd.table[j*len(offsets)+k], s.even.table[j*len(offsets)+k] = math.Sincos(omega * spacing * offset)
 		}
@@ -66,17 +67,24 @@ func newSineSum(frequencies []float64, spacing float64) *sineSum {
 	return s
 }
 
-// chebyshevNodes returns the positive Chebyshev points of a run, and the matrices
+// sampleOffsets returns the positive τ of a run, in units of the spacing.
+func sampleOffsets() []float64 { return floats.Span(make([]float64, halfRun), 0.5, halfRun-0.5) }
+
+// A chebyshevRule holds the positive Chebyshev points of a run, and the matrices
 // that take an even and an odd function from there to the samples, by the
 // barycentric formula.
-func chebyshevNodes(samples []float64) (nodes, even, odd []float64) {
+type chebyshevRule struct{ nodes, even, odd []float64 }
+
+var sharedRule = sync.OnceValue(newChebyshevRule)
+
+func newChebyshevRule() chebyshevRule {
 	nodes, weights := make([]float64, halfNodes), make([]float64, halfNodes)
 	for j := range nodes {
 		sin, cos := math.Sincos(math.Pi * (float64(j) + 0.5) / (2 * halfNodes))
 		nodes[j], weights[j] = halfRun*cos, sin*float64(1-2*(j%2))
 	}
-	even, odd = make([]float64, halfNodes*halfRun), make([]float64, halfNodes*halfRun)
-	for k, tau := range samples {
+	even, odd := make([]float64, halfNodes*halfRun), make([]float64, halfNodes*halfRun)
+	for k, tau := range sampleOffsets() {
 		total := 0.0
 		for j, node := range nodes {
 			near, mirror := weights[j]/(tau-node), -weights[j]/(tau+node)
@@ -87,28 +95,31 @@ func chebyshevNodes(samples []float64) (nodes, even, odd []float64) {
 			odd[j*halfRun+k] /= total
 		}
 	}
-	return nodes, even, odd
+	return chebyshevRule{nodes, even, odd}
 }
 
-// fill sets dst[k] = s(start + k·spacing) for k < chunkLen.
-func (s *sineSum) fill(dst []float64, start float64) {
+// fill deals s(start + k·spacing), for k < chunkLen, out to whole for an even k and to
+// half for an odd one.
+func (s *sineSum) fill(whole, half []float64, start float64) {
 	count := len(s.frequencies)
-	for j, omega := range s.frequencies {
-		s.phase[j] = phasor(omega * (start + (halfRun-0.5)*s.spacing))
+	centre := func(r int) kernel.Phasors {
+		return kernel.Phasors{Re: s.odd.centres[r*count:][:count], Im: s.even.centres[r*count:][:count]}
 	}
-	for r := range chunkRuns {
-		sines, cosines, turn := s.even.centres[r*count:][:count], s.odd.centres[r*count:][:count], s.turn[:count]
-		for j, z := range s.phase[:count] {
-			sines[j], cosines[j], s.phase[j] = imag(z), real(z), z*turn[j]
-		}
+	for j, omega := range s.frequencies {
+		s.even.centres[j], s.odd.centres[j] = math.Sincos(omega * (start + (halfRun-0.5)*s.spacing))
+	}
+	for r := 1; r < chunkRuns; r++ {
+		kernel.Turn(centre(r), centre(r-1), s.turn)
 	}
 	s.even.sum(count)
 	s.odd.sum(count)
 	for r := range chunkRuns {
-		run := (*[runLength]float64)(dst[r*runLength:])
+		const middle = halfRun / 2
+		w, h := (*[halfRun]float64)(whole[r*halfRun:]), (*[halfRun]float64)(half[r*halfRun:])
 		even, odd := (*[halfRun]float64)(s.even.values[r*halfRun:]), (*[halfRun]float64)(s.odd.values[r*halfRun:])
-		for k := range halfRun {
-			run[halfRun+k], run[halfRun-1-k] = even[k]+odd[k], even[k]-odd[k]
+		for k := range middle {
+			e0, e1, o0, o1 := even[2*k], even[2*k+1], odd[2*k], odd[2*k+1]
+			w[middle+k], h[middle+k], h[middle-1-k], w[middle-1-k] = e0+o0, e1+o1, e0-o0, e1-o1
 		}
 	}
 }

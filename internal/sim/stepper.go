@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -24,30 +23,29 @@ func blockRow(rows []float64, i int) *[blockLen]float64 {
 // sequential. It allocates nothing once made.
 type stepper struct {
 	*scheme
-	size, inputs int
-	heldInputs   func(rows []float64)
+	size       int
+	heldInputs func(rows []float64)
 
-	z, next []float64  // the state at the start of the coming block, and scratch
-	v       []float64  // (z, signal terms, h)
-	forced  []float64  // the part of each step's change that does not depend on z
-	toNodes *mat.Dense // v ↦ √weight·(z, sines) at every node
-	atNodes []float64
+	z, change []float64  // the state at the start of the coming block, and scratch
+	v         []float64  // (z, signal terms, h)
+	forced    []float64  // the part of each step's change that does not depend on z
+	free      *mat.Dense // the rest, transposed
+	recur     func()     // fills the rows of v for z
 }
 
 func newStepper(sys *system, sc *scheme, heldInputs func(rows []float64)) *stepper {
 	size, width := sc.advance.Dims()
 	st := &stepper{
-		scheme: sc, size: size, inputs: sys.inputs, heldInputs: heldInputs,
-		z: slices.Clone(sys.z0), next: make([]float64, size),
-		v: make([]float64, width*blockLen), forced: make([]float64, size*blockLen),
+		scheme: sc, size: size, heldInputs: heldInputs, z: slices.Clone(sys.z0), change: make([]float64, size),
+		v: make([]float64, width*blockLen), forced: make([]float64, size*blockLen), free: matrix.T(matrix.Block(sc.advance, 0, 0, size, size)),
 	}
-	if rows := len(sc.nodes) * (size + sys.inputs); rows > 0 {
-		st.toNodes, st.atNodes = matrix.Zeros(rows, width), make([]float64, rows*blockLen)
-		for q, nd := range sc.nodes {
-			first := q * (size + sys.inputs)
-			matrix.Block(st.toNodes, first, 0, size, width).Scale(math.Sqrt(nd.weight), nd.state)
-			matrix.Block(st.toNodes, first+size, 0, sys.inputs, width).Scale(math.Sqrt(nd.weight), nd.explore)
-		}
+	switch {
+	case size == 4 && sys.parts == 2:
+		st.recur = st.recurInPairs
+	case size <= 4:
+		st.recur = st.recurInRegisters
+	default:
+		st.recur = st.recurByProducts
 	}
 	return st
 }
@@ -58,34 +56,36 @@ func (st *stepper) run(block int) {
 	st.terms(drivers, block)
 	st.heldInputs(drivers)
 	kernel.Mul(st.size, blockLen, advance.Cols-st.size, advance.Data[st.size:], advance.Stride, drivers, blockLen, st.forced, blockLen)
-	if st.size <= 4 {
-		st.recurInRegisters()
-	} else {
-		st.recur()
-	}
-	if st.toNodes != nil {
-		st.apply(st.toNodes, st.atNodes)
-	}
+	st.recur()
 }
 
-// recur fills the rows of v for z. Adding each step's change to z, and not
-// multiplying z by I + change, keeps the digits of slow modes.
-func (st *stepper) recur() {
-	advance, z, next := st.advance.RawMatrix(), st.z, st.next
+// recurByProducts adds each step's change to z, and does not multiply z by I + change.
+// That keeps the digits of slow modes.
+func (st *stepper) recurByProducts() {
+	z, free := st.z, st.free.RawMatrix().Data
 	for k := range blockLen {
-		for i, zi := range z {
-			change := st.forced[i*blockLen+k]
-			for j, weight := range advance.Data[i*advance.Stride:][:len(z)] {
-				change += weight * z[j]
-			}
-			st.v[i*blockLen+k], next[i] = zi, zi+change
+		kernel.Mul(1, st.size, st.size, z, st.size, free, st.size, st.change, st.size)
+		for i, change := range st.change {
+			st.v[i*blockLen+k], z[i] = z[i], z[i]+(st.forced[i*blockLen+k]+change)
 		}
-		z, next = next, z
 	}
-	st.z, st.next = z, next
 }
 
-// recurInRegisters is recur for up to four states, padded with zeros. It spares
+// recurInPairs is the same for the two parts of a plant with two states, as in a sweep
+// of the reactor.
+func (st *stepper) recurInPairs() {
+	a, b, c, d := st.advance.At(0, 0), st.advance.At(0, 1), st.advance.At(1, 0), st.advance.At(1, 1)
+	forced, out := (*[4 * blockLen]float64)(st.forced), (*[4 * blockLen]float64)(st.v)
+	z0, z1, z2, z3 := st.z[0], st.z[1], st.z[2], st.z[3]
+	for k := range blockLen {
+		out[k], out[blockLen+k], out[2*blockLen+k], out[3*blockLen+k] = z0, z1, z2, z3
+		z0, z1 = (z0+forced[k])+(a*z0+b*z1), (z1+forced[blockLen+k])+(c*z0+d*z1)
+		z2, z3 = (z2+forced[2*blockLen+k])+(a*z2+b*z3), (z3+forced[3*blockLen+k])+(c*z2+d*z3)
+	}
+	copy(st.z, []float64{z0, z1, z2, z3})
+}
+
+// recurInRegisters is the same for up to four states, padded with zeros. It spares
 // each step the loops and the trip through memory.
 func (st *stepper) recurInRegisters() {
 	var a [4][4]float64
@@ -113,21 +113,6 @@ func (st *stepper) recurInRegisters() {
 func (st *stepper) apply(a *mat.Dense, dst []float64) {
 	raw := a.RawMatrix()
 	kernel.Mul(raw.Rows, blockLen, raw.Cols, raw.Data, raw.Stride, st.v, blockLen, dst, blockLen)
-}
-
-// integrate adds ∫ z·(z, sines)ᵀ dt over the block's steps in [from, to) to
-// gram, whose lower triangle it leaves alone.
-func (st *stepper) integrate(gram []float64, from, to int) {
-	width := st.size + st.inputs
-	for q := range st.nodes {
-		rows := st.atNodes[q*width*blockLen:]
-		for i := range st.size {
-			zi := blockRow(rows, i)[from:to]
-			for j := i; j < width; j++ {
-				gram[i*width+j] += kernel.Dot(zi, blockRow(rows, j)[from:to])
-			}
-		}
-	}
 }
 
 // state copies z at the start of the block's step k.

@@ -19,12 +19,13 @@ type system struct {
 	z0       []float64
 	signals  [][]float64 // the frequencies of each sum; the inputs' come first
 	inputs   int
+	parts    int // of z: 1 or 2
 	held     int // H is the first held columns of I
 }
 
 func newSystem(s *Setup, xis []float64) *system {
 	n, m := s.B.Dims()
-	sys := &system{a: s.closedLoop(), z0: s.X0, signals: s.Input, inputs: m}
+	sys := &system{a: s.closedLoop(), z0: s.X0, signals: s.Input, inputs: m, parts: min(2, len(xis))}
 	if s.Offset != nil || s.ProcessNoise > 0 {
 		sys.held = n
 	}

@@ -55,7 +55,7 @@ func collect(t *testing.T, rng *rand.Rand, p Model, feedback *mat.Dense) *data.C
 		Input: matrix.Rows(matrix.Scale(4, matrix.Gaussian(rng, m, 12))), Windows: 80, Dt: 0.3, StepsPerWindow: 1, Exact: true,
 	}
 	windows, _ := must(sim.Run(t.Context(), setup, sim.Options{Xi: []float64{0}})).At(0)
-	return windows.Compress()
+	return windows().Compress()
 }
 
 func TestKleinmanStabilizesDecreasesAndConverges(t *testing.T) {

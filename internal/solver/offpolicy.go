@@ -2,11 +2,12 @@ package solver
 
 import (
 	"fmt"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/data"
+	"rpi/internal/kernel"
 	"rpi/internal/matrix"
 	"rpi/internal/riccati"
 )
@@ -22,34 +23,42 @@ const singularAngle = 4 * matrix.Eps
 // over all windows for P and the next gain K⁺, by Householder least squares.
 // The data must meet the rank condition. A discount α > 0 learns for the plant
 // A − αI from the same data.
+//
+// The columns for P do not change with the gain. They are made triangular once, so that
+// a step factors only the nm columns for K⁺.
 func OffPolicy(d *data.Compressed, cost riccati.Cost, discount float64) Step {
-	n, m, s := d.States, d.Inputs, len(d.XX)
-	unknowns := s + n*m
-	system := matrix.NewColumns(len(d.XX[0]), unknowns+1) // [Θ Ξ]
-	theta, xi := system[:unknowns], system[unknowns]
-	deviation := make([]float64, len(xi))
+	n, m, s, rows := d.States, d.Inputs, len(d.XX), len(d.XX[0])
+	turned := slices.Concat(d.Delta, d.XX, d.XU).Clone()
+	for j, column := range d.XX {
+		kernel.AddScaled(turned[j], -2*discount, column)
+	}
+	turned.Triangularize(s)
+	xx, xu := turned[s:2*s], turned[2*s:]
+
+	unknowns, changing := s+n*m, matrix.NewColumns(rows, n*m+1)
+	system, rest := slices.Concat(turned[:s], changing), changing.Below(s) // [Θ Ξ]
+	xi, deviation := changing[n*m], make([]float64, rows)
 
 	return func(k *mat.Dense) (Iterate, error) {
-		for _, column := range system {
+		for _, column := range changing {
 			clear(column)
 		}
 		for j, weight := range matrix.Svec(cost.Under(k)) {
-			floats.AddScaledTo(theta[j], d.Delta[j], -2*discount, d.XX[j])
-			floats.AddScaled(xi, -weight, d.XX[j])
+			kernel.AddScaled(xi, -weight, xx[j])
 		}
 		for i := range n {
 			for l := range m {
-				copy(deviation, d.XU[i*m+l]) // becomes ∫ xᵢ·(u+Kx)ₗ dt
+				copy(deviation, xu[i*m+l]) // becomes ∫ xᵢ·(u+Kx)ₗ dt
 				for a, gain := range k.RawRowView(l) {
-					floats.AddScaled(deviation, gain/matrix.SvecWeight(i, a), d.XX[matrix.SvecIndex(n, i, a)])
+					kernel.AddScaled(deviation, gain/matrix.SvecWeight(i, a), xx[matrix.SvecIndex(n, i, a)])
 				}
 				for j, weight := range cost.R.RawRowView(l) {
-					floats.AddScaled(theta[s+i*m+j], -2*weight, deviation)
+					kernel.AddScaled(changing[i*m+j], -2*weight, deviation)
 				}
 			}
 		}
-		system.Triangularize(unknowns)
-		if !system.BackSubstitute(unknowns, xi, singularAngle) || !matrix.Finite(mat.NewDense(1, unknowns, xi[:unknowns])) {
+		rest.Triangularize(n * m)
+		if !system.BackSubstitute(unknowns, xi, singularAngle) || !matrix.Finite(matrix.Column(xi[:unknowns])) {
 			return Iterate{K: k}, fmt.Errorf("%w: Θ(K) has lost rank, as it does for a gain on the edge of stability", ErrSingular)
 		}
 		next := matrix.T(mat.NewDense(n, m, xi[s:unknowns]))

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"bufio"
+	"bytes"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -27,7 +29,10 @@ func (s *Sweep) Scan(visit func(result.Outcome)) error {
 	defer iterationsText.Close()
 	const settingColumns = 4 // xi, seed, gain and method
 	rest := settingColumns + len(s.Varied)
-	runs, iterations := newTableReader(runsText, RunsFile, rest+5), newTableReader(iterationsText, IterationsFile, rest+5)
+	runs, iterations := newTableReader(runsText, RunsFile, rest+5), bufio.NewReaderSize(iterationsText, 1<<16)
+	if _, err := errorCell(iterations); err != nil { // the header
+		return err
+	}
 
 	var o result.Outcome
 	for runs.next() {
@@ -37,14 +42,43 @@ func (s *Sweep) Scan(visit func(result.Outcome)) error {
 			o.Values = append(o.Values, plainText(cell))
 		}
 		for range int(runs.number(rest + 2)) {
-			if !iterations.next() {
-				return errors.Join(fmt.Errorf("%s is cut short", IterationsFile), iterations.err)
+			cell, err := errorCell(iterations)
+			if err != nil {
+				return err
 			}
-			o.Errors = append(o.Errors, iterations.number(rest+1))
+			value, err := storedNumber(string(cell))
+			if err != nil {
+				return fmt.Errorf("%s is damaged: %w", IterationsFile, err)
+			}
+			o.Errors = append(o.Errors, value)
 		}
 		visit(o)
 	}
-	return errors.Join(runs.err, iterations.err)
+	return runs.err
+}
+
+// errorCell returns that of the next row of iterations.csv, the fourth from its end. No
+// later cell is quoted, and encoding/csv would take a tenth of a sweep's time.
+func errorCell(r *bufio.Reader) ([]byte, error) {
+	var row []byte
+	for quotes, whole := 0, false; !whole; {
+		part, err := r.ReadSlice('\n')
+		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			return nil, fmt.Errorf("%s is cut short: %w", IterationsFile, err)
+		}
+		if quotes += bytes.Count(part, []byte{'"'}); row == nil && err == nil && quotes%2 == 0 {
+			row = part
+			break
+		}
+		row, whole = append(row, part...), err == nil && quotes%2 == 0
+	}
+	for range 3 {
+		row = row[:max(0, bytes.LastIndexByte(row, ','))]
+	}
+	if len(row) == 0 {
+		return nil, fmt.Errorf("%s is damaged: a row has too few cells", IterationsFile)
+	}
+	return row[bytes.LastIndexByte(row, ',')+1:], nil
 }
 
 // Details returns the runs in full, if the sweep kept them.
@@ -90,12 +124,16 @@ func (t *tableReader) next() bool {
 }
 
 func (t *tableReader) number(column int) float64 {
-	if t.cells[column] == "" {
-		return math.NaN()
-	}
-	value, err := strconv.ParseFloat(t.cells[column], 64)
+	value, err := storedNumber(t.cells[column])
 	t.note(err)
 	return value
+}
+
+func storedNumber(cell string) (float64, error) {
+	if cell == "" {
+		return math.NaN(), nil
+	}
+	return strconv.ParseFloat(cell, 64)
 }
 
 func (t *tableReader) note(err error) {

@@ -117,7 +117,7 @@ func wideEncoding(head []byte) encoding.Encoding {
 }
 
 func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexAny(data, "\r\n")
+	end := lineEnd(data)
 	switch {
 	case end < 0 && atEOF && len(data) > 0:
 		return len(data), data, nil
@@ -127,6 +127,24 @@ func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
 		return end + 2, data[:end], nil
 	}
 	return end + 1, data[:end], nil
+}
+
+// lineEnd is bytes.IndexAny for CR and LF, at the speed of bytes.IndexByte.
+func lineEnd(data []byte) int {
+	const stretch = 256 // so that a file of CRs is not searched to its end for an LF
+	for from := 0; from < len(data); from += stretch {
+		part := data[from:min(len(data), from+stretch)]
+		feed := bytes.IndexByte(part, '\n')
+		if feed >= 0 {
+			part = part[:feed]
+		}
+		if end := bytes.IndexByte(part, '\r'); end >= 0 {
+			return from + end
+		} else if feed >= 0 {
+			return from + feed
+		}
+	}
+	return -1
 }
 
 // Next moves to the next line, and reports whether there is one.

@@ -16,6 +16,9 @@ var ErrNotFinite = errors.New("not a finite number")
 // text has and Fortran's D exponent, and refuses the hexadecimal and
 // underscores that only Go would take.
 func Number(text string) (float64, error) {
+	if value, length := Decimal(text); length == len(text) && length > 0 {
+		return value, nil
+	}
 	plain := text
 	if !isPlain(plain) {
 		plain = strings.Map(plainRune, strings.TrimSpace(text))

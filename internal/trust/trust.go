@@ -7,11 +7,13 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/estimate"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 	"rpi/internal/riccati"
 )
 
@@ -74,16 +76,13 @@ func (p plant) relativeError(k *mat.Dense) float64 {
 // NewJudge draws the plausible plants. The draws are the same on every call, so
 // a verdict depends on the data and nothing else.
 func NewJudge(model *estimate.Model, cost riccati.Cost) *Judge {
-	j := &Judge{model: model, best: newPlant(model.AB, cost)}
-	rng := rand.New(rand.NewPCG(1, 1))
+	rng, all := rand.New(rand.NewPCG(1, 1)), []*mat.Dense{model.AB}
 	for range pairs {
-		shift := matrix.Zeros(model.AB.Dims())
-		for _, d := range model.Deviations {
-			shift = matrix.Combine(1, shift, inflation*rng.NormFloat64(), d)
-		}
-		j.others = append(j.others, newPlant(matrix.Add(model.AB, shift), cost), newPlant(matrix.Sub(model.AB, shift), cost))
+		shift := model.Deviation(rng.NormFloat64)
+		all = append(all, matrix.Combine(1, model.AB, inflation, shift), matrix.Combine(1, model.AB, -inflation, shift))
 	}
-	return j
+	plants := parallel.Map(all, func(ab *mat.Dense) plant { return newPlant(ab, cost) })
+	return &Judge{model, plants[0], plants[1:]}
 }
 
 // Judge returns the verdict on a gain.
@@ -103,11 +102,7 @@ func (j *Judge) Judge(k *mat.Dense) Verdict {
 }
 
 func (j *Judge) bound(k *mat.Dense) float64 {
-	bound := j.best.relativeError(k)
-	for _, p := range j.others {
-		bound = max(bound, p.relativeError(k))
-	}
-	return bound
+	return max(j.best.relativeError(k), slices.Max(parallel.Map(j.others, func(p plant) float64 { return p.relativeError(k) })))
 }
 
 // explain tells a poor gain from poor data: the data is to blame if even the

@@ -17,7 +17,8 @@ import (
 func TestVerdictsOnAnIntegrator(t *testing.T) {
 	judge := func(k, deviation, nonlinear float64) Verdict {
 		model := &estimate.Model{
-			AB: matrix.FromRows([][]float64{{0, 1}}), Deviations: []*mat.Dense{matrix.FromRows([][]float64{{deviation, 0}})}, Nonlinear: nonlinear,
+			AB: matrix.FromRows([][]float64{{0, 1}}), Nonlinear: nonlinear,
+			Deviation: func(normal func() float64) *mat.Dense { return matrix.FromRows([][]float64{{deviation * normal(), 0}}) },
 		}
 		return NewJudge(model, riccati.Cost{Q: matrix.Identity(1), R: matrix.Identity(1)}).Judge(matrix.Diagonal([]float64{k}))
 	}
