@@ -6,7 +6,7 @@ LINT := bin/golangci-lint-$(LINT_VERSION)
 PYTHON ?= /usr/bin/python3
 FUZZTIME ?= 3m
 
-.PHONY: build test lint smoke figures bench fuzz dist slurm-test
+.PHONY: build test lint smoke figures record bench fuzz dist slurm-test
 
 build:
 	$(BUILD) -o bin/rpi ./cmd/rpi
@@ -33,7 +33,10 @@ smoke: build
 figures: build
 	scripts/figures.sh bin/rpi
 
-# BENCH=lqr runs one of simulate, sweep, lqr and log.
+record: build
+	go run ./scripts/record bin/rpi
+
+# BENCH=lqr runs one part; docs/speed.md names them.
 bench: build
 	$(PYTHON) bench/run.py bin/rpi $(BENCH)
 
@@ -43,6 +46,7 @@ fuzz:
 	go test ./internal/formula -run '^$$' -fuzz FuzzFormula -fuzztime $(FUZZTIME)
 	go test ./internal/arrayfile -run '^$$' -fuzz FuzzArrays -fuzztime $(FUZZTIME)
 	go test ./internal/logfile -run '^$$' -fuzz FuzzLog -fuzztime $(FUZZTIME)
+	go test ./internal/textfile -run '^$$' -fuzz FuzzDecimal -fuzztime $(FUZZTIME)
 
 dist:
 	go run ./scripts/dist $(VERSION)

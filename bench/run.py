@@ -1,4 +1,4 @@
-"""Time rpi beside its peers: run.py RPI [simulate] [sweep] [lqr] [log].
+"""Time rpi beside its peers: run.py RPI [PART…].
 
 It fails if rpi and a peer disagree. It only reports speed, which depends on the
 machine.
@@ -7,65 +7,22 @@ machine.
 import json
 import os
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # it is read when NumPy loads
 
 import numpy as np
 import scipy.linalg
 
+from design import bench_design, bench_long_design
+from harness import ROOT, Rpi, check_agreement, seconds
+from large import bench_large, bench_limits, bench_scaling
 from peer import Array, Reactor
 from riccati import Problem
-
-ROOT = Path(__file__).resolve().parent.parent
-
-
-def seconds(job: Callable[[], object], repeats: int) -> float:
-    """Return the median wall time."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
-
-
-def check_agreement(what: str, ours: Array, theirs: Array, tolerance: float) -> float:
-    difference = float(np.linalg.norm(ours - theirs) / np.linalg.norm(theirs))
-    if not difference <= tolerance:
-        sys.exit(f"{what}: rpi and its peer differ by {difference:.1e}")
-    return difference
-
-
-@dataclass
-class Rpi:
-    """Runs the binary in a scratch folder."""
-
-    binary: Path
-    folder: Path
-
-    def run(self, *args: str) -> bytes:
-        return subprocess.run([self.binary, *args], cwd=self.folder, check=True, capture_output=True).stdout
-
-    def seconds(self, repeats: int, *args: str) -> float:
-        return seconds(lambda: self.run(*args), repeats)
-
-    def solve(self, spec: str) -> Array:
-        """Return the P of rpi lqr."""
-        (self.folder / "problem.yaml").write_text(spec)
-        return np.array(json.loads(self.run("lqr", "problem.yaml", "--json"))["P"])
-
-    def megabytes(self, *args: str) -> float:
-        """Return the peak resident size. GNU time keeps Python's own out of it."""
-        command = ["/usr/bin/time", "-f", "%M", str(self.binary), *args]
-        done = subprocess.run(command, cwd=self.folder, check=True, capture_output=True)
-        return int(done.stderr.split()[-1]) / 1024
 
 
 def bench_simulate(rpi: Rpi) -> None:
@@ -85,10 +42,10 @@ def bench_sweep(rpi: Rpi) -> None:
     cores = len(os.sched_getaffinity(0))
     sample = [Reactor.draw(seed) for seed in range(12 * cores)]
     sample[0].data(0.5, 1)
-    with ThreadPoolExecutor(cores) as pool:
-        peer = seconds(lambda: list(pool.map(lambda r: r.data(0.5, 140), sample)), 3) * 9000 / len(sample)
     flags = ["sweep", "--xi", "1e-4..1:9", "--no-plot", "--seeds"]
-    own, tenfold = rpi.seconds(3, *flags, "1000"), rpi.seconds(1, *flags, "10000")
+    with ThreadPoolExecutor(cores) as pool:
+        own, peer = rpi.beside(lambda: list(pool.map(lambda r: r.data(0.5, 140), sample)), 7, *flags, "1000")
+    peer, tenfold = peer * 9000 / len(sample), rpi.seconds(1, *flags, "10000")
     print(f"9 values of ξ, 2 gains, on {cores} cores")
     print(f"  Numba, 9000 simulations         {peer:9.1f} s  (from a sample of {len(sample)})")
     print(f"  rpi sweep, 1000 seeds           {own:9.2f} s  {rpi.megabytes(*flags, '1000'):4.0f} MB  ratio {peer / own:.0f}")
@@ -108,14 +65,14 @@ def bench_lqr(rpi: Rpi) -> None:
             return scipy.linalg.solve_continuous_are(a, b, np.eye(n), np.eye(m))
 
         check_agreement("P", np.array(json.loads(rpi.run("lqr", str(spec), "--json"))["P"]), solve(), 1e-8)
-        peer = seconds(solve, 15)
+        whole, peer = rpi.beside(solve, 31, "lqr", str(spec), "--json")
         report = subprocess.run(
             ["go", "test", "-run", "^$", "-bench", "^BenchmarkLQR$", "./internal/experiment"],
             cwd=ROOT, env=os.environ | {"RPI_BENCH_SPEC": str(spec)}, check=True, capture_output=True, text=True,
         ).stdout
         own = float(re.findall(r"([\d.]+) ns/op", report)[0]) / 1e9
-        whole = rpi.seconds(9, "lqr", str(spec), "--json")
-        print(f"  n = {n:3}: SciPy {1e3 * peer:7.2f} ms, rpi {1e3 * own:6.2f} ms, ratio {peer / own:.1f}  (whole process {1e3 * whole:.0f} ms)")
+        print(f"  n = {n:3}: SciPy {1e3 * peer:7.2f} ms, rpi {1e3 * own:6.2f} ms, ratio {peer / own:.1f}"
+              f"  (whole process {1e3 * whole:.0f} ms, ratio {peer / whole:.2f})")
 
 
 def bench_riccati(rpi: Rpi) -> None:
@@ -136,14 +93,19 @@ def bench_log(rpi: Rpi) -> None:
         flags = ["--set", f"sampling.windows={rows // 100}", "--set", "sampling.step=0.001", "--xi", "0.5"]
         rpi.run("simulate", *flags, "--trajectory", "--out", "log")
         learn = ["iterate", "--data", "log/trajectory.csv"]
-        times.append(rpi.seconds(3, *learn))
-        reading = seconds(lambda: np.loadtxt(rpi.folder / "log/trajectory.csv", delimiter=",", skiprows=1), 1)
+        own, reading = rpi.beside(lambda: np.loadtxt(rpi.folder / "log/trajectory.csv", delimiter=",", skiprows=1), 5, *learn)
+        times.append(own)
+        optimum = scipy.linalg.solve_continuous_are(np.array([[-21.0, -20.0], [9.0, 8.0]]), np.eye(2), np.eye(2), np.eye(2))
+        check_agreement("K", np.array(json.loads(rpi.run(*learn, "--json"))["runs"][0]["K"]), optimum, 1e-3)
         print(f"  {rows:9,} rows: {times[-1]:5.2f} s  {rpi.megabytes(*learn):4.0f} MB  (numpy.loadtxt, only to read it: {reading:.2f} s)")
     print(f"  ten times the rows take {times[1] / times[0]:.1f} times as long")
 
 
 def main() -> None:
-    benches = {"simulate": bench_simulate, "sweep": bench_sweep, "lqr": bench_lqr, "riccati": bench_riccati, "log": bench_log}
+    benches = {
+        "simulate": bench_simulate, "sweep": bench_sweep, "lqr": bench_lqr, "riccati": bench_riccati, "log": bench_log,
+        "large": bench_large, "limits": bench_limits, "scaling": bench_scaling, "design": bench_design, "long-design": bench_long_design,
+    }
     with tempfile.TemporaryDirectory() as folder:
         rpi = Rpi(Path(sys.argv[1]).resolve(), Path(folder))
         for name in sys.argv[2:] or benches:

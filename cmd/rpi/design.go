@@ -1,7 +1,6 @@
 package main
 
 import (
-	"runtime"
 	"slices"
 	"strings"
 
@@ -50,7 +49,6 @@ alone. With no log, design for the spec's plant.`,
 }
 
 func (c *designCommand) run(cmd *cobra.Command, args []string) error {
-	defer runtime.KeepAlive(collectSeldom())
 	doc, err := c.document(cmd, args, &c.specFlags)
 	if err != nil {
 		return err

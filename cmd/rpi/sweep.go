@@ -108,7 +108,6 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	defer folder.Close()
 
-	defer runtime.KeepAlive(collectSeldom())
 	var tables []string
 	results, err := withProgress(&c.output, fmt.Sprintf("%d runs", plan.Runs/c.shards), func(report func(float64)) (results *result.Results, err error) {
 		results, tables, err = runSweep(cmd.Context(), plan, folder, c.sweepOptions, report)

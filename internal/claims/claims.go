@@ -13,12 +13,14 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/data"
 	"rpi/internal/experiment"
 	"rpi/internal/matrix"
+	"rpi/internal/parallel"
 	"rpi/internal/result"
 	"rpi/internal/riccati"
 	"rpi/internal/sim"
@@ -99,26 +101,33 @@ func Verify(ctx context.Context, study *experiment.Study, procedures Procedures,
 	if standing == nil {
 		standing = b.prepare()
 	}
-	var claims []result.Claim
-	for i, check := range checks() {
-		claim, err := result.Claim{Name: check.name, Statement: check.statement}, standing
-		if err == nil && check.needsDefiniteQ && matrix.MinEigenvalue(study.Cost.Q) <= 64*matrix.Eps*matrix.Norm(study.Cost.Q) {
-			err = unmet("it assumes that Q is positive definite")
-		}
-		if err == nil {
-			err = check.run(b, &claim)
-		}
-		if assumption, ok := errors.AsType[unmet](err); ok {
-			claim = result.Claim{Name: check.name, Statement: check.statement, Reason: string(assumption)}
-		} else if err = cmp.Or(err, ctx.Err()); err != nil {
-			return nil, err
-		} else {
-			claim.Holds = new(claim.Reason == "")
-		}
-		claims = append(claims, claim)
-		progress(float64(i+1) / float64(len(checks())))
+	all := checks()
+	claims, errs := make([]result.Claim, len(all)), make([]error, len(all))
+	var done atomic.Int64
+	parallel.For(len(all), func(i int) { // each has its own random numbers
+		claims[i], errs[i] = b.test(all[i], standing)
+		progress(float64(done.Add(1)) / float64(len(all)))
+	})
+	if err := cmp.Or(ctx.Err(), cmp.Or(errs...)); err != nil {
+		return nil, err
 	}
 	return claims, nil
+}
+
+// test runs a check, unless an earlier error stands in the way of all.
+func (b *bench) test(c check, err error) (result.Claim, error) {
+	claim := result.Claim{Name: c.name, Statement: c.statement}
+	if err == nil && c.needsDefiniteQ && matrix.MinEigenvalue(b.Cost.Q) <= 64*matrix.Eps*matrix.Norm(b.Cost.Q) {
+		err = unmet("it assumes that Q is positive definite")
+	}
+	if err == nil {
+		err = c.run(b, &claim)
+	}
+	if assumption, ok := errors.AsType[unmet](err); ok {
+		return result.Claim{Name: c.name, Statement: c.statement, Reason: string(assumption)}, nil
+	}
+	claim.Holds = new(claim.Reason == "")
+	return claim, err
 }
 
 // standingAssumptions are those that the paper makes throughout.

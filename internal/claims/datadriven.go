@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"rpi/internal/experiment"
+	"rpi/internal/limit"
 	"rpi/internal/matrix"
 	"rpi/internal/result"
 	"rpi/internal/sim"
@@ -17,7 +18,7 @@ import (
 // exactSetup returns the study's experiment as Theorem 3 sees it, or nil if it has
 // none. The theorem is about a bounded disturbance that ξ scales as a whole.
 func exactSetup(s spec.Spec) (*sim.Setup, error) {
-	if s.Input == nil || s.Input.Count == 0 && s.Input.Frequencies == nil || s.Sampling.Windows == 0 || s.Sampling.Dt == 0 {
+	if s.Input == nil || s.Input.Count == 0 && s.Input.Frequencies == nil || s.Sampling.Windows == 0 || s.Sampling.Dt == 0 || checkSize(&s) != nil {
 		return nil, nil
 	}
 	s.Sampling.Exact, s.Disturbance.ProcessNoise, s.Disturbance.SensorNoise = true, 0, nil
@@ -30,6 +31,10 @@ func exactSetup(s spec.Spec) (*sim.Setup, error) {
 	return setup, nil
 }
 
+func checkSize(s *spec.Spec) error {
+	return limit.WindowedStates.Check(float64(max(s.States, s.Inputs)), "states or inputs")
+}
+
 // theorem3 runs the off-policy method at ξ = 1, 0.1, …, 1e-14, or lower under a
 // weak input. The data is exact, so that no error of integration hides the limit.
 // The claim holds if the limit error falls, at an order of about 1 or more, until
@@ -40,6 +45,9 @@ func theorem3(b *bench, c *result.Claim) error {
 		small      = 1e-2 // relative errors above this have saturated
 		negligible = 1e-8 // and below this count as 0
 	)
+	if err := checkSize(b.Spec); err != nil {
+		return unmet("for the off-policy method, " + err.Error())
+	}
 	setup := b.setup
 	if setup == nil {
 		return unmet("it needs an experiment: the sections input and sampling")

@@ -68,3 +68,13 @@ func Turn(to, z, by Phasors) {
 		to.Re[j], to.Im[j] = z.Re[j]*by.Re[j]-z.Im[j]*by.Im[j], z.Re[j]*by.Im[j]+z.Im[j]*by.Re[j]
 	}
 }
+
+// Unfold gives a function on both sides of 0 from its even and odd parts: right = even + odd,
+// and left = even − odd, backwards. It goes over the length of even.
+func Unfold(right, left, even, odd []float64) {
+	n := len(even)
+	right, left, odd = right[:n], left[:n], odd[:n]
+	for k := unfoldVector(right, left, even, odd); k < n; k++ {
+		right[k], left[n-1-k] = even[k]+odd[k], even[k]-odd[k]
+	}
+}

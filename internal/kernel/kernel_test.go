@@ -154,3 +154,43 @@ func BenchmarkMulAdd(b *testing.B) {
 	}
 	b.ReportMetric(2*n*n*n*float64(b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOPS")
 }
+
+func TestDotsMatchTheDefinitionAndKeepToTheirBlock(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for range 500 {
+		m, n, k := 1+rng.IntN(9), 1+rng.IntN(11), 1+rng.IntN(14)+rng.IntN(2)*dotDepth
+		lda, ldb, ldc := k+rng.IntN(3), k+rng.IntN(3), n+rng.IntN(3)
+		a, b, got := wholeNumbers(rng, m*lda), wholeNumbers(rng, n*ldb), wholeNumbers(rng, m*ldc)
+		want, upper := slices.Clone(got), slices.Clone(got)
+		DotsAdd(m, n, k, a, lda, b, ldb, got, ldc)
+		UpperDotsAdd(m, n, k, a, lda, b, ldb, upper, ldc)
+		for i := range m {
+			for j := range n {
+				for l := range k {
+					want[i*ldc+j] += a[i*lda+l] * b[j*ldb+l]
+				}
+				if j < i {
+					upper[i*ldc+j] = want[i*ldc+j]
+				}
+			}
+		}
+		if !slices.Equal(got, want) || !slices.Equal(upper, want) {
+			t.Fatalf("%d×%d×%d: got %v and %v, want %v", m, n, k, got, upper, want)
+		}
+	}
+}
+
+func TestTurnAndUnfoldMatchTheirDefinitions(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 8))
+	for n := range 14 {
+		pair := func() Phasors { return Phasors{wholeNumbers(rng, n), wholeNumbers(rng, n)} }
+		z, by, to, sides := pair(), pair(), pair(), pair()
+		Turn(to, z, by)
+		Unfold(sides.Re, sides.Im, z.Re, z.Im)
+		for k := range n {
+			if complex(to.Re[k], to.Im[k]) != complex(z.Re[k], z.Im[k])*complex(by.Re[k], by.Im[k]) || sides.Re[k] != z.Re[k]+z.Im[k] || sides.Im[n-1-k] != z.Re[k]-z.Im[k] {
+				t.Fatalf("length %d, entry %d", n, k)
+			}
+		}
+	}
+}

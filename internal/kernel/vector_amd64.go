@@ -40,6 +40,15 @@ func turnVector(to, z, by Phasors) int {
 	return n
 }
 
+func unfoldVector(right, left, even, odd []float64) int {
+	n := len(even) &^ 3
+	if n == 0 || !hasVectors() {
+		return 0
+	}
+	unfold4(n, &right[0], &left[len(even)-1], &even[0], &odd[0])
+	return n
+}
+
 func dotVector(x, y []float64) (float64, bool) {
 	if !hasVectors() {
 		return 0, false
@@ -111,3 +120,6 @@ func dots3x4(k int, a *[3]*float64, b *[4]*float64, sums *[12]float64)
 
 //go:noescape
 func turn4(n int, toRe, toIm, re, im, byRe, byIm *float64)
+
+//go:noescape
+func unfold4(n int, right, leftEnd, even, odd *float64)

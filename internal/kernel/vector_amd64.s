@@ -395,3 +395,27 @@ four:
 	JLT          four
 	VZEROUPPER
 	RET
+
+// func unfold4(n int, right, leftEnd, even, odd *float64)
+TEXT ·unfold4(SB), NOSPLIT, $0-40
+	MOVQ n+0(FP), CX
+	MOVQ right+8(FP), DI
+	MOVQ leftEnd+16(FP), DX
+	MOVQ even+24(FP), SI
+	MOVQ odd+32(FP), BX
+	XORQ AX, AX
+
+four:
+	LOAD(SI, Y0)
+	LOAD(BX, Y1)
+	VADDPD  Y1, Y0, Y2
+	VSUBPD  Y1, Y0, Y3
+	VPERMPD $0x1B, Y3, Y3
+	VMOVUPD Y2, (DI)(AX*8)
+	VMOVUPD Y3, -24(DX)
+	SUBQ    $32, DX
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     four
+	VZEROUPPER
+	RET

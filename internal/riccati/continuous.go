@@ -20,7 +20,8 @@ type Optimum struct {
 //	AᵀP + PA − (PB+N)R⁻¹(PB+N)ᵀ + Q = 0.
 //
 // It scales the states so that the Hamiltonian is balanced, takes P from its
-// stable invariant subspace (Laub's Schur method), and refines P by Newton's
+// stable invariant subspace (Laub's Schur method) or, if it is large, by
+// doubling, and refines P by Newton's
 // method on a residual summed in twice the working precision. Q may be
 // indefinite. A closed-loop pole within about 1e-14·‖A−BK‖ of the imaginary
 // axis cannot be told from one on it, and is refused. The error names the mode
@@ -33,7 +34,7 @@ func (p Problem) Solve() (*Optimum, error) {
 	inverse, scaled := matrix.Reciprocals(d), p.scaled(d)
 	plain := scaled.withoutCross()
 
-	for _, start := range []func() *mat.Dense{plain.schurMethod, plain.cautiousStart, plain.neutralStart} {
+	for _, start := range []func() *mat.Dense{plain.doubledStart, plain.schurMethod, plain.cautiousStart, plain.neutralStart} {
 		o, residual := scaled.refine(start())
 		if o == nil {
 			continue

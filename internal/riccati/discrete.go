@@ -102,8 +102,9 @@ func (p Discrete) Solve() (*Optimum, error) {
 
 // doubling returns the cost of a horizon that doubles at each step, once it has
 // settled, or else nil. That is the stabilizing P if Q sees every unstable mode.
-func (p Discrete) doubling() *mat.Dense {
-	a, g, h := p.A, Problem(p).Authority(), p.Q
+func (p Discrete) doubling() *mat.Dense { return doubled(p.A, Problem(p).Authority(), p.Q) }
+
+func doubled(a, g, h *mat.Dense) *mat.Dense {
 	n, _ := a.Dims()
 	for range 60 {
 		solved, ok := matrix.Solve(matrix.Shift(matrix.Mul(g, h), 1), matrix.Beside(a, g))

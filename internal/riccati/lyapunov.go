@@ -83,15 +83,15 @@ func (l *Lyapunov) solveBlock(y *mat.Dense, i, j int) {
 // L(X) = AᵀX + XA, by power iteration on L⁻ᵀL⁻¹. That map keeps matrices
 // positive, so its leading eigenvector is found from I.
 func InverseNorm(a *mat.Dense) (float64, error) {
-	forward, err := NewLyapunov(a)
+	forward, err := NewSolver(a)
 	if err != nil {
 		return 0, err
 	}
-	adjoint, err := NewLyapunov(matrix.T(a))
+	adjoint, err := NewSolver(matrix.T(a))
 	if err != nil {
 		return 0, err
 	}
-	x, norm := matrix.Identity(forward.form.n), 0.0
+	x, norm := matrix.Identity(a.RawMatrix().Rows), 0.0
 	for range 1000 {
 		image := forward.Solve(matrix.Scale(1/matrix.Norm(x), x))
 		previous := norm

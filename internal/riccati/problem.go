@@ -52,7 +52,7 @@ func (p Problem) ClosedLoop(k *mat.Dense) *mat.Dense { return matrix.Sub(p.A, ma
 
 // Stabilizes reports whether A − BK is Hurwitz.
 func (p Problem) Stabilizes(k *mat.Dense) bool {
-	_, err := NewLyapunov(p.ClosedLoop(k))
+	_, err := NewSolver(p.ClosedLoop(k))
 	return err == nil
 }
 
@@ -62,7 +62,7 @@ func (p Problem) Stabilizes(k *mat.Dense) bool {
 //
 // It returns ErrNotStabilizing if A−BK is not Hurwitz.
 func (p Problem) Evaluate(k *mat.Dense) (*mat.Dense, error) {
-	lyapunov, err := NewLyapunov(p.ClosedLoop(k))
+	lyapunov, err := NewSolver(p.ClosedLoop(k))
 	if err != nil {
 		return nil, err
 	}

@@ -19,15 +19,16 @@ type Stein struct {
 
 // NewStein squares A until it vanishes. It returns ErrNotStabilizing if it does
 // not, as for an eigenvalue within about 1e-14 of the unit circle.
-func NewStein(a *mat.Dense) (*Stein, error) {
-	const mostSquarings = 52
+func NewStein(a *mat.Dense) (*Stein, error) { return newStein(a, 52, 1e100) }
+
+func newStein(a *mat.Dense, mostSquarings int, mostSize float64) (*Stein, error) {
 	s := &Stein{}
 	for power := a; len(s.powers) < mostSquarings; power = matrix.Mul(power, power) {
 		size := matrix.Norm(power)
 		if size < 1e-10 {
 			return s, nil
 		}
-		if bounded := size < 1e100; !bounded {
+		if bounded := size < mostSize; !bounded {
 			break
 		}
 		s.powers = append(s.powers, power)

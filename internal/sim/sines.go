@@ -4,8 +4,6 @@ import (
 	"math"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"rpi/internal/kernel"
 )
 
@@ -43,7 +41,7 @@ type halfSum struct {
 	table   []float64 // frequencies × offsets: cos(ωτ), or sin(ωτ)
 	spread  []float64 // nodes × halfRun; nil if the offsets are the samples' own
 	atNodes []float64
-	values  []float64 // chunkRuns × halfRun, at τ = (k+½)·spacing
+	values  []float64 // chunkRuns × halfRun, at the sampleOffsets
 }
 
 func newSineSum(frequencies []float64, spacing float64) *sineSum {
@@ -67,8 +65,15 @@ func newSineSum(frequencies []float64, spacing float64) *sineSum {
 	return s
 }
 
-// sampleOffsets returns the positive τ of a run, in units of the spacing.
-func sampleOffsets() []float64 { return floats.Span(make([]float64, halfRun), 0.5, halfRun-0.5) }
+// sampleOffsets returns the positive τ of a run, in units of the spacing: those of its even
+// samples, and then those of its odd ones.
+func sampleOffsets() []float64 {
+	offsets := make([]float64, halfRun)
+	for k := range offsets {
+		offsets[k/2+k%2*halfRun/2] = float64(k) + 0.5
+	}
+	return offsets
+}
 
 // A chebyshevRule holds the positive Chebyshev points of a run, and the matrices
 // that take an even and an odd function from there to the samples, by the
@@ -115,12 +120,9 @@ func (s *sineSum) fill(whole, half []float64, start float64) {
 	s.odd.sum(count)
 	for r := range chunkRuns {
 		const middle = halfRun / 2
-		w, h := (*[halfRun]float64)(whole[r*halfRun:]), (*[halfRun]float64)(half[r*halfRun:])
-		even, odd := (*[halfRun]float64)(s.even.values[r*halfRun:]), (*[halfRun]float64)(s.odd.values[r*halfRun:])
-		for k := range middle {
-			e0, e1, o0, o1 := even[2*k], even[2*k+1], odd[2*k], odd[2*k+1]
-			w[middle+k], h[middle+k], h[middle-1-k], w[middle-1-k] = e0+o0, e1+o1, e0-o0, e1-o1
-		}
+		w, h, even, odd := whole[r*halfRun:], half[r*halfRun:], s.even.values[r*halfRun:], s.odd.values[r*halfRun:]
+		kernel.Unfold(w[middle:], h, even[:middle], odd)
+		kernel.Unfold(h[middle:], w, even[middle:halfRun], odd[middle:])
 	}
 }
 

@@ -93,18 +93,36 @@ func (p Model) TruncatedFault() Fault {
 	}
 }
 
-// alongPath finds, by bisection on log s, the point of a path at which
-// ‖Ĝ − G̃‖_F = size. The path starts from G̃ at s = 0, and is nil where it does
-// not exist.
+// alongPath finds the point of a path at which ‖Ĝ − G̃‖_F is just the size. The path starts
+// from G̃ at s = 0, and is nil where it does not exist. The distance is nearly a power of s,
+// so secants through the logarithms get there soon; bisection guards them.
 func (p Model) alongPath(value *mat.Dense, size float64, path func(s float64) (g, estimate *mat.Dense)) (g, estimate *mat.Dense) {
+	const mostSecants = 10
 	exact := p.G(value)
 	g, estimate = exact, value
-	for low, high := -70.0, 50.0; high-low > 1e-13; {
-		middle := (low + high) / 2
-		if tried, triedEstimate := path(math.Exp2(middle)); tried != nil && matrix.Distance(tried, exact) <= size {
-			low, g, estimate = middle, tried, triedEstimate
+	near := 1e-12 + matrix.Eps*matrix.Norm(exact)/size // rounding hides any more
+	low, high, at, before, missBefore := -70.0, 50.0, -10.0, math.NaN(), math.NaN()
+	for step := 0; high-low > 1e-13; step++ {
+		miss := math.Inf(1)
+		tried, triedEstimate := path(math.Exp2(at))
+		if tried != nil {
+			miss = math.Log2(matrix.Distance(tried, exact) / size)
+		}
+		if miss <= 0 {
+			low, g, estimate = at, tried, triedEstimate
 		} else {
-			high = middle
+			high = at
+		}
+		if miss <= 0 && miss > -near {
+			break
+		}
+		slope := (miss - missBefore) / (at - before)
+		if step == 0 {
+			slope = 1
+		}
+		before, missBefore, at = at, miss, at-(miss+near/2)/slope
+		if inside := at > low && at < high; !inside || step > mostSecants && step%2 == 0 {
+			at = (low + high) / 2
 		}
 	}
 	return g, estimate

@@ -10,10 +10,14 @@ import (
 	"rpi/internal/riccati"
 )
 
-const (
-	worstStarts  = 3 // each is also tried reversed
-	worstAscents = 25
-)
+// searchEffort returns how many starts to try, each also reversed, and how many steps to
+// climb from one. A step costs n³, so a large plant gets fewer.
+func searchEffort(states int) (starts, ascents int) {
+	if states > 24 {
+		return 1, 8
+	}
+	return 3, 25
+}
 
 // WorstFault searches for the ΔG that leaves the next gain's cost farthest from
 // the optimum P*, by projected gradient ascent from several starts. It stops at
@@ -21,14 +25,15 @@ const (
 // so the harm found is a lower bound on the worst.
 func (p Model) WorstFault(optimum *mat.Dense, rng *rand.Rand) Fault {
 	n, m := p.B.Dims()
+	starts, ascents := searchEffort(n)
 	return func(_, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
 		exact := p.G(value)
 		var worst *mat.Dense
 		most := -1.0
-		for range worstStarts {
+		for range starts {
 			start := matrix.RandomSymmetric(rng, n+m, size)
 			for _, sign := range []float64{1, -1} {
-				delta, harm := p.ascend(exact, matrix.Scale(sign, start), optimum)
+				delta, harm := p.ascend(exact, matrix.Scale(sign, start), optimum, ascents)
 				if math.IsInf(harm, 1) {
 					return matrix.Add(exact, delta), value
 				}
@@ -42,10 +47,10 @@ func (p Model) WorstFault(optimum *mat.Dense, rng *rand.Rand) Fault {
 }
 
 // ascend climbs from ΔG on the sphere of its own norm.
-func (p Model) ascend(exact, delta, optimum *mat.Dense) (*mat.Dense, float64) {
+func (p Model) ascend(exact, delta, optimum *mat.Dense, ascents int) (*mat.Dense, float64) {
 	size, stride := matrix.Norm(delta), 1e3
 	harm, gradient := p.harm(matrix.Add(exact, delta), optimum)
-	for range worstAscents {
+	for range ascents {
 		if gradient == nil {
 			break
 		}
@@ -77,7 +82,7 @@ func (p Model) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
 	}
 	excess := matrix.Sub(value, optimum)
 	distance := matrix.Norm(excess)
-	adjoint, err := riccati.NewLyapunov(matrix.T(p.ClosedLoop(k)))
+	adjoint, err := riccati.NewSolver(matrix.T(p.ClosedLoop(k)))
 	if err != nil || distance == 0 {
 		return distance, nil
 	}

@@ -20,7 +20,12 @@ func parseYAML(text string, from *source) (*node, error) {
 	if err := checkSize(text, from); err != nil {
 		return nil, err
 	}
-	root, err := decode(text, from)
+	if rest, rows := liftRows(text); rows != nil {
+		if root, err := decode(rest, rows, from); err == nil {
+			return root, nil
+		}
+	}
+	root, err := decode(text, nil, from)
 	if err == nil || len(text) > int(limit.LineBytes) {
 		return root, err
 	}
@@ -28,12 +33,12 @@ func parseYAML(text string, from *source) (*node, error) {
 		return yaml.Unmarshal([]byte("key: "+strings.ReplaceAll(value, "\n", "\n ")), new(yaml.Node)) == nil
 	}
 	if quoted := quoteMatrices(text, isYAML); quoted != text {
-		return decode(quoted, from)
+		return decode(quoted, nil, from)
 	}
 	return nil, err
 }
 
-func decode(text string, from *source) (*node, error) {
+func decode(text string, rows [][]string, from *source) (*node, error) {
 	root := &node{place: place{from, 0}}
 	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var document yaml.Node
@@ -48,7 +53,7 @@ func decode(text string, from *source) (*node, error) {
 		if root.kind != null {
 			return nil, fmt.Errorf("%s: a second YAML document starts here; a spec is one document, so remove the --- or split the file", place{from, document.Line})
 		}
-		c := converter{source: from, budget: int(limit.SpecValues)}
+		c := converter{source: from, rows: rows, budget: int(limit.SpecValues)}
 		if root = c.convert(document.Content[0], 0); c.err != nil {
 			return nil, c.err
 		}
@@ -99,7 +104,8 @@ func syntaxError(err error, text string, from *source) error {
 
 type converter struct {
 	source *source
-	budget int // values left, counting every use of an alias
+	rows   [][]string // that were lifted out
+	budget int        // values left, counting every use of an alias
 	err    error
 }
 
@@ -113,6 +119,9 @@ func (c *converter) convert(y *yaml.Node, depth int) *node {
 		c.fail(n, "the nesting is past the limit of %d levels", limit.SpecDepth)
 		return n
 	}
+	if c.rows != nil && strings.Contains(y.Value, rowMarker) {
+		c.fail(n, "a row was lifted from within a text")
+	}
 	switch y.Kind {
 	case yaml.AliasNode:
 		return c.convert(y.Alias, depth+1)
@@ -122,6 +131,9 @@ func (c *converter) convert(y *yaml.Node, depth int) *node {
 		}
 	case yaml.SequenceNode:
 		n.kind, n.inline, n.items = list, y.Style&yaml.FlowStyle != 0, make([]*node, len(y.Content))
+		if len(y.Content) == 1 && n.inline && c.restoreRow(n, y.Content[0].Value) {
+			break
+		}
 		for i, item := range y.Content {
 			n.items[i] = c.convert(item, depth+1)
 		}
@@ -146,7 +158,7 @@ func (c *converter) convertMapping(n *node, y *yaml.Node, depth int) {
 			merged = append(merged, value.items...)
 		case key.Tag == "!!merge":
 			merged = append(merged, value)
-		case key.Kind != yaml.ScalarNode:
+		case key.Kind != yaml.ScalarNode || c.rows != nil && strings.Contains(key.Value, rowMarker):
 			c.fail(value, "a key must be a plain name")
 		default:
 			value.line = key.Line

@@ -84,6 +84,7 @@ func (o options) row(command string, s set) {
 func (o options) run(command string, trial *proving.Trial, tally *proving.Tally) error {
 	if o.keep != "" {
 		folder := filepath.Join(o.keep, strings.NewReplacer(", ", "-", " ", "-").Replace(trial.Name))
+		trial.Truth.BestCost = trial.Truth.Cost(trial.Truth.Best())
 		truth, err := json.Marshal(trial.Truth)
 		if err = cmp.Or(err, os.MkdirAll(folder, 0o777)); err == nil {
 			_, err = trial.Write(folder)
