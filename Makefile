@@ -6,15 +6,16 @@ LINT := bin/golangci-lint-$(LINT_VERSION)
 PYTHON ?= /usr/bin/python3
 FUZZTIME ?= 3m
 
-.PHONY: build test lint smoke figures record bench fuzz dist slurm-test
+.PHONY: build test lint smoke figures bench fuzz dist slurm-test
 
 build:
 	$(BUILD) -o bin/rpi ./cmd/rpi
 
-# The second run takes the plain Go twins in place of the assembly.
+# The second run takes the plain Go twins in place of the assembly. It leaves out the
+# long tests of the commands, which reach no other kernel.
 test:
 	go test ./...
-	go test -tags purego ./...
+	go test -tags purego -short ./...
 
 lint: $(LINT)
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
@@ -32,9 +33,6 @@ smoke: build
 
 figures: build
 	scripts/figures.sh bin/rpi
-
-record: build
-	go run ./scripts/record bin/rpi
 
 # BENCH=lqr runs one part; docs/speed.md names them.
 bench: build

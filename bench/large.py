@@ -11,7 +11,6 @@ from harness import ROOT, Rpi, check_agreement, seconds
 from peer import Array
 
 ITERATIONS = 14
-METHODS = ("off-policy", "indirect")
 
 
 @dataclass
@@ -76,8 +75,9 @@ def bench_large(rpi: Rpi) -> None:
         spec = plant.write(rpi, 2100, fastest)
         systems, theirs = off_policy(rpi, spec)
         print(f"30 states, 7 inputs, 2100 windows, sines up to {fastest} rad/s, beside NumPy's {ITERATIONS} solves alone")
-        for method, wanted in zip(METHODS, (theirs, plant.optimal_gain())):
-            difference = check_agreement(method, plant.learned_gain(rpi, spec, method), wanted, 1e-6)
+        # NumPy's off-policy sees the same data. The optimum does not share RK4's error, of about (hω)⁴/2880 = 1e-6.
+        for method, wanted, tolerance in (("off-policy", theirs, 1e-6), ("indirect", plant.optimal_gain(), 1e-5)):
+            difference = check_agreement(method, plant.learned_gain(rpi, spec, method), wanted, tolerance)
             own, peer = rpi.beside(lambda: solve_all(systems), 5, "iterate", spec, "--method", method)
             print(f"  {method:10}  NumPy {peer:5.2f} s, rpi {own:5.2f} s, ratio {peer / own:.1f}  (the gains agree to {difference:.0e})")
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Regenerates figures/, the example log, and the tables in docs/findings.md:
+# Regenerates figures/, the example logs, and the tables in docs/findings.md:
 # figures.sh RPI
 set -euo pipefail
 export LC_ALL=C
@@ -112,12 +112,24 @@ verdicts() {
 example() {
   rpi simulate smoke --xi 0.05 --set 'disturbance.range=[15, 30]' --set disturbance.sensor_noise=0.001 \
     --set sampling.windows=100 --set sampling.step=0.02 --trajectory --out example --quiet
+  # A rig's log as people have it: far from zero, rounded, and with a few readings lost or wild.
+  rpi simulate heaters --out rig --quiet
+  # shellcheck disable=SC2016 # the program is awk's
+  columns '
+    FNR == 2 { print "t,y1,y2,u1,u2" }
+    { printf "%g,%s,%.2f,%.0f,%.0f\n", v["t"], FNR % 397 ? sprintf("%.2f", v["y1"] + 42) : "", FNR % 611 ? v["y2"] + 38 : 20, v["u1"] + 40, v["u2"] + 40 }
+  ' rig/trajectory.csv >heaters.csv
+  cp "$root/examples/heaters.yaml" .
+  rpi design heaters.yaml --out design --quiet
+  rpi plot design --quiet
+  cp design/setpoint.png figures/heaters.png
 }
 
 paper
 robustness
 methods
 verdicts
+(cd "$root" && go run ./scripts/record "$binary") >tables/record
 example
 
 # Each table goes into the code block that follows its <!-- table NAME --> line.
@@ -131,4 +143,5 @@ awk '
   }' "$root/docs/findings.md" >findings.md
 cp findings.md "$root/docs/findings.md"
 cp example/trajectory.csv "$root/examples/oscillator.csv"
+cp heaters.csv "$root/examples"
 cp figures/* "$root/figures"

@@ -19,8 +19,16 @@ import (
 	"rpi/internal/result"
 )
 
+func long(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it is long")
+	}
+}
+
 func external(t *testing.T, path string) string {
 	t.Helper()
+	long(t)
 	folder := os.Getenv("RPI_EXTERNAL_DATA")
 	if folder == "" {
 		t.Skip("RPI_EXTERNAL_DATA is not set")
@@ -155,9 +163,12 @@ func TestThePositioningDriveIsStabilized(t *testing.T) {
 		Dt: 0.001, Noise: []float64{1e-7}, Load: 1, Q: []float64{1}, R: []float64{1},
 	}
 	for _, settings := range []string{"cost={}", "cost={Q: 1e4, R: 1}", "cost={Q: 1e8, R: 1}"} {
-		d, _ := designed(t, "--data", external(t, "measured/emps.mat"), "--outputs", "qm", "--inputs", "vir", "--set", settings, "--set", "controller.load=1")
-		if math.IsInf(published.Cost(linear(d)), 1) || d.Verdict == result.Trusted {
-			t.Errorf("%s: the loop is unstable, or the friction went unseen: %q", settings, d.Doubts)
-		}
+		t.Run(settings, func(t *testing.T) {
+			t.Parallel()
+			d, _ := designed(t, "--data", external(t, "measured/emps.mat"), "--outputs", "qm", "--inputs", "vir", "--set", settings, "--set", "controller.load=1")
+			if math.IsInf(published.Cost(linear(d)), 1) || d.Verdict == result.Trusted {
+				t.Errorf("the loop is unstable, or the friction went unseen: %q", d.Doubts)
+			}
+		})
 	}
 }

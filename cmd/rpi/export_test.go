@@ -59,6 +59,7 @@ end
 
 func installed(t *testing.T, program string) string {
 	t.Helper()
+	long(t)
 	path, err := exec.LookPath(program)
 	if err != nil {
 		t.Skipf("%s is not installed", program)
@@ -124,6 +125,7 @@ func exported(t *testing.T, d *result.Design, from, language string) stepper {
 
 func trial(t *testing.T, kind string, c proving.Condition) (*proving.Trial, string) {
 	t.Helper()
+	long(t)
 	kinds := proving.Kinds()
 	played := must(proving.Play(kinds[slices.IndexFunc(kinds, func(k proving.Kind) bool { return k.Name == kind })], c, 7))
 	return played, must(played.Write(t.TempDir()))

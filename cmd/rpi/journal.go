@@ -25,9 +25,21 @@ func runSweep(ctx context.Context, plan *sweep.Plan, folder *store.Folder, opts 
 	if err != nil {
 		return nil, nil, err
 	}
+	type unit struct {
+		text     store.Unit
+		outcomes []result.Outcome
+	}
+	encode := func(runs []result.Run) (unit, error) {
+		text, err := journal.Encode(runs)
+		return unit{text, sweep.Outcomes(runs)}, err
+	}
+	var memory sweep.Memory
 	before := journal.Done
-	err = sweep.Work(ctx, plan, first+before, end, opts.jobs, journal.Encode, func(unit store.Unit) error {
-		err := journal.Append(unit)
+	err = sweep.Work(ctx, plan, first+before, end, opts.jobs, encode, func(u unit) error {
+		if before == 0 {
+			memory.Add(u.outcomes)
+		}
+		err := journal.Append(u.text)
 		progress(float64(journal.Done-before) / float64(journal.Units-before))
 		return err
 	})
@@ -37,7 +49,8 @@ func runSweep(ctx context.Context, plan *sweep.Plan, folder *store.Folder, opts 
 	if err != nil {
 		return nil, nil, err
 	}
-	results, paths, err := saveSweep(journal.Written(), folder, store.Spec(plan.Base.YAML(folder.Path)))
+	tables := journal.Written()
+	results, paths, err := saveSweep(tables, memory.Or(tables.Scan), folder, store.Spec(plan.Base.YAML(folder.Path)))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -50,16 +63,16 @@ func mergeShards(shards *store.Sweep, folder *store.Folder) (*result.Results, []
 	if err != nil {
 		return nil, nil, err
 	}
-	return saveSweep(shards, folder, specFile)
+	return saveSweep(shards, shards.Scan, folder, specFile)
 }
 
-func saveSweep(tables *store.Sweep, folder *store.Folder, specFile store.File) (*result.Results, []string, error) {
+func saveSweep(tables *store.Sweep, scan sweep.Scanner, folder *store.Folder, specFile store.File) (*result.Results, []string, error) {
 	results := &result.Results{Format: result.Format, Name: tables.Name, Reference: tables.Reference, Varied: tables.Varied}
 	var err error
 	if results.Runs, err = tables.Details(); err != nil {
 		return nil, nil, err
 	}
-	if results.Summary, err = sweep.Summarize(tables.Scan, tables.Varied, tables.Epsilon); err != nil {
+	if results.Summary, err = sweep.Summarize(scan, tables.Varied, tables.Epsilon); err != nil {
 		return nil, nil, err
 	}
 	files := []store.File{store.Summary(results), store.JSON(store.ResultsFile, results), specFile}

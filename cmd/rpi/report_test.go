@@ -106,6 +106,7 @@ func TestReportsOpenInABrowser(t *testing.T) {
 }
 
 func TestTheReportOfAMillionRowsIsSmallAndShowsEachWildReading(t *testing.T) {
+	long(t)
 	const rows, wild = 1_000_000, 40
 	rng, x, u, text := rand.New(rand.NewPCG(5, 6)), 0.0, 0.0, []byte("y,u\n")
 	for k := range rows {

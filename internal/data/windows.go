@@ -4,6 +4,7 @@ package data
 
 import (
 	"errors"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -41,11 +42,13 @@ func (w *Windows) Len() int { return w.Ixx.RawMatrix().Rows }
 
 // SetEnds sets row j of δ_xx from the states at the window's ends.
 func (w *Windows) SetEnds(j int, start, end []float64) {
-	row := w.DeltaXX.RawRowView(j)[:0]
+	row := w.DeltaXX.RawRowView(j)
 	for a := range start {
-		for b := a; b < len(start); b++ {
-			row = append(row, matrix.SvecWeight(a, b)*(end[a]*end[b]-start[a]*start[b]))
+		row[0] = end[a]*end[a] - start[a]*start[a]
+		for b := a + 1; b < len(start); b++ {
+			row[b-a] = math.Sqrt2 * (end[a]*end[b] - start[a]*start[b])
 		}
+		row = row[len(start)-a:]
 	}
 }
 

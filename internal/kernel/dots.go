@@ -38,6 +38,10 @@ func dotsAdd(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float6
 				}
 				for r := range rows {
 					to := c[(i+r)*ldc+j:][:columns]
+					if s := (*[dotColumns]float64)(sums[r*dotColumns:]); len(to) == dotColumns {
+						to[0], to[1], to[2], to[3] = to[0]+s[0], to[1]+s[1], to[2]+s[2], to[3]+s[3]
+						continue
+					}
 					for s, sum := range sums[r*dotColumns:][:columns] {
 						to[s] += sum
 					}

@@ -164,3 +164,28 @@ func FuzzLog(f *testing.F) {
 		}
 	})
 }
+
+// Below the head of a file, plain lines take a faster way than the rest.
+func TestLinesFarDownAreReadAsThoseAtTheTop(t *testing.T) {
+	for _, odd := range []string{
+		"T,1e-3,+2", " T , 1 ,2 ", "T,,2", "T,NaN,2", `T,"1.5",2`, "T,1,2,", "# a remark", "", "T,1D2,−2",
+		"T,1,2,3", "T,1", "T,1e999,2", "T,1.2.3,2", "T,1e,2", "T,0x1,2", "0.25,1,2", ",1,2",
+	} {
+		read := func(above int) string {
+			var text strings.Builder
+			text.WriteString("t,x,u\n")
+			for k := range above {
+				fmt.Fprintf(&text, "%d.5,0.5,1\n", 20_000-above+k)
+			}
+			text.WriteString(strings.Replace(odd, "T", "20000.5", 1) + "\n20001.5,3,4\n")
+			log, err := Parse(t.Context(), strings.NewReader(text.String()), "log", Columns{}, 0)
+			if err != nil {
+				return strings.ReplaceAll(err.Error(), fmt.Sprintf("log:%d: row %[1]d", above+2), "")
+			}
+			return fmt.Sprint(log.Slice(above-1, log.Len()))
+		}
+		if top, down := read(30), read(15_000); top != down {
+			t.Errorf("%q: %s at the top, and %s far down", odd, top, down)
+		}
+	}
+}

@@ -249,9 +249,13 @@ func Distance(a, b *mat.Dense) float64 { return Norm(Sub(a, b)) }
 
 // Finite reports whether A is free of NaN and infinity.
 func Finite(a *mat.Dense) bool {
-	for i := range a.RawMatrix().Rows {
-		for _, v := range a.RawRowView(i) {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
+	x := a.RawMatrix()
+	if all := x.Data[:x.Rows*x.Cols]; x.Stride == x.Cols && kernel.Dot(all, all) <= math.MaxFloat64 {
+		return true
+	}
+	for i := range x.Rows {
+		for _, v := range x.Data[i*x.Stride:][:x.Cols] {
+			if v*0 != 0 { // as only for NaN and ±∞
 				return false
 			}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"rpi/internal/kernel"
 	"rpi/internal/matrix"
 )
 
@@ -20,7 +21,12 @@ type Cost struct{ Q, R, N *mat.Dense }
 
 // Under returns Q + KᵀRK − NK − KᵀNᵀ, the weight on x when u = −Kx.
 func (c Cost) Under(k *mat.Dense) *mat.Dense {
-	weight := matrix.Add(c.Q, matrix.Congruence(k, c.R))
+	weight, rk := matrix.Clone(c.Q), matrix.Mul(c.R, k)
+	for l := range k.RawMatrix().Rows {
+		for i, gain := range k.RawRowView(l) {
+			kernel.AddScaled(weight.RawRowView(i), gain, rk.RawRowView(l))
+		}
+	}
 	if c.N == nil {
 		return weight
 	}

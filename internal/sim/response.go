@@ -2,6 +2,7 @@ package sim
 
 import (
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/data"
 	"rpi/internal/kernel"
@@ -36,40 +37,65 @@ func (r *Response) At(xi float64) (windows func() *data.Windows, record *data.Re
 	return func() *data.Windows { return r.windows(r.weights(xi)) }, record
 }
 
+// A share is one entry of a gram or of z, on its way into the data.
+type share struct {
+	from, to int
+	weight   float64
+}
+
+// addShares adds the shares of each row of src to that row of dst. Share by share, no sum
+// waits for the one before.
+func addShares(dst *mat.Dense, src [][]float64, shares []share) {
+	const rowsInCache = 32
+	to := dst.RawMatrix()
+	for first := 0; first < len(src); first += rowsInCache {
+		rows := src[first:min(len(src), first+rowsInCache)]
+		for _, s := range shares {
+			at := first*to.Stride + s.to
+			for _, row := range rows {
+				to.Data[at] += s.weight * row[s.from]
+				at += to.Stride
+			}
+		}
+	}
+}
+
+// shares returns how x, I_xx and I_xu are made from the parts of z.
+func (r *Response) shares(weights []float64) (x, xx, xu []share) {
+	n, m := r.setup.B.Dims()
+	size := r.sys.size()
+	x, xx, xu = make([]share, 0, size), make([]share, 0, size*size), make([]share, 0, size*m)
+	for row := range size {
+		a, weight, first := row%n, weights[row/n], row*(size+m)
+		x, xx = append(x, share{row, a, weight}), append(xx, share{first + row, a*n + a, weight * weight})
+		for column := row + 1; column < size; column++ {
+			b, both := column%n, weight*weights[column/n]
+			xx = append(xx, share{first + column, a*n + b, both}, share{first + column, b*n + a, both})
+		}
+		for l := range m {
+			xu = append(xu, share{first + size + l, a*m + l, weight * r.setup.Amplitude})
+		}
+	}
+	return x, xx, xu
+}
+
 func (r *Response) windows(weights []float64) *data.Windows {
 	s := r.setup
 	n, m := s.B.Dims()
-	size, fed := r.sys.size(), matrix.Norm(s.Feedback) > 0
-	out := data.NewWindows(s.Windows, n, m)
-	start, end := make([]float64, n), make([]float64, n)
-	stateOf, weightOf := make([]int, size), make([]float64, size)
-	for row := range size {
-		stateOf[row], weightOf[row] = row%n, weights[row/n]
-	}
-	for j, gram := range r.grams {
+	out, fed := data.NewWindows(s.Windows, n, m), matrix.Norm(s.Feedback) > 0
+	ofX, ofXX, ofXU := r.shares(weights)
+	ends := matrix.Zeros(len(r.ends), n)
+	addShares(ends, r.ends, ofX)
+	addShares(out.Ixx, r.grams, ofXX)
+	addShares(out.Ixu, r.grams, ofXU)
+	for j := range r.grams {
 		xx, xu := out.Ixx.RawRowView(j), out.Ixu.RawRowView(j)
-		clear(start)
-		clear(end)
-		for row, a := range stateOf {
-			weight, products := weightOf[row], gram[row*(size+m):]
-			start[a] += weight * r.ends[j][row]
-			end[a] += weight * r.ends[j+1][row]
-			xx[a*n+a] += weight * weight * products[row]
-			for column := row + 1; column < size; column++ {
-				b, term := stateOf[column], weight*weightOf[column]*products[column]
-				xx[a*n+b] += term
-				xx[b*n+a] += term
-			}
-			for l := range m {
-				xu[a*m+l] += weight * s.Amplitude * products[size+l]
-			}
-		}
 		for a := 0; fed && a < n; a++ {
 			for l := range m {
 				xu[a*m+l] -= kernel.Dot(s.Feedback.RawRowView(l), xx[a*n:][:n])
 			}
 		}
-		out.SetEnds(j, start, end)
+		out.SetEnds(j, ends.RawRowView(j), ends.RawRowView(j+1))
 	}
 	return out
 }

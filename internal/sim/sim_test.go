@@ -60,7 +60,7 @@ func TestSineSumsDoNotDrift(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	samples := make([]float64, chunkLen)
 	for _, count := range []int{1, 7, 100} {
-		for _, spacing := range []float64{0.00025, 0.004} { // with and without interpolation
+		for _, spacing := range []float64{0.00005, 0.00025, 0.004} { // by each rule of interpolation, and by none
 			for _, start := range []float64{0, 1e4} {
 				frequencies := append(uniform(rng, count-1, 500), 500)
 				newSineSum(frequencies, spacing).fill(samples[:chunkLen/2], samples[chunkLen/2:], start)
@@ -209,6 +209,16 @@ func TestDefaultStepFollowsTheFastestRate(t *testing.T) {
 	for rates, want := range map[Rates]float64{{500, 12}: 200, {493, 12}: 200, {501, 12}: 500, {1, 200}: 1000, {0, 0}: 10} {
 		if got := rates.StepsPerWindow(0.1); got != want {
 			t.Errorf("%+v: %v steps, want %v", rates, got, want)
+		}
+	}
+}
+
+func TestSincosIsThatOfTheLibrary(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for range 200_000 {
+		theta := rng.NormFloat64() * math.Pow10(rng.IntN(12)-4)
+		if sin, cos := sincos(theta); math.Abs(sin-math.Sin(theta)) > 4e-16*min(1, math.Abs(2*theta)) || math.Abs(cos-math.Cos(theta)) > 4e-16 {
+			t.Fatalf("at %v: off by %g and %g", theta, sin-math.Sin(theta), cos-math.Cos(theta))
 		}
 	}
 }

@@ -53,7 +53,9 @@ func OffPolicy(d *data.Compressed, cost riccati.Cost, discount float64) Step {
 					kernel.AddScaled(deviation, gain/matrix.SvecWeight(i, a), xx[matrix.SvecIndex(n, i, a)])
 				}
 				for j, weight := range cost.R.RawRowView(l) {
-					kernel.AddScaled(changing[i*m+j], -2*weight, deviation)
+					if weight != 0 {
+						kernel.AddScaled(changing[i*m+j], -2*weight, deviation)
+					}
 				}
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"strconv"
 
 	"rpi/internal/result"
+	"rpi/internal/textfile"
 )
 
 // open returns a reader of table i of all the parts.
@@ -132,6 +133,9 @@ func (t *tableReader) number(column int) float64 {
 func storedNumber(cell string) (float64, error) {
 	if cell == "" {
 		return math.NaN(), nil
+	}
+	if value, length := textfile.Decimal(cell); length == len(cell) {
+		return value, nil
 	}
 	return strconv.ParseFloat(cell, 64)
 }

@@ -66,7 +66,11 @@ func Headers(varied []string) Rows {
 
 // Add appends the rows of some runs.
 func (t *Rows) Add(runs ...result.Run) {
+	const usualRow = 100 // bytes
 	var shared row
+	if len(runs) > 0 {
+		t.Runs, t.Iterations = slices.Grow(t.Runs, usualRow*len(runs)), slices.Grow(t.Iterations, usualRow*len(runs)*len(runs[0].Iterations))
+	}
 	for _, run := range runs {
 		shared = shared[:0].number(float64(run.Xi)).count(run.Seed).text(run.Gain, run.Method).text(run.Values...)
 		t.Runs = append(row(t.Runs), shared...).text(string(run.Status)).number(float64(run.Error)).

@@ -21,7 +21,6 @@ func Summarize(scan Scanner, varied []string, epsilon result.Number) (*result.Su
 	s := &result.Summary{Epsilon: epsilon, Cells: []result.Cell{}}
 	var index settingIndex
 	var finals [][]float64
-	scan = remembering(scan, bandBudget/4)
 	err := scan(func(o result.Outcome) {
 		i := index.of(o.Setting)
 		if i == len(s.Cells) {
@@ -44,29 +43,6 @@ func Summarize(scan Scanner, varied []string, epsilon result.Number) (*result.Su
 	}
 	s.Series = findSeries(s.Cells, varied)
 	return s, nil
-}
-
-// remembering returns a Scanner that reads a small sweep only once.
-func remembering(scan Scanner, budget int) Scanner {
-	const perOutcome = 16 // its own size, in numbers
-	var kept []result.Outcome
-	return func(visit func(result.Outcome)) error {
-		for _, o := range kept {
-			visit(o)
-		}
-		if kept != nil {
-			return nil
-		}
-		return scan(func(o result.Outcome) {
-			visit(o)
-			if budget -= perOutcome + len(o.Errors); budget < 0 {
-				kept = nil
-				return
-			}
-			o.Values, o.Errors = slices.Clone(o.Values), slices.Clone(o.Errors)
-			kept = append(kept, o)
-		})
-	}
 }
 
 func count(c *result.Cell, o result.Outcome, epsilon result.Number) {

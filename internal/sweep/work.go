@@ -20,8 +20,8 @@ func (p *Plan) Shard(i, count int) (from, to int) {
 // The queue holds a slot for each unit under way, which bounds the memory.
 func Work[T any](ctx context.Context, p *Plan, from, to, jobs int, encode func([]result.Run) (T, error), emit func(T) error) error {
 	tasks, ctx := errgroup.WithContext(ctx)
-	tasks.SetLimit(jobs + 2) // the workers, and the two below
-	queue := make(chan chan T, 8*jobs)
+	tasks.SetLimit(jobs + 2)            // the workers, and the two below
+	queue := make(chan chan T, 32*jobs) // enough to work on while a checkpoint waits for the disk
 	fill := func(slot chan<- T, index int) error {
 		runs, err := p.unit(ctx, index)
 		if err != nil {
