@@ -108,6 +108,7 @@ func TestEachFaultOfAnExperimentIsNamed(t *testing.T) {
 		"is only feedback":       {2000, func(b *bench) { b.u = -0.5 * b.y; b.force = b.u + 0.3*b.step }},
 		"the plant is nonlinear": {2000, func(b *bench) { b.force = max(-0.4, min(0.4, b.u)) }},
 		"drifts":                 {2000, func(b *bench) { b.force *= 1 + float64(b.k)/2000 }},
+		"has next to no power":   {2000, func(b *bench) { b.u = math.Sin(0.03*float64(b.k)) + math.Sin(0.11*float64(b.k)); b.force = b.u }},
 		"the inputs hardly show": {2000, func(b *bench) { b.force = 0 }},
 	} {
 		t.Run(want, func(t *testing.T) {

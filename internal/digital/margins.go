@@ -34,16 +34,9 @@ type Loop struct {
 
 // Loop returns that of the design with its own plant.
 func (d *Design) Loop() *Loop {
-	c, plant, units := d.Linear(), d.Plant.Frequency(), d.Plant.Units
-	c.C, c.D = matrix.Rescale(matrix.Reciprocals(units), c.C, nil), matrix.Rescale(matrix.Reciprocals(units), c.D, nil)
-	controller, scale := sampled.NewTransfer(c.A, c.B, c.C), matrix.ToComplex(matrix.Scale(-1, matrix.Diagonal(units)))
-	at := func(theta float64) matrix.Complex {
-		k := controller.At(theta)
-		for i, row := range matrix.ToComplex(c.D) {
-			cmplxs.Add(k[i], row)
-		}
-		return k.Mul(plant(theta)).Mul(scale)
-	}
+	c, controller := d.frequency()
+	plant, scale := d.Plant.Frequency(), matrix.ToComplex(matrix.Scale(-1, matrix.Diagonal(d.Plant.Units)))
+	at := func(theta float64) matrix.Complex { return controller(theta).Mul(plant(theta)).Mul(scale) }
 	const lowest = 1e-7
 	angles := slices.Concat(floats.LogSpan(make([]float64, 200), lowest, math.Pi), floats.Span(make([]float64, 40+8*d.Plant.Lag()), lowest, math.Pi))
 	for _, pole := range slices.Concat(matrix.Eigenvalues(d.Plant.A), matrix.Eigenvalues(c.A)) {
@@ -57,6 +50,37 @@ func (d *Design) Loop() *Loop {
 	slices.Sort(angles)
 	angles[len(angles)-1] = math.Pi
 	return &Loop{at, d.Plant.Dt, slices.Compact(angles)}
+}
+
+// frequency returns the controller and its K(z), with each input in its own typical units.
+func (d *Design) frequency() (Linear, func(theta float64) matrix.Complex) {
+	c, perUnit := d.Linear(), matrix.Reciprocals(d.Plant.Units)
+	c.C, c.D = matrix.Rescale(perUnit, c.C, nil), matrix.Rescale(perUnit, c.D, nil)
+	transfer := sampled.NewTransfer(c.A, c.B, c.C)
+	return c, func(theta float64) matrix.Complex {
+		k := transfer.At(theta)
+		for i, row := range matrix.ToComplex(c.D) {
+			cmplxs.Add(k[i], row)
+		}
+		return k
+	}
+}
+
+// NoiseGain returns the size of an input's answer, in the closed loop, to sines of each
+// sensor's noise level at an angle: row j of (I + L)⁻¹K.
+func (d *Design) NoiseGain() func(input int, theta float64) float64 {
+	_, controller := d.frequency()
+	loop := d.Loop()
+	return func(input int, theta float64) (size float64) {
+		returned := loop.at(theta)
+		for j := range returned {
+			returned[j][j]++
+		}
+		for i, gain := range returned.Solve(controller(theta))[input] {
+			size += cmplx.Abs(gain) * math.Sqrt(d.Plant.V.At(i, i))
+		}
+		return size * d.Plant.Units[input]
+	}
 }
 
 // Alone returns the gain at each input, with the loop closed at the others.

@@ -31,6 +31,8 @@ type Findings struct {
 	// that moves with the inputs of its own row. Each is −1 if there is none.
 	OnlyFeedback, Instant int
 
+	Holes []Hole
+
 	// MaybeSmooth is set if nothing shows that the inputs were held.
 	MaybeSmooth bool
 }
@@ -56,6 +58,7 @@ func (e *Estimate) Check(ctx context.Context) Findings {
 				found.Halves = []sampled.Plant{f.plant(halves[0]), f.plant(halves[1])}
 			}
 		},
+		func() { found.Holes = part.holes() },
 		func() { found.Dynamics = distortion(part.test(m, part.otherLags(m))) },
 		func() { found.Trend = distortion(part.test(m, part.trends())) },
 		func() { found.OnlyFeedback = part.onlyFeedback(m, f.search.filled) },

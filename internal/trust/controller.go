@@ -62,7 +62,29 @@ func JudgeDesign(d *digital.Design, c Case) (doubts []string, bound float64) {
 		"nothing shows that the inputs were held between samples, and this controller depends on it; set log.hold to say, or record steps")
 	doubt(c.Change <= mostDistortion && byNoise <= Claim && worst(c.Halves) > 2*Claim,
 		"the controller does not suit the model of each half of the log; let the rig warm up, and record it under steady conditions")
+	if blind := blindSpots(d, c.Holes); blind != nil {
+		doubt(true, "the input %s has next to no power between %.2g and %.2g rad per unit of time, where the controller still acts and a resonance would go unseen; record random steps",
+			textfile.Quote(c.Inputs[blind[0].Input]), blind[0].Frequency, blind[len(blind)-1].Frequency)
+	}
 	return doubts, max(byNoise, byRivals)
+}
+
+// blindSpots returns the holes of one input in which the plant could hide a gain that breaks
+// the loop. The log would not show one of a few times σ/√energy, and by the small-gain
+// theorem the loop bears one of up to 1/|(I + L)⁻¹K|.
+func blindSpots(d *digital.Design, holes []identify.Hole) (blind []identify.Hole) {
+	const unseen = 6 // standard deviations
+	if holes == nil {
+		return nil
+	}
+	gain := d.NoiseGain()
+	for _, h := range holes {
+		theta := h.Frequency * d.Plant.Dt
+		if theta <= math.Pi && (blind == nil || h.Input == blind[0].Input) && unseen*gain(h.Input, theta) > math.Sqrt(h.Energy) {
+			blind = append(blind, h)
+		}
+	}
+	return blind
 }
 
 // doubts returns those about the logs and the model, whatever the controller.
