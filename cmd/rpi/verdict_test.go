@@ -189,3 +189,17 @@ func TestTheMarginsAreWhatTheLoopBears(t *testing.T) {
 		}
 	}
 }
+
+// A fast square wave hides a slow lag, which here turns the sign of the gain at steady state.
+func TestSetpointsNeedALogThatSettles(t *testing.T) {
+	for period, want := range map[int]string{60: "answer to a constant input", 1000: "verdict: trusted"} {
+		slow := 0.0
+		path := benchLog(t, 4*period, func(b *bench) {
+			b.u = float64(1 - 2*(2*b.k/period%2))
+			b.force, b.y, slow = b.u, b.y+10*(b.y-b.x)-2*slow, slow+(b.u-slow)/300
+		})
+		if output := succeed(t, rpi(".", "design", "--data", path, "--set", "controller.track=[1]", "--out", t.TempDir())); !strings.Contains(output, want) {
+			t.Errorf("with a period of %d: %s", period, output)
+		}
+	}
+}

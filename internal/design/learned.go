@@ -89,6 +89,9 @@ func (s *Study) conclude(ctx context.Context, fit *identify.Fit, e *identify.Est
 	if known.Halves, known.Fit = slowed(known.Halves), trace.Fit; known.MaybeSmooth && s.Spec.Log.Hold == nil {
 		known.Blurred = slowed([]sampled.Plant{e.Plant.Blurred()})
 	}
+	if d.Track != nil {
+		known.Slower = slowed(e.Slower())
+	}
 	doubts, bound := trust.JudgeDesign(d, known)
 	if passedOver != nil {
 		doubts = append(doubts, fmt.Sprintf("the model that fits best has %v, so the next best was taken; let the rig settle, and check that the inputs move every slow mode", passedOver))

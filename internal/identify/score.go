@@ -2,7 +2,6 @@ package identify
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -12,11 +11,9 @@ import (
 	"rpi/internal/parallel"
 )
 
-// test returns Rao's score for adding features to the model: the fall in the loss that
-// they promise.
-func (pr *problem) test(m *model, extra features) (chiSquare float64, freedom int) {
-	own := m.parameters(everything)
-	parameters := slices.Clone(own)
+// with returns all the model's parameters, and after them those of some features.
+func (m *model) with(extra features) []parameter {
+	parameters := m.parameters(everything)
 	for row := range m.order + m.sensors() {
 		for j := range extra.count {
 			if row < m.order && extra.onState || row >= m.order && j < extra.onSensors {
@@ -24,6 +21,13 @@ func (pr *problem) test(m *model, extra features) (chiSquare float64, freedom in
 			}
 		}
 	}
+	return parameters
+}
+
+// test returns Rao's score for adding features to the model: the fall in the loss that
+// they promise.
+func (pr *problem) test(m *model, extra features) (chiSquare float64, freedom int) {
+	own, parameters := m.parameters(everything), m.with(extra)
 	l := pr.linearize(m, parameters, extra)
 	// The factor's last column is e in an orthonormal basis, the features' part last.
 	count := len(parameters)

@@ -190,3 +190,15 @@ func (s System) Loaded(load []float64) System {
 func (s System) Filtering() riccati.Discrete {
 	return riccati.Discrete{A: matrix.T(s.A), B: matrix.T(s.C), Cost: riccati.Cost{Q: matrix.Symmetrize(s.W), R: s.V, N: s.S}}
 }
+
+// WithLag returns the plant with one more state: a lag from an input to a sensor, which goes a
+// share of its way in each sample.
+func (p Plant) WithLag(sensor, input int, gain, share float64) Plant {
+	n, m, sensors := p.Dims()
+	p.A, p.B, p.C = matrix.Padded(p.A, n+1, n+1), matrix.Padded(p.B, n+1, m), matrix.Padded(p.C, sensors, n+1)
+	p.W, p.S = matrix.Padded(p.W, n+1, n+1), matrix.Padded(p.S, n+1, sensors)
+	p.A.Set(n, n, 1-share)
+	p.B.Set(n, input, share/p.Units[input])
+	p.C.Set(sensor, n, gain*p.Units[input])
+	return p
+}

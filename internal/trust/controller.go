@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"rpi/internal/digital"
 	"rpi/internal/identify"
@@ -22,6 +23,7 @@ type Case struct {
 	Plausible []sampled.Plant // by the noise
 	Rivals    []sampled.Plant // of other orders and dead times
 	Blurred   []sampled.Plant // the estimate, had the inputs not been held; if that may be
+	Slower    []sampled.Plant // with a slow lag that the log could hide; for setpoints
 	identify.Findings
 
 	Cleaning        identify.Cleaning
@@ -62,6 +64,8 @@ func JudgeDesign(d *digital.Design, c Case) (doubts []string, bound float64) {
 		"nothing shows that the inputs were held between samples, and this controller depends on it; set log.hold to say, or record steps")
 	doubt(c.Change <= mostDistortion && byNoise <= Claim && worst(c.Halves) > 2*Claim,
 		"the controller does not suit the model of each half of the log; let the rig warm up, and record it under steady conditions")
+	doubt(byNoise <= Claim && slices.Contains(parallel.Map(c.Slower, d.Linear().Stabilizes), false),
+		"the log leaves the plant's answer to a constant input in doubt, and the setpoints depend on it; record longer steps, which let the plant settle")
 	if blind := blindSpots(d, c.Holes); blind != nil {
 		doubt(true, "the input %s has next to no power between %.2g and %.2g rad per unit of time, where the controller still acts and a resonance would go unseen; record random steps",
 			textfile.Quote(c.Inputs[blind[0].Input]), blind[0].Frequency, blind[len(blind)-1].Frequency)
