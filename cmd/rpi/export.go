@@ -31,7 +31,7 @@ func newExportCommand() *cobra.Command {
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
 		RunE:              c.run,
 	}
-	c.output.register(cmd, sameOutUsage)
+	c.register(cmd, sameOutUsage)
 	cmd.Flags().StringSliceVar(&c.languages, "lang", export.Names(), "the `languages` to write")
 	cmd.Flags().StringVar(&c.name, "name", export.DefaultName, "the `word` that names the files and what they define")
 	complete(cmd, "lang", export.Names(), cobra.ShellCompDirectiveNoFileComp)

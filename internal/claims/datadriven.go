@@ -18,7 +18,7 @@ import (
 // exactSetup returns the study's experiment as Theorem 3 sees it, or nil if it has
 // none. The theorem is about a bounded disturbance that ξ scales as a whole.
 func exactSetup(s spec.Spec) (*sim.Setup, error) {
-	if s.Input == nil || s.Input.Count == 0 && s.Input.Frequencies == nil || s.Sampling.Windows == 0 || s.Sampling.Dt == 0 || checkSize(&s) != nil {
+	if s.Input == nil || s.Input.Count == 0 && s.Input.Frequencies == nil || s.Sampling.Windows == 0 || s.Sampling.Dt == 0 || tooLarge(&s) {
 		return nil, nil
 	}
 	s.Sampling.Exact, s.Disturbance.ProcessNoise, s.Disturbance.SensorNoise = true, 0, nil
@@ -31,9 +31,7 @@ func exactSetup(s spec.Spec) (*sim.Setup, error) {
 	return setup, nil
 }
 
-func checkSize(s *spec.Spec) error {
-	return limit.WindowedStates.Check(float64(max(s.States, s.Inputs)), "states or inputs")
-}
+func tooLarge(s *spec.Spec) bool { return max(s.States, s.Inputs) > int(limit.WindowedStates) }
 
 // theorem3 runs the off-policy method at ξ = 1, 0.1, …, 1e-14, or lower under a
 // weak input. The data is exact, so that no error of integration hides the limit.
@@ -45,8 +43,8 @@ func theorem3(b *bench, c *result.Claim) error {
 		small      = 1e-2 // relative errors above this have saturated
 		negligible = 1e-8 // and below this count as 0
 	)
-	if err := checkSize(b.Spec); err != nil {
-		return unmet("for the off-policy method, " + err.Error())
+	if tooLarge(b.Spec) {
+		return unmet(fmt.Sprintf("the plant is past the off-policy method's limit of %d states or inputs", limit.WindowedStates))
 	}
 	setup := b.setup
 	if setup == nil {

@@ -63,8 +63,9 @@ func (s *Sheet) Inline() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	parts := bytes.Split(picture[bytes.Index(picture, []byte("<svg")):], []byte("<text "))
-	element := slices.Clone(parts[0])
+	_, body, _ := bytes.Cut(picture, []byte("<svg")) // after the XML declaration
+	parts := bytes.Split(body, []byte("<text "))
+	element := append([]byte("<svg"), parts[0]...)
 	for i, width := range widths {
 		element = fmt.Appendf(element, `<text textLength="%.2f" lengthAdjust="spacingAndGlyphs" %s`, width, parts[i+1])
 	}

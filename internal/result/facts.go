@@ -85,9 +85,11 @@ func (c *Cleaning) String() string {
 	for _, count := range []struct {
 		n    int
 		what string
-	}{{c.Wild, "wild readings"}, {c.Missing, "missing readings"}, {c.MissingInputs, "missing inputs, which split the log"}, {c.Gaps, "gaps"}} {
-		if count.n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", count.n, count.what))
+	}{{c.Wild, "wild reading"}, {c.Missing, "missing reading"}, {c.MissingInputs, "missing input"}, {c.Gaps, "gap"}} {
+		if count.n == 1 {
+			parts = append(parts, "1 "+count.what)
+		} else if count.n > 1 {
+			parts = append(parts, fmt.Sprintf("%d %ss", count.n, count.what))
 		}
 	}
 	if c.Jitter >= 0.005 {
