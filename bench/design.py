@@ -51,7 +51,7 @@ class Truth:
 
 def bench_design(rpi: Rpi) -> None:
     logs = rpi.folder / "rigs"
-    subprocess.run(["go", "run", "./scripts/record", "-keep", logs, "-only", "design usual.*1000", rpi.binary], cwd=ROOT, check=True, capture_output=True)
+    subprocess.run(["go", "run", "./scripts/record", "-keep", logs, "-only", "design usual.*2000", rpi.binary], cwd=ROOT, check=True, capture_output=True)
     truths: dict[Path, Truth] = {}
     results: dict[str, list[tuple[float, float]]] = {"rpi design": [], "moen4 and LQG": []}
     for folder in sorted(logs.iterdir()):

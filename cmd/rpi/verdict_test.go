@@ -58,10 +58,15 @@ func TestARareTransientIsNotWild(t *testing.T) {
 	}
 }
 
-func TestIterateNamesDesignForAGainThatTheDeadTimeBreaks(t *testing.T) {
-	played, _ := trial(t, "spring", proving.Condition{Delay: 3.5})
-	if o := must(played.Run("rpi", "iterate")); !math.IsInf(o.Excess, 1) || !strings.Contains(strings.Join(o.Doubts, ""), "rpi design") {
-		t.Errorf("%+v", o)
+func TestIterateNamesDesignForAGainThatBreaksTheSampledLoop(t *testing.T) {
+	// The servo's loop changes its input at every sample, so nothing shows that it was held.
+	for kind, conditions := range map[string][]proving.Condition{"spring": {{Delay: 3.5}}, "servo": proving.Usual()[8:]} {
+		for _, c := range conditions {
+			played, _ := trial(t, kind, c)
+			if o := must(played.Run("rpi", "iterate")); !math.IsInf(o.Excess, 1) || !strings.Contains(strings.Join(o.Doubts, ""), "rpi design") {
+				t.Errorf("%s: %+v", played.Name, o)
+			}
+		}
 	}
 }
 

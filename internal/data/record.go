@@ -155,3 +155,14 @@ func (r *Record) IsStaircase() bool {
 	}
 	return IsStaircase(inputs)
 }
+
+// IsSmooth reports whether an input's changes are much like the ones before them, as
+// those of steps or of noisy feedback are not.
+func IsSmooth(u []float64) bool {
+	var first, second float64
+	for k := 2; k < len(u); k++ {
+		change, bend := u[k]-u[k-1], u[k]-2*u[k-1]+u[k-2]
+		first, second = first+change*change, second+bend*bend
+	}
+	return second < first/2
+}

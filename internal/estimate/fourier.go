@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 )
 
-// A transform is the discrete Fourier transform of real series of one even length, with no
+// A transform is the discrete Fourier transform of real series of one length, with no
 // prime factor above 5. gonum's takes three times as long, which was a third of a fit.
 type transform struct {
 	roots      []complex128 // e^{−2πik/length}
@@ -14,7 +14,7 @@ type transform struct {
 
 // smoothLength returns the first length from n up that has a transform.
 func smoothLength(n int) int {
-	for n = max(n+n%2, 4); ; n += 2 {
+	for n = max(n, 4); ; n++ {
 		rest := n
 		for _, prime := range []int{2, 3, 5} {
 			for rest%prime == 0 {
@@ -28,6 +28,7 @@ func smoothLength(n int) int {
 }
 
 func newTransform(length int) *transform {
+	length *= 1 + length%2 // an odd series gets a zero after each sample, which keeps its coefficients
 	t := &transform{make([]complex128, length), make([]complex128, length/2), make([]complex128, length/2)}
 	for k := range length / 2 {
 		t.roots[k] = cmplx.Rect(1, -2*math.Pi*float64(k)/float64(length))
@@ -41,7 +42,11 @@ func newTransform(length int) *transform {
 func (t *transform) apply(dst, series []float64) {
 	half := len(t.from)
 	for k := range t.from {
-		t.from[k] = complex(series[2*k], series[2*k+1])
+		if len(series) == half {
+			t.from[k] = complex(series[k], 0)
+		} else {
+			t.from[k] = complex(series[2*k], series[2*k+1])
+		}
 	}
 	for done := 1; done < half; t.from, t.into = t.into, t.from {
 		for _, radix := range []int{4, 2, 3, 5} {

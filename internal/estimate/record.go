@@ -95,5 +95,8 @@ func CompareHold(record *data.Record) (smooth, held bool) {
 	// equations that no input enters, so the worst equation must agree.
 	margin := 0.2 + 10/math.Sqrt(float64(start.Len()))
 	beats := func(a, b *Model) bool { return a.level < b.level-margin && a.misfit < b.misfit }
-	return beats(asSmooth, asHeld), beats(asHeld, asSmooth)
+	// With a state unseen both readings fit badly, and either may win. Only a good fit may
+	// call the inputs smooth, since that spares a gain its trial at the log's rate.
+	const mostMisfit = 0.3
+	return beats(asSmooth, asHeld) && asSmooth.misfit < mostMisfit, beats(asHeld, asSmooth)
 }

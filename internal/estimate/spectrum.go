@@ -57,7 +57,7 @@ type spectrum struct {
 
 func newSpectrum(p piece, l lens, n int, held bool) spectrum {
 	length := smoothLength(p.len())
-	fft, bins := newTransform(length), length/2 // without the Nyquist bin
+	fft, bins := newTransform(length), (length+1)/2 // without the Nyquist bin
 	if p.stride > 1 {
 		bins = int(passband * float64(bins))
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"rpi/internal/data"
 	"rpi/internal/matrix"
 	"rpi/internal/parallel"
 	"rpi/internal/sampled"
@@ -40,7 +41,7 @@ type Findings struct {
 // Check tests the estimate on the logs.
 func (e *Estimate) Check(ctx context.Context) Findings {
 	f, all := e.fit, e.fit.all
-	found := Findings{Instant: f.survey.instant, MaybeSmooth: slices.ContainsFunc(all.u, isSmooth)}
+	found := Findings{Instant: f.survey.instant, MaybeSmooth: slices.ContainsFunc(all.u, data.IsSmooth)}
 	part, m := all.spread(e.model)
 	energy := part.inputEnergy(m)
 	distortion := func(chiSquare float64, freedom int) float64 {
@@ -64,17 +65,6 @@ func (e *Estimate) Check(ctx context.Context) Findings {
 		func() { found.OnlyFeedback = part.onlyFeedback(m, f.search.filled) },
 	)
 	return found
-}
-
-// isSmooth reports whether an input's changes are much like the ones before them, as
-// those of steps or of noisy feedback are not.
-func isSmooth(u []float64) bool {
-	var first, second float64
-	for k := 2; k < len(u); k++ {
-		change, bend := u[k]-u[k-1], u[k]-2*u[k-1]+u[k-2]
-		first, second = first+change*change, second+bend*bend
-	}
-	return second < first/2
 }
 
 // spread returns a long problem thinned evenly, and the model with the initial

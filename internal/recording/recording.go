@@ -32,6 +32,10 @@ type Recording struct {
 	WindowNotes []string // on how it was cut, for the methods that use windows
 	Doubts      []string // about how it was read
 
+	// jumpy is set if the inputs are read as smooth by default, and do not look it. Those of a
+	// digital loop change at every sample, and with a state unseen neither reading fits.
+	jumpy bool
+
 	once  sync.Once
 	bench *trust.Bench
 }
@@ -45,9 +49,9 @@ func (r *Recording) Dims() (n, m int) {
 }
 
 // AsSampled returns the doubts about a gain that is applied as the log's inputs were,
-// if those were held.
+// if those were held or may have been.
 func (r *Recording) AsSampled(ctx context.Context, k *mat.Dense) []string {
-	if r.Record == nil || !r.Record.Held {
+	if r.Record == nil || !r.Record.Held && !r.jumpy {
 		return nil
 	}
 	r.once.Do(func() { r.bench = trust.NewBench(ctx, r.Record) })
@@ -209,6 +213,9 @@ func (r *Recording) decideHold(stated *bool, stepped bool) []string {
 		if r.Record.Held = *stated; *stated && looksSmooth || !*stated && looksHeld {
 			return []string{fmt.Sprintf("the log looks as if log.hold should be %t; check how the inputs were applied between samples", !*stated)}
 		}
+	case !looksSmooth:
+		longest := slices.MaxFunc(r.Record.Segments, func(a, b data.Segment) int { return a.Len() - b.Len() })
+		r.jumpy = slices.ContainsFunc(longest.U, func(u []float64) bool { return !data.IsSmooth(u) })
 	}
 	return nil
 }

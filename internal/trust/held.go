@@ -31,7 +31,7 @@ func NewBench(ctx context.Context, record *data.Record) *Bench {
 func (b *Bench) Doubts(k *mat.Dense) []string {
 	const advice = "; rpi design gives a controller that allows for sampling, dead time and hidden lags"
 	if b.err != nil {
-		return []string{fmt.Sprintf("the gain could not be tried at the log's sample time (%v)%s", b.err, advice)}
+		return []string{fmt.Sprintf("the gain could not be tried at the log's sample time (%v); set log.hold to false if the inputs were smooth%s", b.err, advice)}
 	}
 	stable := parallel.Map(b.plants, digital.Static(k).Stabilizes)
 	switch dt := b.plants[0].Dt; {

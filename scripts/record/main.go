@@ -34,7 +34,7 @@ type set struct {
 
 func main() {
 	var o options
-	flag.Uint64Var(&o.firstSeed, "seed", 1000, "the first seed; those below 1000 served to tune")
+	flag.Uint64Var(&o.firstSeed, "seed", 2000, "the first seed; lower ones served to tune")
 	flag.StringVar(&o.only, "only", "", "run only the trials whose command, set and name match this `pattern`")
 	flag.StringVar(&o.keep, "keep", "", "only write each trial's log and spec below this `folder`")
 	flag.BoolVar(&o.verbose, "v", false, "list every trial")
