@@ -57,18 +57,22 @@ func (s *Study) judge(ctx context.Context, run *result.Run, e *method.Evidence, 
 		run.Doubts = []string{run.Reason}
 		return
 	}
+	model, err := e.Estimate()
+	if err != nil {
+		run.Doubts = []string{err.Error()}
+		return
+	}
 	if judges[e] == nil {
-		model, err := e.Estimate()
-		if err != nil {
-			run.Doubts = []string{err.Error()}
-			return
-		}
 		judges[e] = trust.NewJudge(model, s.Cost)
 	}
 	v := judges[e].Judge(matrix.FromRows(run.K))
 	run.Doubts, run.ErrorBound = v.Doubts, result.Number(v.Bound)
 	if s.Recording != nil {
-		run.Doubts = slices.Concat(s.Recording.Doubts, v.Doubts, s.Recording.AsSampled(ctx, matrix.FromRows(run.K)))
+		run.Doubts = slices.Concat(s.Recording.Doubts, v.Doubts)
+	}
+	// A nonlinear plant is doubted already, and the search for its linear model would be long.
+	if s.Recording != nil && !model.Rough() {
+		run.Doubts = append(run.Doubts, s.Recording.AsSampled(ctx, matrix.FromRows(run.K))...)
 	}
 	if v.Uncertainty != nil && matrix.Finite(v.Uncertainty) {
 		run.Uncertainty = matrix.Rows(v.Uncertainty)
