@@ -32,11 +32,9 @@ type Window struct{ segment, from, to int }
 // noise, but short enough to give ten windows for each unknown.
 func (r *Record) SuggestDt() float64 {
 	n, m := r.Dims()
-	longest, duration := r.Segments[0], 0.0
+	longest, duration := Longest(r.Segments), 0.0
 	for _, s := range r.Segments {
-		if duration += s.Duration(); s.Len() > longest.Len() {
-			longest = s
-		}
+		duration += s.Duration()
 	}
 	// For x with spread σ, half of the variance is new after the lag sought.
 	lag := 1

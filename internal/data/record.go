@@ -23,6 +23,11 @@ type Record struct {
 // Len returns the number of samples.
 func (s Segment) Len() int { return len(s.T) }
 
+// Longest returns the first of the segments that have the most samples.
+func Longest(segments []Segment) Segment {
+	return slices.MaxFunc(segments, func(a, b Segment) int { return a.Len() - b.Len() })
+}
+
 // Duration returns the time from the first sample to the last.
 func (s Segment) Duration() float64 { return s.T[s.Len()-1] - s.T[0] }
 

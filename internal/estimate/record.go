@@ -80,7 +80,7 @@ func (e *equations) leastSquares(sample matrix.Columns) (*mat.Dense, error) {
 // held, and reports which reading is clearly the more likely. Neither is, where
 // no linear model fits.
 func CompareHold(record *data.Record) (smooth, held bool) {
-	longest := slices.MaxFunc(record.Segments, func(a, b data.Segment) int { return a.Len() - b.Len() })
+	longest := data.Longest(record.Segments)
 	start := longest.Slice(0, min(longest.Len(), sampleSize/2))
 	var asSmooth, asHeld *Model
 	var err, heldErr error

@@ -27,13 +27,14 @@ const (
 
 // chooseStride keeps the inputs' band, and twice the fastest mode of a first estimate of A.
 func (e *equations) chooseStride(a *mat.Dense) {
-	values, angle := 0, 2*matrix.SpectralRadius(a)*e.step
+	values := 0
 	for _, s := range e.segments {
 		values += s.Len() * (e.n + e.m)
 	}
 	if values < largeRecord || e.uneven {
 		return
 	}
+	angle := 2 * matrix.SpectralRadius(a) * e.step
 	for j := range e.m {
 		angle = max(angle, e.bandEdge(j))
 	}

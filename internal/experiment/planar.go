@@ -34,7 +34,7 @@ func (x square) times(y square) square {
 func (x square) sumOfSquares() float64 { return x.a*x.a + x.b*x.b + x.c*x.c + x.d*x.d }
 
 // A planar is a problem with two states and one or two inputs, like the reactor. A sweep
-// scores its iterates by the hundred thousand, which closed forms do ten times as fast.
+// scores its iterates by the hundred thousand, so closed forms pay.
 type planar struct{ a, b, q, r square }
 
 // newPlanar returns nil for any other problem.

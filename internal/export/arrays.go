@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"rpi/internal/result"
+	"rpi/internal/textfile"
 )
 
 // An arrayStyle is how a language writes constants. The indent is that of the
@@ -28,7 +29,7 @@ func (s arrayStyle) number(v float64) string {
 	case v == 0: // of either sign
 		return "0"
 	}
-	return strconv.FormatFloat(v, 'g', -1, 64)
+	return textfile.Format(v)
 }
 
 func (s arrayStyle) list(values []float64, indent int) string {

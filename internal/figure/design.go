@@ -15,7 +15,7 @@ const (
 	// mostSignals is how many sensors, and how many inputs, a grid of responses shows.
 	mostSignals = 4
 
-	blue, orange, green, red, grey look = 0, 1, 2, 5, 7
+	blue, orange, green, red look = 0, 1, 2, 5
 )
 
 // Design returns the figures of a design, in the order in which to read them.

@@ -19,8 +19,8 @@ import (
 type typesetter struct {
 	searchable bool // also write each label as text, for the sheet to make invisible
 
-	// live, if set, takes the width of each text, and no shapes are drawn. That is a
-	// twentieth of the bytes.
+	// live, if set, takes the width of each text, and no shapes are drawn. Shapes are most
+	// of a chart's bytes.
 	live *[]vg.Length
 }
 

@@ -50,7 +50,7 @@ func Numbered(letter string, count int) []string {
 // between them.
 func joined(segments []data.Segment) []data.Segment {
 	const mostRows = 8 * searchRows
-	longest := slices.MaxFunc(segments, func(a, b data.Segment) int { return a.Len() - b.Len() })
+	longest := data.Longest(segments)
 	dt, all, now := sampleTime(longest.T), data.Segment{X: make([][]float64, len(longest.X)), U: make([][]float64, len(longest.U))}, 0.0
 	for i, s := range segments {
 		if s = s.Slice(0, min(s.Len(), mostRows-all.Len())); s.Len() < 2 || math.Abs(sampleTime(s.T)/dt-1) > 0.25 {

@@ -96,7 +96,7 @@ func quantile(values []float64, share float64) float64 {
 
 // newRecord takes a clock that wanders as even, and leaves a row for each lost sample.
 func newRecord(logs []data.Segment) (*record, error) {
-	longest := slices.MaxFunc(logs, func(a, b data.Segment) int { return a.Len() - b.Len() })
+	longest := data.Longest(logs)
 	r := &record{dt: sampleTime(longest.T), y: make([][]float64, len(longest.X)), u: make([][]float64, len(longest.U))}
 	r.cleaning.Missing, r.cleaning.Wild = make([]int, len(r.y)), make([][]Reading, len(r.y))
 	for i, log := range logs {

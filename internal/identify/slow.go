@@ -10,8 +10,9 @@ import (
 )
 
 // Slower returns the estimate with a lag from an input to a sensor beside it, as slow as the log
-// is long and as large as it could hide, for each pair and each sign. A short or periodic log can fit well without
-// such a lag, and yet the lag decides the gain at steady state, on which setpoints depend.
+// is long and as large as it could hide, for each pair and each sign. A short or periodic log can
+// fit well without such a lag, and yet the lag decides the gain at steady state, on which
+// setpoints depend.
 func (e *Estimate) Slower() (plants []sampled.Plant) {
 	const deviations = 3
 	pr, m := e.fit.all.spread(e.model)
@@ -34,8 +35,11 @@ func (e *Estimate) Slower() (plants []sampled.Plant) {
 	curvature := matrix.Shift(l.curvature(), 1e-11)
 	for k := len(own); k < len(l.parameters); k++ {
 		sensor, input := (k-len(own))/lags.count, (k-len(own))%lags.count
+		if input == m.inputs {
+			continue
+		}
 		step, ok := matrix.SolveDefinite(curvature, matrix.Identity(len(l.parameters)).RawRowView(k))
-		if !ok || input == m.inputs {
+		if !ok {
 			continue
 		}
 		floats.Scale(deviations/math.Sqrt(step[k]), step)

@@ -31,7 +31,7 @@ func Solve(a, b *mat.Dense) (*mat.Dense, bool) {
 }
 
 // substitute overwrites X with U⁻¹L⁻¹X. It takes four rows at a time, so that most of the
-// work is matrix products, at a third of the time of gonum's.
+// work is matrix products.
 func substitute(lu, x []float64, n, width int) {
 	const block = 4
 	known := make([]float64, block*width)

@@ -214,7 +214,7 @@ func (r *Recording) decideHold(stated *bool, stepped bool) []string {
 			return []string{fmt.Sprintf("the log looks as if log.hold should be %t; check how the inputs were applied between samples", !*stated)}
 		}
 	case !looksSmooth:
-		longest := slices.MaxFunc(r.Record.Segments, func(a, b data.Segment) int { return a.Len() - b.Len() })
+		longest := data.Longest(r.Record.Segments)
 		r.jumpy = slices.ContainsFunc(longest.U, func(u []float64) bool { return !data.IsSmooth(u) })
 	}
 	return nil

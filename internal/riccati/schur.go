@@ -28,16 +28,10 @@ func newSchur(a *mat.Dense) (*schur, bool) {
 	}
 	var impl gonum.Implementation
 	n, _ := a.Dims()
-	s := &schur{n: n, t: matrix.Clone(a), z: matrix.Identity(n)}
+	s := &schur{n: n}
+	s.t, s.z = matrix.Hessenberg(a)
 	t, z := s.t.RawMatrix().Data, s.z.RawMatrix().Data
 	if n > 2 {
-		tau, work := make([]float64, n-1), make([]float64, n)
-		impl.Dgehrd(n, 0, n-1, t, n, tau, work, n)
-		copy(z, t)
-		impl.Dorghr(n, 0, n-1, z, n, tau, work, n)
-		for i := 2; i < n; i++ {
-			clear(t[i*n : i*n+i-1])
-		}
 		s.deflate()
 	}
 	// LAPACK puts the 2×2 blocks in standard form, and finishes with its

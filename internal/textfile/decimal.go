@@ -7,7 +7,7 @@ import (
 )
 
 // Decimal reads a number such as -12.5e-3 from the start of a text, and returns its length,
-// or 0 if there is none. Its value is that of strconv.ParseFloat, in a third of the time.
+// or 0 if there is none. Its value is that of strconv.ParseFloat, found faster.
 func Decimal(text string) (value float64, length int) {
 	i := afterSign(text, 0)
 	mantissa, end := digits(text, i, 0)
