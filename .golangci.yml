@@ -16,41 +16,47 @@ linters:
         only-commands-touch-folders:
           files: ["**/internal/**/*.go", "!$test"]
           deny:
-            - {pkg: rpi/internal/store, desc: only cmd/rpi joins computing to files}
-            - {pkg: rpi/internal/export, desc: only cmd/rpi joins computing to files}
-            - {pkg: rpi/internal/page, desc: only cmd/rpi joins computing to files}
+            - {pkg: rpi/internal/write/store, desc: only cmd/rpi joins computing to files}
+            - {pkg: rpi/internal/write/figure, desc: computing does not draw}
+            - {pkg: rpi/internal/rig/code, desc: only cmd/rpi joins computing to files}
             - {pkg: github.com/spf13/cobra, desc: flags belong to cmd/rpi}
-        equations:
-          files: ["**/internal/{riccati,matrix,kernel}/*.go", "!$test"]
+        numerics:
+          files: ["**/internal/numeric/**/*.go", "**/internal/sim/*.go", "!$test"]
           list-mode: lax
-          allow: [rpi/internal/matrix, rpi/internal/kernel, rpi/internal/parallel]
-          deny: [{pkg: rpi/, desc: matrix equations know nothing of learning or specs}]
-        simulation-and-estimates:
-          files: ["**/internal/{data,sim,estimate,identify}/*.go", "!$test"]
+          allow: [rpi/internal/numeric]
+          deny: [{pkg: rpi/, desc: "numerics and simulations know nothing of learners, specs or files"}]
+        learners:
+          files: ["**/internal/solver/*.go", "**/internal/solver/**/*.go", "!$test"]
           list-mode: lax
-          allow: [rpi/internal/matrix, rpi/internal/kernel, rpi/internal/data, rpi/internal/riccati, rpi/internal/sampled, rpi/internal/parallel, rpi/internal/limit, rpi/internal/textfile]
-          deny: [{pkg: rpi/, desc: "data and models know nothing of learners, specs or files"}]
-        learners-and-verdicts:
-          files: ["**/internal/{solver,method,trust,sampled,digital}/*.go", "!$test"]
+          allow: [rpi/internal/numeric, rpi/internal/solver, rpi/internal/read/limit]
+          deny: [{pkg: rpi/, desc: a spec or a simulation holds the true plant}]
+        the-study:
+          files: ["**/internal/experiment/*.go", "**/internal/experiment/**/*.go", "!**/internal/experiment/held.go", "!$test"]
+          deny: [{pkg: rpi/internal/rig, desc: only the trial of a gain at a log's own rate borrows the rig's model}]
+        the-rig:
+          files: ["**/internal/rig/*.go", "**/internal/rig/**/*.go"]
           deny:
-            - {pkg: rpi/internal/spec, desc: a spec holds the true plant}
+            - {pkg: rpi/internal/experiment, desc: the rig's wing knows nothing of the paper's study}
+            - {pkg: rpi/internal/solver, desc: the rig's wing knows nothing of the paper's study}
+        the-steps-of-a-log:
+          files: ["**/internal/rig/*/*.go", "!**/internal/rig/proving/*.go", "!$test"]
+          deny:
+            - {pkg: rpi/internal/read/spec, desc: a spec holds the true plant}
             - {pkg: rpi/internal/sim, desc: a simulation holds the true plant}
-            - {pkg: rpi/internal/experiment, desc: a study holds the true plant}
-            - {pkg: rpi/internal/design, desc: a study holds the true plant}
-            - {pkg: rpi/internal/recording, desc: they take data and not files}
-            - {pkg: rpi/internal/logfile, desc: they take data and not files}
-        studies:
-          files: ["**/internal/{experiment,design,sweep,claims,recording}/*.go", "!$test"]
-          deny: [{pkg: rpi/internal/figure, desc: computing does not draw}]
+            - {pkg: rpi/internal/rig/proving, desc: the proving ground holds the true plant}
+            - {pkg: rpi/internal/read/logfile, desc: they take data and not files}
+        the-proving-ground:
+          files: ["**/internal/rig/proving/*.go", "!$test"]
+          deny: [{pkg: rpi/internal/rig, desc: a score shares no code with what it scores}]
         readers:
-          files: ["**/internal/{spec,formula,logfile,arrayfile,textfile}/*.go", "!$test"]
+          files: ["**/internal/read/*/*.go", "!$test"]
           list-mode: lax
-          allow: [rpi/configs, rpi/internal/data, rpi/internal/limit, rpi/internal/textfile, rpi/internal/formula, rpi/internal/arrayfile, rpi/internal/matrix, rpi/internal/parallel]
+          allow: [rpi/configs, rpi/internal/read, rpi/internal/numeric/timeseries, rpi/internal/numeric/matrix, rpi/internal/numeric/parallel]
           deny: [{pkg: rpi/, desc: readers run nothing}]
         writers:
-          files: ["**/internal/{result,store,figure,page,export}/*.go", "!$test"]
+          files: ["**/internal/write/**/*.go", "!$test"]
           list-mode: lax
-          allow: [rpi/internal/result, rpi/internal/figure, rpi/internal/data, rpi/internal/spec, rpi/internal/limit, rpi/internal/textfile, rpi/internal/matrix, rpi/internal/parallel]
+          allow: [rpi/internal/write, rpi/internal/read, rpi/internal/numeric/timeseries, rpi/internal/numeric/matrix, rpi/internal/numeric/parallel]
           deny: [{pkg: rpi/, desc: writers do not know how results were computed}]
   exclusions:
     presets:

@@ -22,7 +22,7 @@ lint: $(LINT)
 	go build ./...
 	go vet ./...
 	$(LINT) run
-	$(LINT) run --build-tags purego ./internal/kernel
+	$(LINT) run --build-tags purego ./internal/numeric/kernel
 
 $(LINT):
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
@@ -39,12 +39,12 @@ bench: build
 	$(PYTHON) bench/run.py bin/rpi $(BENCH)
 
 fuzz:
-	go test ./internal/spec -run '^$$' -fuzz FuzzMatrix -fuzztime $(FUZZTIME)
-	go test ./internal/spec -run '^$$' -fuzz FuzzSpec -fuzztime $(FUZZTIME)
-	go test ./internal/formula -run '^$$' -fuzz FuzzFormula -fuzztime $(FUZZTIME)
-	go test ./internal/arrayfile -run '^$$' -fuzz FuzzArrays -fuzztime $(FUZZTIME)
-	go test ./internal/logfile -run '^$$' -fuzz FuzzLog -fuzztime $(FUZZTIME)
-	go test ./internal/textfile -run '^$$' -fuzz FuzzDecimal -fuzztime $(FUZZTIME)
+	go test ./internal/read/spec -run '^$$' -fuzz FuzzMatrix -fuzztime $(FUZZTIME)
+	go test ./internal/read/spec -run '^$$' -fuzz FuzzSpec -fuzztime $(FUZZTIME)
+	go test ./internal/read/formula -run '^$$' -fuzz FuzzFormula -fuzztime $(FUZZTIME)
+	go test ./internal/read/arrayfile -run '^$$' -fuzz FuzzArrays -fuzztime $(FUZZTIME)
+	go test ./internal/read/logfile -run '^$$' -fuzz FuzzLog -fuzztime $(FUZZTIME)
+	go test ./internal/read/textfile -run '^$$' -fuzz FuzzDecimal -fuzztime $(FUZZTIME)
 
 dist:
 	go run ./scripts/dist $(VERSION)

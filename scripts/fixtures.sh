@@ -5,7 +5,7 @@ rpi=$(realpath "$1")
 cd "$(dirname "$0")/.."
 
 # Each line is a formula, and after a tab the size and the columns of Octave's value.
-formulas=internal/formula/testdata/octave.txt
+formulas=internal/read/formula/testdata/octave.txt
 octave-cli --norc --quiet --eval "
   for line = strsplit(strtrim(fileread('$formulas')), \"\n\")
     text = strtok(line{1}, \"\t\");

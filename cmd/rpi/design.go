@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"rpi/internal/design"
-	"rpi/internal/export"
-	"rpi/internal/page"
-	"rpi/internal/result"
-	"rpi/internal/spec"
-	"rpi/internal/store"
-	"rpi/internal/textfile"
+	"rpi/internal/experiment"
+	"rpi/internal/read/spec"
+	"rpi/internal/read/textfile"
+	"rpi/internal/rig"
+	"rpi/internal/rig/code"
+	"rpi/internal/write/figure"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 type designCommand struct {
@@ -53,7 +54,9 @@ func (c *designCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	study, err := withProgress(&c.output, "reading", func(func(float64)) (*design.Study, error) { return design.Load(cmd.Context(), doc) })
+	study, err := withProgress(&c.output, "reading", func(func(float64)) (*rig.Study, error) {
+		return rig.Load(cmd.Context(), doc, experiment.Context(spec.Design).Methods)
+	})
 	if err != nil {
 		return withCommand(err, cmd, args)
 	}
@@ -88,11 +91,11 @@ func (c *designCommand) save(s *spec.Spec, d *result.Design) (path string, paths
 			return "", nil, err
 		}
 		files = append(files, report)
-	} else if folder.HasMarked(store.ReportFile, page.Mark) {
+	} else if folder.Owns(store.ReportFile, figure.PageMark) {
 		files = append(files, store.File{Name: store.ReportFile})
 	}
-	for _, language := range export.Languages() {
-		if name := export.DefaultName + language.Extension; folder.HasMarked(name, export.Mark) {
+	for _, language := range code.Languages() {
+		if name := code.DefaultName + language.Extension; folder.Owns(name, language.Mark()) {
 			c.warn(folder.Join(name) + " holds an earlier design; export again")
 		}
 	}
@@ -133,5 +136,5 @@ func (r *printout) design(d *result.Design, folder string) {
 		r.line("\nnext: mend the experiment; %s shows the evidence", textfile.ShellWords("rpi", "report", folder))
 		return
 	}
-	r.line("\nnext: %s", textfile.ShellWords("rpi", "export", folder, "--lang", "c"))
+	r.line("\nnext: %s", exportCommandLine(folder))
 }

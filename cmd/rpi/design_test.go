@@ -13,10 +13,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gopkg.in/yaml.v3"
 
-	"rpi/internal/logfile"
-	"rpi/internal/matrix"
-	"rpi/internal/proving"
-	"rpi/internal/result"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/read/logfile"
+	"rpi/internal/rig/proving"
+	"rpi/internal/testkit"
+	"rpi/internal/write/result"
 )
 
 func long(t *testing.T) {
@@ -29,16 +30,12 @@ func long(t *testing.T) {
 func external(t *testing.T, path string) string {
 	t.Helper()
 	long(t)
-	folder := os.Getenv("RPI_EXTERNAL_DATA")
-	if folder == "" {
-		t.Skip("RPI_EXTERNAL_DATA is not set")
-	}
-	return must(filepath.Abs(filepath.Join(folder, path)))
+	return testkit.External(t, path)
 }
 
 // forSharedRigs runs a test on each outside rig, with the path of its spec.
 func forSharedRigs(t *testing.T, test func(t *testing.T, path string, truth proving.Truth)) {
-	paths := must(filepath.Glob(external(t, "rigs/*.yaml")))
+	paths := testkit.Must(filepath.Glob(external(t, "rigs/*.yaml")))
 	if len(paths) != 7 {
 		t.Fatalf("found %d rigs", len(paths))
 	}
@@ -50,7 +47,7 @@ func forSharedRigs(t *testing.T, test func(t *testing.T, path string, truth prov
 				R []float64 `yaml:"R"`
 			}
 		}
-		if err := errors.Join(json.Unmarshal(must(os.ReadFile(strings.TrimSuffix(path, "yaml")+"json")), &truth), yaml.Unmarshal(must(os.ReadFile(path)), &given)); err != nil {
+		if err := errors.Join(json.Unmarshal(testkit.Must(os.ReadFile(strings.TrimSuffix(path, "yaml")+"json")), &truth), yaml.Unmarshal(testkit.Must(os.ReadFile(path)), &given)); err != nil {
 			t.Fatal(err)
 		}
 		truth.Q, truth.R = given.Cost.Q, given.Cost.R
@@ -84,7 +81,7 @@ func known(truth proving.Truth) []string {
 	}
 	args := []string{"kleinman", "--set", "iteration=null"}
 	for key, value := range spec {
-		args = append(args, "--set", key+"="+string(must(json.Marshal(value))))
+		args = append(args, "--set", key+"="+string(testkit.Must(json.Marshal(value))))
 	}
 	return args
 }
@@ -103,7 +100,7 @@ func TestTheSharedRigsGetTheirBestCost(t *testing.T) {
 		if t.Logf("the excess is %.2g", excess); excess > 0.01 || d.Verdict != result.Trusted {
 			t.Errorf("the excess is %g, and the doubts are %q", excess, d.Doubts)
 		}
-		if o := must(truth.Run("rpi", "iterate", path, "--out", t.TempDir())); o.Trusted && math.IsInf(o.Excess, 1) {
+		if o := testkit.Must(truth.Run("rpi", "iterate", path, "--out", t.TempDir())); o.Trusted && math.IsInf(o.Excess, 1) {
 			t.Error("iterate trusts a gain that destabilizes")
 		}
 	})
@@ -150,7 +147,7 @@ func TestMeasuredLogsArePredicted(t *testing.T) {
 	} {
 		path := external(t, "measured/"+name)
 		d, _ := designed(t, append(strings.Fields(c.flags), "--data", path)...)
-		e := predictionError(d.Model, must(logfile.Read(t.Context(), path, c.judged)), 30)
+		e := predictionError(d.Model, testkit.Must(logfile.Read(t.Context(), path, c.judged)), 30)
 		if t.Logf("%s: order %d, error %.3f, %s", name, d.Model.Order, e, d.Verdict); e > c.bound {
 			t.Errorf("%s: the error is above %.3f", name, c.bound)
 		}

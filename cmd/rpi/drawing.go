@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
-	"rpi/internal/figure"
-	"rpi/internal/method"
-	"rpi/internal/result"
-	"rpi/internal/store"
+	"rpi/internal/solver/method"
+	"rpi/internal/write/figure"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 // drawing holds the flags for figures.

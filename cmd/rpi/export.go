@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/export"
-	"rpi/internal/result"
-	"rpi/internal/store"
-	"rpi/internal/textfile"
+	"rpi/internal/read/textfile"
+	"rpi/internal/rig/code"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 type exportCommand struct {
@@ -32,14 +32,14 @@ func newExportCommand() *cobra.Command {
 		RunE:              c.run,
 	}
 	c.register(cmd, sameOutUsage)
-	cmd.Flags().StringSliceVar(&c.languages, "lang", export.Names(), "the `languages` to write")
-	cmd.Flags().StringVar(&c.name, "name", export.DefaultName, "the `word` that names the files and what they define")
-	complete(cmd, "lang", export.Names(), cobra.ShellCompDirectiveNoFileComp)
+	cmd.Flags().StringSliceVar(&c.languages, "lang", code.Names(), "the `languages` to write")
+	cmd.Flags().StringVar(&c.name, "name", code.DefaultName, "the `word` that names the files and what they define")
+	complete(cmd, "lang", code.Names(), cobra.ShellCompDirectiveNoFileComp)
 	return cmd
 }
 
 func (c *exportCommand) run(_ *cobra.Command, args []string) error {
-	if err := export.CheckName(c.name); err != nil {
+	if err := code.CheckName(c.name); err != nil {
 		return fmt.Errorf("--name %w", err)
 	}
 	if !store.Exists(filepath.Join(args[0], store.DesignFile)) {
@@ -58,9 +58,11 @@ func (c *exportCommand) run(_ *cobra.Command, args []string) error {
 		return err
 	}
 	defer folder.Close()
-	for _, file := range files {
-		if err := folder.SpareUnmarked(file.Name, export.Mark); err != nil {
-			return err
+	for _, language := range code.Languages() {
+		if name := c.name + language.Extension; slices.ContainsFunc(files, func(f store.File) bool { return f.Name == name }) {
+			if err := folder.CheckOwn(name, language.Mark()); err != nil {
+				return err
+			}
 		}
 	}
 	paths, err := folder.Save(files...)
@@ -78,7 +80,7 @@ func (c *exportCommand) sources(d *result.Design) (files []store.File, err error
 		c.languages = []string{""}
 	}
 	for _, name := range c.languages {
-		language, err := export.Find(name)
+		language, err := code.Find(name)
 		if err != nil {
 			return nil, fmt.Errorf("--lang %w", err)
 		}
@@ -91,4 +93,8 @@ func (c *exportCommand) sources(d *result.Design) (files []store.File, err error
 		}
 	}
 	return files, nil
+}
+
+func exportCommandLine(folder string) string {
+	return textfile.ShellWords("rpi", "export", folder, "--lang", "c")
 }

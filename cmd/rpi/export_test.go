@@ -15,9 +15,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"rpi/internal/digital"
-	"rpi/internal/proving"
-	"rpi/internal/result"
+	"rpi/internal/rig/lqg"
+	"rpi/internal/rig/proving"
+	"rpi/internal/testkit"
+	"rpi/internal/write/result"
 )
 
 // A stepper gives the inputs for the readings and the setpoints, which may be nil.
@@ -99,7 +100,7 @@ func exported(t *testing.T, d *result.Design, from, language string) stepper {
 	}
 	var complaints strings.Builder
 	cmd.Dir, cmd.Stderr = folder, &complaints
-	in, out := must(cmd.StdinPipe()), bufio.NewReader(must(cmd.StdoutPipe()))
+	in, out := testkit.Must(cmd.StdinPipe()), bufio.NewReader(testkit.Must(cmd.StdoutPipe()))
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -117,7 +118,7 @@ func exported(t *testing.T, d *result.Design, from, language string) stepper {
 			t.Fatalf("%v: %s", err, &complaints)
 		}
 		for word := range strings.FieldsSeq(line) {
-			u = append(u, must(strconv.ParseFloat(word, 64)))
+			u = append(u, testkit.Must(strconv.ParseFloat(word, 64)))
 		}
 		return u
 	}
@@ -127,8 +128,8 @@ func trial(t *testing.T, kind string, c proving.Condition) (*proving.Trial, stri
 	t.Helper()
 	long(t)
 	kinds := proving.Kinds()
-	played := must(proving.Play(kinds[slices.IndexFunc(kinds, func(k proving.Kind) bool { return k.Name == kind })], c, 7))
-	return played, must(played.Write(t.TempDir()))
+	played := testkit.Must(proving.Play(kinds[slices.IndexFunc(kinds, func(k proving.Kind) bool { return k.Name == kind })], c, 7))
+	return played, testkit.Must(played.Write(t.TempDir()))
 }
 
 func TestExportedCodeGivesTheInputsOfTheGoController(t *testing.T) {
@@ -147,7 +148,7 @@ func TestExportedCodeGivesTheInputsOfTheGoController(t *testing.T) {
 		for _, language := range []string{"c", "c++", "python", "octave"} {
 			t.Run(name+" in "+language, func(t *testing.T) {
 				t.Parallel()
-				code, reference, plant := exported(t, d, folder, language), digital.NewController(d.Law), played.Truth.Stepper()
+				code, reference, plant := exported(t, d, folder, language), lqg.NewController(d.Law), played.Truth.Stepper()
 				rng, y, clipped := rand.New(rand.NewPCG(1, 2)), make([]float64, len(d.Outputs)), 0
 				for k := range 400 {
 					var r []float64
@@ -197,7 +198,7 @@ func TestSinglePrecisionKeepsTheCost(t *testing.T) {
 			}
 			return sum
 		}
-		change := cost(exported(t, d, folder, "float"))/cost(digital.NewController(d.Law).Step) - 1
+		change := cost(exported(t, d, folder, "float"))/cost(lqg.NewController(d.Law).Step) - 1
 		if t.Logf("the cost changes by %.1e", change); !(math.Abs(change) < 0.01) {
 			t.Fail()
 		}
@@ -245,7 +246,7 @@ func hostileLog(t *testing.T) (args []string) {
 	for _, name := range hostileNames {
 		header += `,"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 	}
-	_, rows, _ := strings.Cut(string(must(os.ReadFile(path))), "\n")
+	_, rows, _ := strings.Cut(string(testkit.Must(os.ReadFile(path))), "\n")
 	if err := os.WriteFile(path, []byte(header+"\n"+rows), 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -256,7 +257,7 @@ func TestNamesStayTextInTheCode(t *testing.T) {
 	d, folder := designed(t, hostileLog(t)...)
 	for _, language := range []string{"c", "python", "octave"} {
 		t.Run(language, func(t *testing.T) {
-			if got, want := exported(t, d, folder, language)([]float64{1, 2}, nil), digital.NewController(d.Law).Step([]float64{1, 2}, nil); !floats.EqualApprox(got, want, 1e-9) {
+			if got, want := exported(t, d, folder, language)([]float64{1, 2}, nil), lqg.NewController(d.Law).Step([]float64{1, 2}, nil); !floats.EqualApprox(got, want, 1e-9) {
 				t.Errorf("got %v, want %v", got, want)
 			}
 		})

@@ -9,7 +9,7 @@ import (
 
 	"rpi/configs"
 	"rpi/internal/experiment"
-	"rpi/internal/spec"
+	"rpi/internal/read/spec"
 )
 
 // specFlags are the flags that change a spec.

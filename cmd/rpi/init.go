@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/configs"
-	"rpi/internal/store"
+	"rpi/internal/write/store"
 )
 
 func newInitCommand() *cobra.Command {

@@ -9,9 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/experiment"
-	"rpi/internal/recording"
-	"rpi/internal/result"
-	"rpi/internal/store"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 type iterateCommand struct {
@@ -45,7 +44,7 @@ func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	study, err := withProgress(&c.output, "reading", func(func(float64)) (*experiment.Study, error) {
-		return experiment.Load(cmd.Context(), doc, recording.NewShelf(store.ReadData))
+		return experiment.Load(cmd.Context(), doc, experiment.NewShelf(store.ReadData))
 	})
 	if err != nil {
 		return withCommand(err, cmd, args)

@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 
-	"rpi/internal/result"
-	"rpi/internal/store"
-	"rpi/internal/sweep"
+	"rpi/internal/experiment/sweep"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 // sweepOptions say how a plan is run. None of them changes a result.

@@ -11,41 +11,26 @@ import (
 	"strings"
 	"testing"
 
-	"rpi/internal/result"
-	"rpi/internal/spec"
-	"rpi/internal/store"
-	"rpi/internal/sweep"
+	"rpi/internal/experiment/sweep"
+	"rpi/internal/read/spec"
+	"rpi/internal/read/spec/spectest"
+	"rpi/internal/testkit"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-// document opens a spec and applies key=value settings.
-func document(name string, settings ...string) spec.Document {
-	doc := must(spec.Open(name))
-	for _, setting := range settings {
-		key, value, _ := strings.Cut(setting, "=")
-		doc = must(doc.Set("--set "+key, key, value))
-	}
-	return doc
-}
-
 func sweepInto(ctx context.Context, path string, doc spec.Document, opts sweepOptions, progress func(float64)) (*result.Results, error) {
-	folder := must(store.Open(path))
+	folder := testkit.Must(store.Open(path))
 	defer folder.Close()
 	opts.jobs, opts.shard, opts.shards = cmp.Or(opts.jobs, 2), max(1, opts.shard), max(1, opts.shards)
-	results, _, err := runSweep(ctx, must(sweep.NewPlan(ctx, doc, nil)), folder, opts, progress)
+	results, _, err := runSweep(ctx, testkit.Must(sweep.NewPlan(ctx, doc, nil)), folder, opts, progress)
 	return results, err
 }
 
 func checkSameFiles(t *testing.T, got, want string) {
 	t.Helper()
 	for _, name := range []string{store.RunsFile, store.IterationsFile, store.SummaryFile, store.ResultsFile, store.SpecFile} {
-		if !bytes.Equal(must(os.ReadFile(filepath.Join(got, name))), must(os.ReadFile(filepath.Join(want, name)))) {
+		if !bytes.Equal(testkit.Must(os.ReadFile(filepath.Join(got, name))), testkit.Must(os.ReadFile(filepath.Join(want, name)))) {
 			t.Errorf("%s differs", name)
 		}
 	}
@@ -57,19 +42,19 @@ func TestEqualWorkGivesEqualBytes(t *testing.T) {
 		"one seed":   "{xi: [0.01, 1], vary: {input.amplitude: [1..2:40]}}",
 	} {
 		t.Run(name, func(t *testing.T) {
-			doc, plain, parallel, resumed, merged := document("smoke", "sweep="+strings.ReplaceAll(grid, "1..2:40", `"1..2:40"`)), t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()
-			must(sweepInto(t.Context(), plain, doc, sweepOptions{jobs: 1}, func(float64) {}))
-			must(sweepInto(t.Context(), parallel, doc, sweepOptions{jobs: 3}, func(float64) {}))
+			doc, plain, parallel, resumed, merged := spectest.Document("smoke", "sweep="+strings.ReplaceAll(grid, "1..2:40", `"1..2:40"`)), t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()
+			testkit.Must(sweepInto(t.Context(), plain, doc, sweepOptions{jobs: 1}, func(float64) {}))
+			testkit.Must(sweepInto(t.Context(), parallel, doc, sweepOptions{jobs: 3}, func(float64) {}))
 			checkSameFiles(t, parallel, plain)
 
 			var shards []string
 			for _, shard := range []int{3, 1, 2} {
 				shards = append(shards, t.TempDir())
-				must(sweepInto(t.Context(), shards[len(shards)-1], doc, sweepOptions{shard: shard, shards: 3}, func(float64) {}))
+				testkit.Must(sweepInto(t.Context(), shards[len(shards)-1], doc, sweepOptions{shard: shard, shards: 3}, func(float64) {}))
 			}
-			folder := must(store.Open(merged))
+			folder := testkit.Must(store.Open(merged))
 			defer folder.Close()
-			if _, _, err := mergeShards(must(store.OpenShards(shards)), folder); err != nil {
+			if _, _, err := mergeShards(testkit.Must(store.OpenShards(shards)), folder); err != nil {
 				t.Fatal(err)
 			}
 			checkSameFiles(t, merged, plain)
@@ -94,8 +79,8 @@ func interruptAndResume(t *testing.T, doc spec.Document, path string) {
 		t.Fatalf("got %v", err)
 	}
 	// A crash or a full disk leaves half a row behind.
-	torn := must(os.OpenFile(filepath.Join(path, "unfinished", store.RunsFile), os.O_APPEND|os.O_WRONLY, 0))
-	must(torn.WriteString("0.01,7,ze"))
+	torn := testkit.Must(os.OpenFile(filepath.Join(path, "unfinished", store.RunsFile), os.O_APPEND|os.O_WRONLY, 0))
+	testkit.Must(torn.WriteString("0.01,7,ze"))
 	if err := torn.Close(); err != nil {
 		t.Fatal(err)
 	}
@@ -106,7 +91,7 @@ func interruptAndResume(t *testing.T, doc spec.Document, path string) {
 		t.Errorf("with another spec: %v", err)
 	}
 	for range 2 { // the second time there is nothing left to do
-		must(sweepInto(t.Context(), path, doc, sweepOptions{resume: true}, func(float64) { after++ }))
+		testkit.Must(sweepInto(t.Context(), path, doc, sweepOptions{resume: true}, func(float64) { after++ }))
 	}
 	if before+after != int(math.Round(units)) {
 		t.Errorf("%d units were done before and %d after, of %v", before, after, units)

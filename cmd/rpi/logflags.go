@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/logfile"
-	"rpi/internal/spec"
-	"rpi/internal/textfile"
+	"rpi/internal/read/logfile"
+	"rpi/internal/read/spec"
+	"rpi/internal/read/textfile"
 )
 
 // logFlags are the flags that name logs and choose their columns.

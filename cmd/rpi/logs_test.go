@@ -12,8 +12,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
-	"rpi/internal/result"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/testkit"
+	"rpi/internal/write/result"
 )
 
 func gainOf(t *testing.T, args ...string) *mat.Dense {
@@ -47,7 +48,7 @@ func TestOneLogInEveryFormatGivesOneGain(t *testing.T) {
 // withBlanks copies a log with 1 % of the cells left empty, in that many columns
 // after the time.
 func withBlanks(t *testing.T, path string, columns int, seed uint64) string {
-	rng, lines := rand.New(rand.NewPCG(seed, 1)), strings.Fields(string(must(os.ReadFile(path))))
+	rng, lines := rand.New(rand.NewPCG(seed, 1)), strings.Fields(string(testkit.Must(os.ReadFile(path))))
 	for k := 1; k < len(lines); k++ {
 		cells := strings.Split(lines[k], ",")
 		for i := 1; i <= columns; i++ {

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"rpi/internal/result"
-	"rpi/internal/spec"
+	"rpi/internal/read/spec"
+	"rpi/internal/write/result"
 )
 
 type lqrCommand struct {

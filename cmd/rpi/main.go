@@ -9,12 +9,13 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
-	"slices"
 	"syscall"
 	"time"
 
-	"rpi/internal/riccati"
-	"rpi/internal/store"
+	"github.com/spf13/cobra"
+
+	"rpi/internal/numeric/riccati"
+	"rpi/internal/write/store"
 )
 
 // The exit statuses.
@@ -35,22 +36,20 @@ func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	finished := make(chan error, 1)
-	go func() { finished <- newRootCommand().ExecuteContext(ctx) }()
+	root := newRootCommand()
+	wait := patience(root, os.Args[1:])
+	go func() { finished <- root.ExecuteContext(ctx) }()
 
 	var err error
 	select {
 	case err = <-finished:
 	case <-ctx.Done():
-		// A factorization cannot be stopped midway. Leaving is safe at any time, so
-		// the wait is only for a sweep to save its last moments of work.
+
 		stop()
-		patience := 200 * time.Millisecond
-		if slices.Contains(os.Args, "sweep") {
-			patience = 2 * time.Second
-		}
+
 		select {
 		case err = <-finished:
-		case <-time.After(patience):
+		case <-time.After(wait):
 			err = errInterrupted
 		}
 	}
@@ -75,4 +74,16 @@ func exitStatus(err error) int {
 		return exitNoAnswer
 	}
 	return exitBadInput
+}
+
+// savesOnStop annotates a command that has work to save when it is interrupted.
+const savesOnStop = "saves on stop"
+
+// patience returns how long a command gets to end by itself after Ctrl-C. A factorization
+// cannot be stopped midway, and leaving is safe at any time.
+func patience(root *cobra.Command, args []string) time.Duration {
+	if cmd, _, err := root.Find(args); err == nil && cmd.Annotations[savesOnStop] != "" {
+		return 2 * time.Second
+	}
+	return 200 * time.Millisecond
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"testing"
@@ -121,5 +122,18 @@ func TestASweepSurvivesSignals(t *testing.T) {
 	}
 	if !bytes.Equal(tables[0], tables[1]) {
 		t.Error("runs.csv differs after the signals")
+	}
+}
+
+func TestABuildFromACloneNamesItsCommit(t *testing.T) {
+	info := &debug.BuildInfo{Main: debug.Module{Version: "(devel)"}, Settings: []debug.BuildSetting{{Key: "vcs.revision", Value: "0123456789abcdef"}, {Key: "vcs.modified", Value: "true"}}}
+	if got := versionOf(info); got != "devel-0123456789ab-dirty" {
+		t.Error(got)
+	}
+}
+
+func TestOnlyASweepGetsTimeToSave(t *testing.T) {
+	if sweep, other := patience(newRootCommand(), []string{"sweep"}), patience(newRootCommand(), []string{"plot", "sweep"}); sweep <= other {
+		t.Errorf("a sweep gets %v, and the plot of a folder of that name %v", sweep, other)
 	}
 }

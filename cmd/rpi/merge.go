@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/store"
+	"rpi/internal/write/store"
 )
 
 type mergeCommand struct {

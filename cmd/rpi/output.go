@@ -9,7 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/store"
+	"rpi/internal/read/spec"
+	"rpi/internal/write/store"
 )
 
 // output is where a command's results, warnings and progress go.
@@ -47,7 +48,7 @@ func (o *output) folder(fallback string, inputs ...string) (*store.Folder, error
 	if err != nil {
 		return nil, err
 	}
-	if err := folder.Spare(inputs...); err != nil {
+	if err := cmp.Or(folder.CheckOwn(store.SpecFile, spec.StoredHeader), folder.CheckInputs(inputs...)); err != nil {
 		return nil, errors.Join(err, folder.Close())
 	}
 	return folder, nil

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/figure"
-	"rpi/internal/logfile"
-	"rpi/internal/store"
+	"rpi/internal/read/logfile"
+	"rpi/internal/write/figure"
+	"rpi/internal/write/store"
 )
 
 type plotCommand struct {

@@ -9,31 +9,71 @@ import (
 	"strings"
 	"unicode"
 
-	"rpi/internal/page"
-	"rpi/internal/result"
-	"rpi/internal/store"
+	"rpi/internal/write/figure"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
-// A printout is the text that a command prints, and the same in blocks for a page.
-type printout struct {
-	strings.Builder
-	blocks []page.Block
+// A printout is what a command shows. It is laid out later, for a terminal or for a page.
+type printout struct{ items []item }
+
+// An item is a line, a table, or matrices side by side.
+type item struct {
+	figure.Block
+	matrices []titled
 }
 
 func (r *printout) line(format string, args ...any) {
-	text := fmt.Sprintf(format, args...)
-	r.WriteString(text + "\n")
-	r.blocks = append(r.blocks, page.Block{Text: text})
+	r.items = append(r.items, item{Block: figure.Block{Text: fmt.Sprintf(format, args...)}})
 }
 
 func (r *printout) table(rows [][]string) {
-	r.align(rows)
-	r.blocks = append(r.blocks, page.Block{Rows: rows})
+	r.items = append(r.items, item{Block: figure.Block{Rows: rows}})
+}
+
+// matrices shows those that exist.
+func (r *printout) matrices(all ...titled) {
+	if all = slices.DeleteFunc(all, func(m titled) bool { return m.rows == nil }); len(all) > 0 {
+		r.items = append(r.items, item{matrices: all})
+	}
+}
+
+// String lays the printout out for a terminal.
+func (r *printout) String() string {
+	var text strings.Builder
+	for _, it := range r.items {
+		switch {
+		case it.matrices != nil:
+			align(&text, sideBySide(it.matrices))
+		case it.Rows != nil:
+			align(&text, it.Rows)
+		default:
+			text.WriteString(it.Text + "\n")
+		}
+	}
+	return text.String()
+}
+
+// blocks lays it out for a page.
+func (r *printout) blocks() (blocks []figure.Block) {
+	const mostColumns = 8 // that a phone shows
+	for _, it := range r.items {
+		if it.matrices == nil {
+			blocks = append(blocks, it.Block)
+		}
+		for _, m := range it.matrices {
+			blocks = append(blocks, figure.Block{Text: m.title + ":"})
+			for from, count := 0, len(m.rows[0]); from < count; from += mostColumns {
+				blocks = append(blocks, figure.Block{Rows: m.cells(from, min(from+mostColumns, count))})
+			}
+		}
+	}
+	return blocks
 }
 
 // align prints the rows' cells. text/tabwriter would count the tilde of P̃ as a
 // column.
-func (r *printout) align(rows [][]string) {
+func align(out *strings.Builder, rows [][]string) {
 	var widths []int
 	for _, row := range rows {
 		for j, cell := range row {
@@ -50,7 +90,7 @@ func (r *printout) align(rows [][]string) {
 				text.WriteString("  " + cell + strings.Repeat(" ", widths[j]-width(cell)))
 			}
 		}
-		r.WriteString(strings.TrimRight(text.String(), " ") + "\n")
+		out.WriteString(strings.TrimRight(text.String(), " ") + "\n")
 	}
 }
 
@@ -71,12 +111,7 @@ type titled struct {
 	digits int
 }
 
-// matrices prints the matrices that exist, side by side.
-func (r *printout) matrices(all ...titled) {
-	all = slices.DeleteFunc(all, func(m titled) bool { return m.rows == nil })
-	if len(all) == 0 {
-		return
-	}
+func sideBySide(all []titled) [][]string {
 	rows := make([][]string, 1+len(all[0].rows))
 	for _, m := range all {
 		rows[0] = append(rows[0], m.title+"  ")
@@ -84,14 +119,7 @@ func (r *printout) matrices(all ...titled) {
 			rows[1+i] = append(rows[1+i], line+"  ")
 		}
 	}
-	r.align(rows)
-	const mostColumns = 8 // that a phone shows
-	for _, m := range all {
-		r.blocks = append(r.blocks, page.Block{Text: m.title + ":"})
-		for from, count := 0, len(m.rows[0]); from < count; from += mostColumns {
-			r.blocks = append(r.blocks, page.Block{Rows: m.cells(from, min(from+mostColumns, count))})
-		}
-	}
+	return rows
 }
 
 // cells returns some columns below a heading of the states.

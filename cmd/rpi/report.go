@@ -7,10 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/page"
-	"rpi/internal/result"
-	"rpi/internal/store"
-	"rpi/internal/textfile"
+	"rpi/internal/write/figure"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 type reportCommand struct {
@@ -55,7 +54,7 @@ func (c *reportCommand) run(_ *cobra.Command, args []string) error {
 	return show(&c.output, map[string]string{"report": paths[0]}, paths, func(*printout) {})
 }
 
-func (c *reportCommand) read(folder string) (report page.Report, err error) {
+func (c *reportCommand) read(folder string) (report figure.Report, err error) {
 	d, results, err := store.ReadAny(folder)
 	if err != nil {
 		return report, err
@@ -69,7 +68,7 @@ func (c *reportCommand) read(folder string) (report page.Report, err error) {
 	if results != nil {
 		var summary printout
 		summary.results(results)
-		report.Name, report.Study = results.Name, &page.Study{Summary: summary.blocks, Sheets: c.figures(results)}
+		report.Name, report.Study = results.Name, &figure.Study{Summary: summary.blocks(), Sheets: c.figures(results)}
 		if spec, err := os.ReadFile(filepath.Join(folder, store.SpecFile)); err == nil && d == nil { // or it may be the design's
 			report.Study.Spec = string(spec)
 		}
@@ -77,12 +76,12 @@ func (c *reportCommand) read(folder string) (report page.Report, err error) {
 	return report, nil
 }
 
-func designReport(d *result.Design, folder string) page.Report {
-	return page.Report{Name: d.Name, Design: d, Export: textfile.ShellWords("rpi", "export", folder, "--lang", "c")}
+func designReport(d *result.Design, folder string) figure.Report {
+	return figure.Report{Name: d.Name, Design: d, Export: exportCommandLine(folder)}
 }
 
-func reportFile(folder *store.Folder, report page.Report) (store.File, error) {
-	if err := folder.SpareUnmarked(store.ReportFile, page.Mark); err != nil {
+func reportFile(folder *store.Folder, report figure.Report) (store.File, error) {
+	if err := folder.CheckOwn(store.ReportFile, figure.PageMark); err != nil {
 		return store.File{}, err
 	}
 	html, err := report.HTML()

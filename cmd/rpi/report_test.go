@@ -19,7 +19,8 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"rpi/internal/store"
+	"rpi/internal/testkit"
+	"rpi/internal/write/store"
 )
 
 // inspection lists what is wrong with the page that is open.
@@ -83,16 +84,16 @@ func TestReportsOpenInABrowser(t *testing.T) {
 				if err := chromedp.Do(ctx, chromedp.EmulateViewport(width, 900), chromedp.Navigate(url)); err != nil {
 					t.Fatal(err)
 				}
-				if faults := must(chromedp.Run(ctx, chromedp.Evaluate[[]string](inspection))); len(faults) > 0 {
+				if faults := testkit.Must(chromedp.Run(ctx, chromedp.Evaluate[[]string](inspection))); len(faults) > 0 {
 					t.Errorf("at %d pixels: %q", width, faults)
 				}
 				if keep := os.Getenv("RPI_SCREENSHOTS"); keep != "" {
-					if err := os.WriteFile(filepath.Join(keep, fmt.Sprintf("%s-%d.png", name, width)), must(chromedp.Run(ctx, chromedp.FullScreenshot(100))), 0o600); err != nil {
+					if err := os.WriteFile(filepath.Join(keep, fmt.Sprintf("%s-%d.png", name, width)), testkit.Must(chromedp.Run(ctx, chromedp.FullScreenshot(100))), 0o600); err != nil {
 						t.Fatal(err)
 					}
 				}
 			}
-			if text := must(chromedp.Run(ctx, chromedp.Evaluate[string]("document.body.innerText"))); name == "log" && !strings.Contains(text, hostileNames[0]) {
+			if text := testkit.Must(chromedp.Run(ctx, chromedp.Evaluate[string]("document.body.innerText"))); name == "log" && !strings.Contains(text, hostileNames[0]) {
 				t.Error("the column's name is not shown")
 			}
 			mutex.Lock()
@@ -128,7 +129,7 @@ func TestTheReportOfAMillionRowsIsSmallAndShowsEachWildReading(t *testing.T) {
 		t.Fatal(err)
 	}
 	succeed(t, rpi(".", "report", folder))
-	html := string(must(os.ReadFile(filepath.Join(folder, store.ReportFile))))
+	html := string(testkit.Must(os.ReadFile(filepath.Join(folder, store.ReportFile))))
 	_, picture, _ := strings.Cut(html, `<figure id="log">`)
 	picture, _, _ = strings.Cut(picture, "</figure>")
 	marks := regexp.MustCompile(`<path d="([^"]*)" style="[^"]*stroke:#D55E00`).FindAllStringSubmatch(picture, -1) // the key's, and the panel's

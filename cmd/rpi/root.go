@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"runtime/debug"
 
@@ -11,13 +12,26 @@ import (
 var version string
 
 func buildVersion() string {
-	if version != "" {
-		return version
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return versionOf(info)
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
+	return cmp.Or(version, "devel")
+}
+
+// versionOf returns the module's version or, in a build from a clone, the commit.
+func versionOf(info *debug.BuildInfo) string {
+	if v := info.Main.Version; v != "" && v != "(devel)" {
+		return v
 	}
-	return "devel"
+	name := "devel"
+	for _, setting := range info.Settings {
+		if setting.Key == "vcs.revision" {
+			name += "-" + setting.Value[:min(12, len(setting.Value))]
+		} else if setting.Key == "vcs.modified" && setting.Value == "true" {
+			name += "-dirty"
+		}
+	}
+	return name
 }
 
 func newRootCommand() *cobra.Command {

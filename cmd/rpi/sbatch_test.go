@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"rpi/internal/testkit"
 )
 
 // An array is one submission, as Slurm describes it to its tasks.
@@ -25,7 +27,7 @@ func (a array) submit(folder string, lost ...int) error {
 		if slices.Contains(lost, task) {
 			continue
 		}
-		cmd := exec.Command("sh", must(filepath.Abs("../../examples/sweep.sbatch")), "out", "smoke", "--seeds", "9", "-q")
+		cmd := exec.Command("sh", testkit.Must(filepath.Abs("../../examples/sweep.sbatch")), "out", "smoke", "--seeds", "9", "-q")
 		cmd.Dir, cmd.Env = folder, os.Environ()
 		for name, value := range map[string]int{"ID": task, "COUNT": len(a.tasks), "MIN": a.tasks[0], "MAX": slices.Max(a.tasks), "STEP": a.step} {
 			cmd.Env = append(cmd.Env, fmt.Sprintf("SLURM_ARRAY_TASK_%s=%d", name, value))
@@ -42,7 +44,7 @@ func TestEveryFormOfArrayFinishesTheSameSweep(t *testing.T) {
 		t.Skip("the job script needs a Unix shell")
 	}
 	whole := t.TempDir()
-	must(rpi(whole, "sweep", "smoke", "--seeds", "9", "--no-plot", "--out", ".").Output())
+	testkit.Must(rpi(whole, "sweep", "smoke", "--seeds", "9", "--no-plot", "--out", ".").Output())
 	for name, c := range map[string]struct{ first, again array }{
 		"0-3, then 0":       {array{[]int{0, 1, 2, 3}, 1}, array{[]int{0}, 1}},
 		"1-4, then 3":       {array{[]int{1, 2, 3, 4}, 1}, array{[]int{3}, 1}},
@@ -56,7 +58,7 @@ func TestEveryFormOfArrayFinishesTheSameSweep(t *testing.T) {
 			if err := errors.Join(c.first.submit(folder, c.again.tasks...), c.again.submit(folder)); err != nil {
 				t.Fatal(err)
 			}
-			must(rpi(folder, append([]string{"merge", "--no-plot", "--out", "out"}, must(filepath.Glob(filepath.Join(folder, "out", "shard-*")))...)...).Output())
+			testkit.Must(rpi(folder, append([]string{"merge", "--no-plot", "--out", "out"}, testkit.Must(filepath.Glob(filepath.Join(folder, "out", "shard-*")))...)...).Output())
 			checkSameFiles(t, filepath.Join(folder, "out"), whole)
 			if err := (array{[]int{99}, 1}).submit(folder); !strings.Contains(fmt.Sprint(err), "task 99 is not in the array") {
 				t.Errorf("a foreign task: %v", err)
@@ -67,7 +69,7 @@ func TestEveryFormOfArrayFinishesTheSameSweep(t *testing.T) {
 		t.Errorf("an uneven list: %v", err)
 	}
 	begun := t.TempDir() // by a script that kept no record of its array
-	must(rpi(begun, "sweep", "smoke", "--seeds", "9", "--shard", "1/2", "--out", "out/shard-1").Output())
+	testkit.Must(rpi(begun, "sweep", "smoke", "--seeds", "9", "--shard", "1/2", "--out", "out/shard-1").Output())
 	if err := errors.Join((array{[]int{2}, 1}).submit(begun), rpi(begun, "merge", "out/shard-1", "out/shard-2", "--no-plot").Run()); err != nil {
 		t.Error(err)
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/experiment"
-	"rpi/internal/spec"
-	"rpi/internal/store"
+	"rpi/internal/read/spec"
+	"rpi/internal/write/store"
 )
 
 func newSchemaCommand() *cobra.Command {

@@ -5,13 +5,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/data"
 	"rpi/internal/experiment"
-	"rpi/internal/result"
+	"rpi/internal/numeric/timeseries"
+	"rpi/internal/read/spec"
+	"rpi/internal/read/textfile"
 	"rpi/internal/sim"
-	"rpi/internal/spec"
-	"rpi/internal/store"
-	"rpi/internal/textfile"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 type simulateCommand struct {
@@ -93,7 +93,7 @@ type rigAnswer struct {
 
 func (c *simulateCommand) play(ctx context.Context, s *spec.Spec) error {
 	c.warn(s.Warnings...)
-	log, err := withProgress(&c.output, "simulating", func(func(float64)) (data.Segment, error) { return experiment.PlayRig(ctx, s) })
+	log, err := withProgress(&c.output, "simulating", func(func(float64)) (timeseries.Segment, error) { return experiment.PlayRig(ctx, s) })
 	if err != nil {
 		return err
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"rpi/internal/result"
-	"rpi/internal/store"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 // showSweep draws and prints the results of a sweep or a merge.

@@ -11,12 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/limit"
-	"rpi/internal/recording"
-	"rpi/internal/result"
-	"rpi/internal/spec"
-	"rpi/internal/store"
-	"rpi/internal/sweep"
+	"rpi/internal/experiment"
+	"rpi/internal/experiment/sweep"
+	"rpi/internal/read/limit"
+	"rpi/internal/read/spec"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 type sweepCommand struct {
@@ -39,7 +39,8 @@ func newSweepCommand() *cobra.Command {
   rpi sweep --xi 1e-4..1:9 --seeds 1000     how often learning fails
   rpi sweep --xi 0.1 --vary iteration.method=off-policy,indirect
   rpi sweep --seeds 100000 --shard 3/10 --resume`,
-		RunE: c.run,
+		Annotations: map[string]string{savesOnStop: "its last moments of work"},
+		RunE:        c.run,
 	}
 	flags := cmd.Flags()
 	flags.StringArrayVar(&c.xi, "xi", nil, "the `sizes` of the disturbance: a list such as 0.01,0.5, or a logarithmic range such as 1e-4..1:9")
@@ -93,7 +94,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	if err := errors.Join(err, c.checkOptions()); err != nil {
 		return err
 	}
-	plan, err := sweep.NewPlan(cmd.Context(), doc, recording.NewShelf(store.ReadData))
+	plan, err := sweep.NewPlan(cmd.Context(), doc, experiment.NewShelf(store.ReadData))
 	if err != nil {
 		return withCommand(err, cmd, args)
 	}

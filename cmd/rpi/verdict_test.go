@@ -13,9 +13,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"rpi/internal/proving"
-	"rpi/internal/result"
-	"rpi/internal/store"
+	"rpi/internal/rig/proving"
+	"rpi/internal/testkit"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 // Each rig meets some of the conditions; scripts/record runs them all.
@@ -26,7 +27,7 @@ func TestRigsGetTheirBestCost(t *testing.T) {
 		t.Run(kind.Name+", "+c.Name, func(t *testing.T) {
 			t.Parallel()
 			played, _ := trial(t, kind.Name, c)
-			if o := must(played.Run("rpi", "design")); o.Refusal != "" || o.Excess > 0.01 || !o.Trusted && i < len(proving.Usual()) {
+			if o := testkit.Must(played.Run("rpi", "design")); o.Refusal != "" || o.Excess > 0.01 || !o.Trusted && i < len(proving.Usual()) {
 				t.Errorf("%+v", o)
 			}
 		})
@@ -39,10 +40,10 @@ func TestNothingTrustedDestabilizes(t *testing.T) {
 		t.Run(kind+", "+c.Name, func(t *testing.T) {
 			t.Parallel()
 			played, _ := trial(t, kind, c)
-			if o := must(played.Run("rpi", "design")); o.Trusted && o.Excess > 0.1 {
+			if o := testkit.Must(played.Run("rpi", "design")); o.Trusted && o.Excess > 0.1 {
 				t.Errorf("design: %+v", o)
 			}
-			if o := must(played.Run("rpi", "iterate")); o.Trusted && math.IsInf(o.Excess, 1) {
+			if o := testkit.Must(played.Run("rpi", "iterate")); o.Trusted && math.IsInf(o.Excess, 1) {
 				t.Errorf("iterate: %+v", o)
 			}
 		})
@@ -63,7 +64,7 @@ func TestIterateNamesDesignForAGainThatBreaksTheSampledLoop(t *testing.T) {
 	for kind, conditions := range map[string][]proving.Condition{"spring": {{Delay: 3.5}}, "servo": proving.Usual()[8:]} {
 		for _, c := range conditions {
 			played, _ := trial(t, kind, c)
-			if o := must(played.Run("rpi", "iterate")); !math.IsInf(o.Excess, 1) || !strings.Contains(strings.Join(o.Doubts, ""), "rpi design") {
+			if o := testkit.Must(played.Run("rpi", "iterate")); !math.IsInf(o.Excess, 1) || !strings.Contains(strings.Join(o.Doubts, ""), "rpi design") {
 				t.Errorf("%s: %+v", played.Name, o)
 			}
 		}
@@ -143,7 +144,7 @@ func TestShortLogsServeTogetherAtASlowerRate(t *testing.T) {
 	args := []string{spec, "--set", fmt.Sprint("controller.dt=", 3*played.Truth.Dt)}
 	for whole, from := played.Log, 0; from < 3000; from += 1000 {
 		played.Log = whole.Slice(from, from+300)
-		args = append(args, "--data", filepath.Join(filepath.Dir(must(played.Write(t.TempDir()))), "log.csv"))
+		args = append(args, "--data", filepath.Join(filepath.Dir(testkit.Must(played.Write(t.TempDir()))), "log.csv"))
 	}
 	played.Truth.Dt *= 3
 	d, _ := designed(t, args...)
@@ -156,7 +157,7 @@ func TestEachInputMayHaveItsOwnDeadTime(t *testing.T) {
 	played, _ := trial(t, "tanks", proving.Condition{Few: true})
 	early := played.Log.U[1]
 	copy(early, early[12:])
-	d, _ := designed(t, must(played.Write(t.TempDir())))
+	d, _ := designed(t, testkit.Must(played.Write(t.TempDir())))
 	if want := []float64{0, 12 * d.Dt}; !floats.EqualApprox(d.Model.Delays, want, 0.3*d.Dt) || d.Model.Order != 4 {
 		t.Errorf("order %d, with the dead times %v", d.Model.Order, d.Model.Delays)
 	}

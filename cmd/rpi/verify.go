@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/claims"
-	"rpi/internal/figure"
-	"rpi/internal/result"
-	"rpi/internal/spec"
-	"rpi/internal/store"
+	"rpi/internal/experiment/claims"
+	"rpi/internal/read/spec"
+	"rpi/internal/write/figure"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 type verifyCommand struct {

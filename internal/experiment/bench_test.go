@@ -5,21 +5,23 @@ import (
 	"os"
 	"testing"
 
-	"rpi/internal/spec"
+	"rpi/internal/read/spec"
+	"rpi/internal/read/spec/spectest"
+	"rpi/internal/testkit"
 )
 
 // BenchmarkLQR solves the spec in RPI_BENCH_SPEC, so that bench/run.py can time
 // it beside SciPy on the same plant.
 func BenchmarkLQR(b *testing.B) {
-	study := must(Resolve(must(spec.Open(cmp.Or(os.Getenv("RPI_BENCH_SPEC"), "diesel"))), spec.Solve))
+	study := testkit.Must(Resolve(testkit.Must(spec.Open(cmp.Or(os.Getenv("RPI_BENCH_SPEC"), "diesel"))), spec.Solve))
 	for b.Loop() {
-		must(study.Plant.Solve())
+		testkit.Must(study.Plant.Solve())
 	}
 }
 
 func BenchmarkLongIterate(b *testing.B) {
-	doc := document("cstr", "sampling.windows=1400", "disturbance.xi=0.5")
+	doc := spectest.Document("cstr", "sampling.windows=1400", "disturbance.xi=0.5")
 	for b.Loop() {
-		must(load(b, doc).Iterate(b.Context(), nil))
+		testkit.Must(load(b, doc).Iterate(b.Context(), nil))
 	}
 }

@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/method"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/riccati"
+	"rpi/internal/numeric/timeseries"
 	"rpi/internal/sim"
+	"rpi/internal/solver/method"
 )
 
 // Gather gets the data for studies that share it, and returns it for each ξ. That
@@ -40,7 +40,7 @@ func (s *Study) usesWindows() bool {
 
 func simulatedData(response *sim.Response, xi float64, noisy bool) *method.Data {
 	windows, record := response.At(xi)
-	return method.NewData(func() (*data.Windows, error) { return windows(), nil }, record, noisy)
+	return method.NewData(func() (*timeseries.Windows, error) { return windows(), nil }, record, noisy)
 }
 
 // laboratory starts each experiment from x0, with the signals and the noise going

@@ -7,16 +7,17 @@ import (
 	"strings"
 	"testing"
 
-	"rpi/internal/matrix"
-	"rpi/internal/recording"
-	"rpi/internal/result"
-	"rpi/internal/spec"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/read/spec"
+	"rpi/internal/read/spec/spectest"
+	"rpi/internal/testkit"
+	"rpi/internal/write/result"
 )
 
 func largePlant(n, m int, settings ...string) spec.Document {
 	rng := rand.New(rand.NewPCG(1, uint64(n)))
 	a, b := matrix.Shift(matrix.Scale(1/math.Sqrt(float64(n)), matrix.Gaussian(rng, n, n)), -1.6), matrix.Gaussian(rng, n, m)
-	return document("smoke", append([]string{
+	return spectest.Document("smoke", append([]string{
 		fmt.Sprintf("plant={A: %q, B: %q}", strings.ReplaceAll(fmt.Sprint(matrix.Rows(a)), "] [", "], ["), strings.ReplaceAll(fmt.Sprint(matrix.Rows(b)), "] [", "], [")),
 		"cost={}", "disturbance=null", "input={amplitude: 1, count: 40, range: [-15, 15]}", "iteration={max: 10, gains: 0}",
 	}, settings...)...)
@@ -37,7 +38,7 @@ func TestLargePlantsAreLearnedAndTrusted(t *testing.T) {
 
 func TestEachMethodStatesItsLimit(t *testing.T) {
 	for method, n := range map[string]int{"off-policy": 51, "on-policy": 51, "value-iteration": 31, "indirect": 101} {
-		_, err := Load(t.Context(), largePlant(n, 2, "iteration.method="+method), recording.NewShelf(nil))
+		_, err := Load(t.Context(), largePlant(n, 2, "iteration.method="+method), NewShelf(nil))
 		if err == nil || !strings.Contains(err.Error(), fmt.Sprintf("limit of %d for the method %s", n-1, method)) {
 			t.Errorf("%s: %v", method, err)
 		}
@@ -53,13 +54,13 @@ func TestTooFewWindowsOfALargePlantAreNamed(t *testing.T) {
 
 func TestClosedFormsScoreAsTheGeneralOnes(t *testing.T) {
 	for _, name := range []string{"cstr", "cstr-single-input", "smoke"} {
-		study := load(t, document(name, "disturbance.xi=0.1"))
-		fast := must(study.Iterate(t.Context(), nil))
+		study := load(t, spectest.Document(name, "disturbance.xi=0.1"))
+		fast := testkit.Must(study.Iterate(t.Context(), nil))
 		if study.planar == nil {
 			t.Fatal(name, "has no closed form")
 		}
 		study.planar = nil
-		for r, run := range must(study.Iterate(t.Context(), nil)).Runs {
+		for r, run := range testkit.Must(study.Iterate(t.Context(), nil)).Runs {
 			for i, want := range run.Iterations {
 				got := fast.Runs[r].Iterations[i]
 				if math.Abs(float64(got.Error-want.Error)) > 1e-12*(1+float64(want.Error)) || math.Abs(float64(got.DeltaG-want.DeltaG)) > 1e-11*(1+float64(want.DeltaG)) {

@@ -7,11 +7,13 @@ import (
 	"testing"
 
 	"rpi/configs"
-	"rpi/internal/matrix"
-	"rpi/internal/result"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/read/spec"
+	"rpi/internal/read/spec/spectest"
 	"rpi/internal/sim"
-	"rpi/internal/spec"
-	"rpi/internal/store"
+	"rpi/internal/testkit"
+	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 func TestUndisturbedDataGivesTheOptimalGain(t *testing.T) {
@@ -29,7 +31,7 @@ func TestUndisturbedDataGivesTheOptimalGain(t *testing.T) {
 		{"pendulum", "value-iteration", "0", 1e-3}, // it needs no stabilizing gain
 		{"pendulum", "kleinman", "auto", 1e-10},
 	} {
-		doc := document(c.spec, "disturbance.xi=0", "iteration.method="+c.method)
+		doc := spectest.Document(c.spec, "disturbance.xi=0", "iteration.method="+c.method)
 		if c.gains != "" {
 			doc = doc.SetText("--set", "iteration.gains", c.gains)
 		}
@@ -44,8 +46,8 @@ func TestUndisturbedDataGivesTheOptimalGain(t *testing.T) {
 
 func TestEveryMethodHonoursTheCrossTerm(t *testing.T) {
 	for _, name := range Context(spec.Iterate).Methods.Names {
-		results := iterate(t, document("smoke", "disturbance.xi=0", "cost.N=[0.4, -0.3]", "iteration={max: 12, error: {size: 0}}", "iteration.method="+name))
-		if run := results.Runs[0]; relative(run.K, results.Reference.K) > 1e-5 || run.Verdict == result.Doubtful {
+		results := iterate(t, spectest.Document("smoke", "disturbance.xi=0", "cost.N=[0.4, -0.3]", "iteration={max: 12, error: {size: 0}}", "iteration.method="+name))
+		if run := results.Runs[0]; testkit.RelativeRows(run.K, results.Reference.K) > 1e-5 || run.Verdict == result.Doubtful {
 			t.Errorf("%s learns %v, not %v, and is %q", name, run.K, results.Reference.K, run.Verdict)
 		}
 	}
@@ -53,7 +55,7 @@ func TestEveryMethodHonoursTheCrossTerm(t *testing.T) {
 
 func TestOnPolicyRefusesALoopTooFastToSimulate(t *testing.T) {
 	for _, sampling := range []string{"sampling.integrator=rk4", "sampling.integrator=exact", "sampling.step=0.02"} {
-		run := iterate(t, document("smoke", "iteration.method=on-policy", "iteration.gains=[0, 1e7]", sampling)).Runs[0]
+		run := iterate(t, spectest.Document("smoke", "iteration.method=on-policy", "iteration.gains=[0, 1e7]", sampling)).Runs[0]
 		if !run.Status.Failed() || run.Reason != "the gain makes the loop too fast to simulate" {
 			t.Errorf("%s: %s, %q", sampling, run.Status, run.Reason)
 		}
@@ -62,10 +64,10 @@ func TestOnPolicyRefusesALoopTooFastToSimulate(t *testing.T) {
 
 func TestEveryShippedSpecRuns(t *testing.T) {
 	for _, name := range configs.Names() {
-		if study, err := Resolve(document(name), spec.Simulate); err == nil && study.Spec.IsRig() {
+		if study, err := Resolve(spectest.Document(name), spec.Simulate); err == nil && study.Spec.IsRig() {
 			continue // it is for rpi design
 		}
-		for _, run := range iterate(t, document(name)).Runs {
+		for _, run := range iterate(t, spectest.Document(name)).Runs {
 			if run.Status.Failed() || run.Error > run.Iterations[0].Error/10 {
 				t.Errorf("%s from %s ends %s, with the error %v", name, run.Gain, run.Status, run.Error)
 			}
@@ -76,7 +78,7 @@ func TestEveryShippedSpecRuns(t *testing.T) {
 // Stored specs name a seed and not its frequencies, so the draw is part of format
 // 1. These values only pin it.
 func TestASeedAlwaysDrawsTheSameFrequencies(t *testing.T) {
-	setup := load(t, document("cstr")).simulator.Setup(1)
+	setup := load(t, spectest.Document("cstr")).simulator.Setup(1)
 	got := []float64{setup.Input[0][0], setup.Input[1][99], setup.Disturbance[0][0]}
 	if want := []float64{-185.53309572500598, -30.902409330780927, -30.88744052569787}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
@@ -85,7 +87,7 @@ func TestASeedAlwaysDrawsTheSameFrequencies(t *testing.T) {
 
 // On a scalar plant, ΔG = [2a·δp, δk; δk, 0] for errors δp in P̂ and δk in K̂ᵢ₊₁.
 func TestOffPolicyRecordsTheErrorOfTheorem3(t *testing.T) {
-	its := iterate(t, document("smoke", "plant={A: -2, B: 1, x0: 1}", "disturbance.xi=0.1")).Runs[0].Iterations
+	its := iterate(t, spectest.Document("smoke", "plant={A: -2, B: 1, x0: 1}", "disturbance.xi=0.1")).Runs[0].Iterations
 	for i, it := range its[:len(its)-1] {
 		k, next := it.K[0][0], its[i+1].K[0][0]
 		p := (1 + k*k) / (2 * (2 + k))
@@ -96,14 +98,14 @@ func TestOffPolicyRecordsTheErrorOfTheorem3(t *testing.T) {
 }
 
 func TestIndirectRejectsTheDisturbanceOfALog(t *testing.T) {
-	study := must(Resolve(document("cstr", "disturbance.xi=0.5", "sampling.step=0.001"), spec.Simulate))
-	folder := must(store.Open(t.TempDir()))
+	study := testkit.Must(Resolve(spectest.Document("cstr", "disturbance.xi=0.5", "sampling.step=0.001"), spec.Simulate))
+	folder := testkit.Must(store.Open(t.TempDir()))
 	defer folder.Close()
-	must(folder.Save(store.Trajectory(*must(must(NewSimulator(study.Spec, sim.Options{Record: true})).Simulate(t.Context(), true, nil)).Trajectory, "x")))
+	testkit.Must(folder.Save(store.Trajectory(*testkit.Must(testkit.Must(NewSimulator(study.Spec, sim.Options{Record: true})).Simulate(t.Context(), true, nil)).Trajectory, "x")))
 	path := filepath.Join(folder.Path, store.TrajectoryFile)
 	results := iterate(t, spec.Empty(path).SetText("--data", "log.file", path))
 	run := results.Runs[0]
-	if e := relative(run.K, matrix.Rows(must(study.Plant.Solve()).K)); e > 1e-5 || run.Verdict != result.Trusted || results.Reference != nil || run.Error.Exists() {
+	if e := testkit.RelativeRows(run.K, matrix.Rows(testkit.Must(study.Plant.Solve()).K)); e > 1e-5 || run.Verdict != result.Trusted || results.Reference != nil || run.Error.Exists() {
 		t.Errorf("K is off by %g, and %s; the reference is %v", e, run.Verdict, results.Reference)
 	}
 }

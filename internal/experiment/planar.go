@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/riccati"
 	"rpi/internal/solver"
 )
 

@@ -11,11 +11,13 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
-	"rpi/internal/result"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
+	"rpi/internal/read/spec"
+	"rpi/internal/read/spec/spectest"
 	"rpi/internal/sim"
-	"rpi/internal/spec"
+	"rpi/internal/testkit"
+	"rpi/internal/write/result"
 )
 
 type answer struct {
@@ -27,13 +29,13 @@ type answer struct {
 
 func forReferences(t *testing.T, test func(t *testing.T, path string, want answer)) {
 	t.Helper()
-	paths := must(filepath.Glob("../../testdata/reference/*.yaml"))
+	paths := testkit.Must(filepath.Glob("../../testdata/reference/*.yaml"))
 	if len(paths) != 5 {
 		t.Fatalf("found %d reference specs", len(paths))
 	}
 	for _, path := range paths {
 		var want answer
-		if err := json.Unmarshal(must(os.ReadFile(strings.TrimSuffix(path, "yaml")+"json")), &want); err != nil {
+		if err := json.Unmarshal(testkit.Must(os.ReadFile(strings.TrimSuffix(path, "yaml")+"json")), &want); err != nil {
 			t.Fatal(err)
 		}
 		t.Run(filepath.Base(path), func(t *testing.T) { test(t, path, want) })
@@ -42,23 +44,23 @@ func forReferences(t *testing.T, test func(t *testing.T, path string, want answe
 
 func dataError(t *testing.T, want answer, doc spec.Document) float64 {
 	t.Helper()
-	simulator := must(NewSimulator(must(Resolve(doc, spec.Simulate)).Spec, sim.Options{}))
-	d, worst := must(simulator.Simulate(t.Context(), false, nil)).Data, 0.0
+	simulator := testkit.Must(NewSimulator(testkit.Must(Resolve(doc, spec.Simulate)).Spec, sim.Options{}))
+	d, worst := testkit.Must(simulator.Simulate(t.Context(), false, nil)).Data, 0.0
 	for name, rows := range map[string]result.Matrix{"delta_xx": d.DeltaXX, "I_xx": d.Ixx, "I_xu": d.Ixu} {
-		worst = max(worst, relative(rows[:1], result.Matrix{want.First[name]}), relative(rows[len(rows)-1:], result.Matrix{want.Last[name]}))
+		worst = max(worst, testkit.RelativeRows(rows[:1], result.Matrix{want.First[name]}), testkit.RelativeRows(rows[len(rows)-1:], result.Matrix{want.Last[name]}))
 	}
 	return worst
 }
 
 func TestDataMatchesTheReference(t *testing.T) {
 	forReferences(t, func(t *testing.T, path string, want answer) {
-		if e := dataError(t, want, document(path)); e > 1e-6 {
+		if e := dataError(t, want, spectest.Document(path)); e > 1e-6 {
 			t.Errorf("RK4 is off by %g", e)
 		}
-		if e := dataError(t, want, document(path, "sampling.integrator=exact")); e > 1e-10 {
+		if e := dataError(t, want, spectest.Document(path, "sampling.integrator=exact")); e > 1e-10 {
 			t.Errorf("the exact integrator is off by %g", e)
 		}
-		if ratio := dataError(t, want, document(path, "sampling.step=0.0005")) / dataError(t, want, document(path, "sampling.step=0.00025")); ratio < 14 || ratio > 18 {
+		if ratio := dataError(t, want, spectest.Document(path, "sampling.step=0.0005")) / dataError(t, want, spectest.Document(path, "sampling.step=0.00025")); ratio < 14 || ratio > 18 {
 			t.Errorf("halving the step cuts the error %.1f times", ratio)
 		}
 	})
@@ -66,8 +68,8 @@ func TestDataMatchesTheReference(t *testing.T) {
 
 func TestIterationsMatchTheReference(t *testing.T) {
 	forReferences(t, func(t *testing.T, path string, want answer) {
-		results := iterate(t, document(path))
-		if e := max(relative(results.Reference.P, want.P), relative(results.Reference.K, want.K)); e > 1e-10 {
+		results := iterate(t, spectest.Document(path))
+		if e := max(testkit.RelativeRows(results.Reference.P, want.P), testkit.RelativeRows(results.Reference.K, want.K)); e > 1e-10 {
 			t.Errorf("the optimum is off by %g", e)
 		}
 		for _, run := range results.Runs {
@@ -79,7 +81,7 @@ func TestIterationsMatchTheReference(t *testing.T) {
 				if e := matrix.Distance(matrix.FromRows(it.K), matrix.FromRows(expected[i].K)); e > 1e-4 {
 					t.Errorf("%s: gain %d is off by %g", run.Gain, it.I, e)
 				}
-				if it.Error.Exists() != expected[i].Error.Exists() || math.Abs(float64(it.Error-expected[i].Error)) > 1e-4 || it.PHat != nil && relative(it.PHat, expected[i].PHat) > 1e-4 {
+				if it.Error.Exists() != expected[i].Error.Exists() || math.Abs(float64(it.Error-expected[i].Error)) > 1e-4 || it.PHat != nil && testkit.RelativeRows(it.PHat, expected[i].PHat) > 1e-4 {
 					t.Errorf("%s: iteration %d has the error %v, want %v, or another P̂", run.Gain, it.I, it.Error, expected[i].Error)
 				}
 			}
@@ -87,22 +89,13 @@ func TestIterationsMatchTheReference(t *testing.T) {
 	})
 }
 
-func externalData(t *testing.T, name string) string {
-	t.Helper()
-	folder := os.Getenv("RPI_EXTERNAL_DATA")
-	if folder == "" {
-		t.Skip("RPI_EXTERNAL_DATA is not set")
-	}
-	return filepath.Join(folder, name)
-}
-
 func TestCAREXResiduals(t *testing.T) {
-	paths := must(filepath.Glob(externalData(t, "carex/*.yaml")))
+	paths := testkit.Must(filepath.Glob(testkit.External(t, "carex/*.yaml")))
 	if len(paths) == 0 {
 		t.Fatal("found no examples")
 	}
 	for _, path := range paths {
-		study := must(Resolve(document(path), spec.Solve))
+		study := testkit.Must(Resolve(spectest.Document(path), spec.Solve))
 		err := study.Solve()
 		if strings.HasSuffix(path, "-11.yaml") && errors.Is(err, riccati.ErrNoSolution) && strings.Contains(err.Error(), "imaginary axis") {
 			continue
@@ -130,9 +123,9 @@ func TestCAREXResiduals(t *testing.T) {
 
 func TestNonlinearLogsGiveAGainAndADoubt(t *testing.T) {
 	learn := func(file string, settings ...string) *result.Results {
-		doc := spec.Empty(file).SetText("--data", "log.file", externalData(t, file))
+		doc := spec.Empty(file).SetText("--data", "log.file", testkit.External(t, file))
 		for i := 0; i < len(settings); i += 2 {
-			doc = must(doc.Set("--set", settings[i], settings[i+1]))
+			doc = testkit.Must(doc.Set("--set", settings[i], settings[i+1]))
 		}
 		results := iterate(t, doc)
 		if run := results.Runs[0]; run.Status.Failed() || run.Verdict != result.Doubtful || !strings.Contains(run.Doubts[0], "only roughly") {

@@ -7,15 +7,15 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"rpi/internal/data"
-	"rpi/internal/limit"
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/timeseries"
+	"rpi/internal/read/limit"
+	"rpi/internal/read/spec"
 	"rpi/internal/sim"
-	"rpi/internal/spec"
 )
 
 // PlayRig returns the log of a spec whose input is held steps. Its X holds the sensors.
-func PlayRig(ctx context.Context, s *spec.Spec) (data.Segment, error) {
+func PlayRig(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
 	p, d := s.Plant, s.Disturbance
 	rig := sim.Rig{
 		A: p.A, B: p.B, C: p.Sensors(), X0: p.X0, Dt: s.SampleTime(), Delay: p.Delay, Amplitude: s.Input.Amplitude, Hold: s.Input.Steps,
@@ -27,7 +27,7 @@ func PlayRig(ctx context.Context, s *spec.Spec) (data.Segment, error) {
 		limit.DelayStates.Check(math.Ceil(rig.Delay/rig.Dt), "samples of dead time"),
 	)
 	if err != nil {
-		return data.Segment{}, s.Errorf([]string{"sampling"}, "%v", err)
+		return timeseries.Segment{}, s.Errorf([]string{"sampling"}, "%v", err)
 	}
 	log, err := rig.Play(ctx, s.Sampling.Rows, func(purpose string) *rand.Rand { return Random(s.Seed, "rig "+purpose) })
 	if errors.Is(err, sim.ErrOverflow) {

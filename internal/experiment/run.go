@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"rpi/internal/matrix"
-	"rpi/internal/method"
-	"rpi/internal/result"
+	"rpi/internal/numeric/matrix"
 	"rpi/internal/solver"
-	"rpi/internal/trust"
+	"rpi/internal/solver/method"
+	"rpi/internal/solver/trust"
+	"rpi/internal/write/result"
 )
 
 // A Draw is one seed at one size of the disturbance.

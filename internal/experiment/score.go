@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
-	"rpi/internal/result"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
 	"rpi/internal/solver"
+	"rpi/internal/write/result"
 )
 
 // score measures a history against the true plant, if that is known, and ends it

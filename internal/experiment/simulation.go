@@ -10,12 +10,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/limit"
-	"rpi/internal/matrix"
-	"rpi/internal/result"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/timeseries"
+	"rpi/internal/read/limit"
+	"rpi/internal/read/spec"
 	"rpi/internal/sim"
-	"rpi/internal/spec"
+	"rpi/internal/write/result"
 )
 
 // Random returns the random numbers that a seed gives for one purpose. Purposes
@@ -58,7 +58,7 @@ func NewSimulator(s *spec.Spec, kept sim.Options) (*Simulator, error) {
 	if kept.Record || s.Disturbance.ProcessNoise > 0 || s.Disturbance.SensorNoise != nil {
 		samples = steps * windows * float64(1+s.States+s.Inputs)
 	}
-	values := windows * float64(data.WindowValues(s.States, s.Inputs))
+	values := windows * float64(timeseries.WindowValues(s.States, s.Inputs))
 	if kept.NoWindows {
 		values = windows
 	}
@@ -141,8 +141,8 @@ func frequencies(sines spec.Sines, signals int, seed int64, purpose string) [][]
 // A Simulation is the outcome of `rpi simulate`.
 type Simulation struct {
 	Data       *result.Data
-	Trajectory *data.Segment // if it was asked for
-	RankErr    error         // why the data is of no use to a learner, if it is not
+	Trajectory *timeseries.Segment // if it was asked for
+	RankErr    error               // why the data is of no use to a learner, if it is not
 }
 
 // Simulate collects the data for the spec's own seed and ξ.
@@ -156,11 +156,11 @@ func (sm *Simulator) Simulate(ctx context.Context, trajectory bool, progress fun
 	integrate, record := response.At(xi)
 	windows := integrate()
 	if !windows.Finite() {
-		return nil, sm.locate(data.ErrHuge)
+		return nil, sm.locate(timeseries.ErrHuge)
 	}
 	compressed := windows.Compress()
 	out := &Simulation{RankErr: compressed.CheckRank(), Data: &result.Data{
-		Format: result.Format, N: s.States, M: s.Inputs, Rank: compressed.Rank(), RequiredRank: data.RequiredRank(s.States, s.Inputs),
+		Format: result.Format, N: s.States, M: s.Inputs, Rank: compressed.Rank(), RequiredRank: timeseries.RequiredRank(s.States, s.Inputs),
 		Xi: result.Number(xi), Seed: s.Seed, Dt: setup.Dt, Step: setup.Step(), Plant: plantDigest(s.Plant),
 		DeltaXX: matrix.Rows(windows.DeltaXX), Ixx: matrix.Rows(windows.Ixx), Ixu: matrix.Rows(windows.Ixu),
 	}}
@@ -172,7 +172,7 @@ func (sm *Simulator) Simulate(ctx context.Context, trajectory bool, progress fun
 
 // locate points an overflow to the spec's feedback.
 func (sm *Simulator) locate(err error) error {
-	if errors.Is(err, sim.ErrOverflow) || errors.Is(err, data.ErrHuge) {
+	if errors.Is(err, sim.ErrOverflow) || errors.Is(err, timeseries.ErrHuge) {
 		return sm.spec.Errorf([]string{"input", "feedback"}, "%w", err)
 	}
 	return err

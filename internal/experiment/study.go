@@ -7,15 +7,14 @@ import (
 	"errors"
 	"strings"
 
-	"rpi/internal/limit"
-	"rpi/internal/matrix"
-	"rpi/internal/method"
-	"rpi/internal/recording"
-	"rpi/internal/result"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
+	"rpi/internal/read/limit"
+	"rpi/internal/read/spec"
 	"rpi/internal/sim"
 	"rpi/internal/solver"
-	"rpi/internal/spec"
+	"rpi/internal/solver/method"
+	"rpi/internal/write/result"
 )
 
 // A Study is a spec that is ready to run.
@@ -25,7 +24,7 @@ type Study struct {
 	Plant   *solver.Model    // nil if only a log is known
 	Optimum *riccati.Optimum // of the plant
 
-	Recording *recording.Recording // nil unless the spec has a log
+	Recording *Recording // nil unless the spec has a log
 
 	method    method.Method
 	simulator *Simulator // nil unless the method needs a simulation
@@ -52,13 +51,13 @@ func Resolve(doc spec.Document, job spec.Job) (*Study, error) {
 }
 
 // Load checks a spec for learning, and takes its log from the shelf if it has one.
-func Load(ctx context.Context, doc spec.Document, shelf *recording.Shelf) (*Study, error) {
+func Load(ctx context.Context, doc spec.Document, shelf *Shelf) (*Study, error) {
 	known := Context(spec.Iterate)
 	s, err := doc.Resolve(known)
 	if err != nil {
 		return nil, err
 	}
-	var recorded *recording.Recording
+	var recorded *Recording
 	if s.Log != nil {
 		if recorded, err = shelf.Read(ctx, s); err != nil {
 			return nil, err

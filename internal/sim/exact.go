@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/timeseries"
 )
 
 const (
@@ -53,7 +53,7 @@ func exact(sys *system, start, h float64, nodes int) *scheme {
 	sc := &scheme{step: h, advance: o.change(h), explore: o.explore, terms: o.terms(start, h)}
 	if nodes > 0 {
 		z := selection(0, o.size, o.slope.RawMatrix().Cols)
-		times, weights := data.GaussLegendre(nodes, h)
+		times, weights := timeseries.GaussLegendre(nodes, h)
 		for q, tau := range times {
 			sc.nodes = append(sc.nodes, node{weights[q], matrix.Add(z, o.change(tau)), o.delayed(o.explore, tau)})
 		}

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/kernel"
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/kernel"
+	"rpi/internal/numeric/matrix"
 )
 
 // A quadrature adds up ∫ z·(z, sines)ᵀ dt over the steps of a window. With N for a

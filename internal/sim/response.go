@@ -4,9 +4,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/kernel"
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/kernel"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/timeseries"
 )
 
 // A Response is a finished simulation. The state is linear in ξ, so the data
@@ -27,14 +27,14 @@ func (r *Response) weights(xi float64) []float64 { return []float64{1, xi}[:r.sy
 // At returns the data for a disturbance of size ξ. The record is nil unless it was asked
 // for or the setup is noisy. The windows are put together when they are asked for. A run for
 // one ξ hands over its samples, and so answers only once.
-func (r *Response) At(xi float64) (windows func() *data.Windows, record *data.Record) {
+func (r *Response) At(xi float64) (windows func() *timeseries.Windows, record *timeseries.Record) {
 	if r.samples != nil {
 		record = r.record(r.weights(xi))
 	}
 	if r.setup.Noisy() {
-		return func() *data.Windows { return record.Integrate(record.Cut(r.setup.Dt)) }, record
+		return func() *timeseries.Windows { return record.Integrate(record.Cut(r.setup.Dt)) }, record
 	}
-	return func() *data.Windows { return r.windows(r.weights(xi)) }, record
+	return func() *timeseries.Windows { return r.windows(r.weights(xi)) }, record
 }
 
 // A share is one entry of a gram or of z, on its way into the data.
@@ -79,10 +79,10 @@ func (r *Response) shares(weights []float64) (x, xx, xu []share) {
 	return x, xx, xu
 }
 
-func (r *Response) windows(weights []float64) *data.Windows {
+func (r *Response) windows(weights []float64) *timeseries.Windows {
 	s := r.setup
 	n, m := s.B.Dims()
-	out, fed := data.NewWindows(s.Windows, n, m), matrix.Norm(s.Feedback) > 0
+	out, fed := timeseries.NewWindows(s.Windows, n, m), matrix.Norm(s.Feedback) > 0
 	ofX, ofXX, ofXU := r.shares(weights)
 	ends := matrix.Zeros(len(r.ends), n)
 	addShares(ends, r.ends, ofX)
@@ -100,11 +100,11 @@ func (r *Response) windows(weights []float64) *data.Windows {
 	return out
 }
 
-func (r *Response) record(weights []float64) *data.Record {
+func (r *Response) record(weights []float64) *timeseries.Record {
 	s := r.setup
 	n, _ := s.B.Dims()
 	count, size := len(r.samples[0]), r.sys.size()
-	segment := data.Segment{T: make([]float64, count), X: r.samples[:n], U: r.samples[size:]}
+	segment := timeseries.Segment{T: make([]float64, count), X: r.samples[:n], U: r.samples[size:]}
 	if r.sys.parts == 1 { // there is no other ξ, so the samples can be given away
 		r.samples = nil
 	} else {
@@ -126,5 +126,5 @@ func (r *Response) record(weights []float64) *data.Record {
 		}
 	}
 	s.addSensorNoise(segment.X)
-	return &data.Record{Segments: []data.Segment{segment}}
+	return &timeseries.Record{Segments: []timeseries.Segment{segment}}
 }

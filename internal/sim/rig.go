@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/matrix"
-	"rpi/internal/sampled"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/sampled"
+	"rpi/internal/numeric/timeseries"
 )
 
 // A Rig is a plant on a laboratory's bench. At each sample its sensors are read,
@@ -34,7 +34,7 @@ type Rig struct {
 
 // Play returns a log of that many rows. Each source of chance has its own stream,
 // so that turning one on redraws no other.
-func (r *Rig) Play(ctx context.Context, rows int, random func(purpose string) *rand.Rand) (data.Segment, error) {
+func (r *Rig) Play(ctx context.Context, rows int, random func(purpose string) *rand.Rand) (timeseries.Segment, error) {
 	n, m := r.B.Dims()
 	whole, fraction := sampled.Samples(r.Delay, r.Dt)
 	transition, noise := sampled.Hold(r.A, matrix.Identity(n), r.Dt)
@@ -42,7 +42,7 @@ func (r *Rig) Play(ctx context.Context, rows int, random func(purpose string) *r
 	_, older := sampled.Hold(r.A, r.B, fraction*r.Dt)
 	advance := matrix.Beside(transition, newer, matrix.Mul(rest, older), matrix.Scale(r.ProcessNoise/math.Sqrt(r.Dt), noise))
 
-	log := data.Segment{T: make([]float64, rows), X: matrix.NewColumns(rows, r.C.RawMatrix().Rows), U: matrix.NewColumns(rows, m)}
+	log := timeseries.Segment{T: make([]float64, rows), X: matrix.NewColumns(rows, r.C.RawMatrix().Rows), U: matrix.NewColumns(rows, m)}
 	steps, sensors, loads, process := random("steps"), random("sensors"), random("load"), random("process")
 	now, levels, felt := make([]float64, 2*n+2*m), make([]float64, m), matrix.NewColumns(m, whole+2) // felt is a ring
 	copy(now, r.X0)

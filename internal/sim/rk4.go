@@ -3,7 +3,7 @@ package sim
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/matrix"
 )
 
 // rk4 returns the classical Runge-Kutta step. Its signal terms are s(t),

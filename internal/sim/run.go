@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/matrix"
 )
 
 // ErrOverflow marks a trajectory that outgrew floating point.

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/matrix"
 )
 
 // Setup describes one experiment, but for the size ξ of its disturbance.

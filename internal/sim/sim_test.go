@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"rpi/internal/data"
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/timeseries"
 )
 
 func uniform(rng *rand.Rand, count int, bound float64) []float64 {
@@ -41,7 +41,7 @@ func randomSetup(seed uint64, n, m int) *Setup {
 	return s
 }
 
-func simulate(t *testing.T, s *Setup, xi float64) (*data.Windows, data.Segment) {
+func simulate(t *testing.T, s *Setup, xi float64) (*timeseries.Windows, timeseries.Segment) {
 	t.Helper()
 	response, err := Run(t.Context(), s, Options{Xi: []float64{xi}, Record: true})
 	if err != nil {
@@ -51,7 +51,7 @@ func simulate(t *testing.T, s *Setup, xi float64) (*data.Windows, data.Segment) 
 	return windows(), record.Segments[0]
 }
 
-func difference(a, b *data.Windows) float64 {
+func difference(a, b *timeseries.Windows) float64 {
 	relative := func(x, y *mat.Dense) float64 { return matrix.Distance(x, y) / matrix.Norm(y) }
 	return max(relative(a.DeltaXX, b.DeltaXX), relative(a.Ixx, b.Ixx), relative(a.Ixu, b.Ixu))
 }
@@ -120,7 +120,7 @@ func TestExactIntegratorOnDegenerateCases(t *testing.T) {
 				t.Errorf("%s: x₁(%v) = %v, want %v", name, at, got, c.x1(at))
 			}
 		}
-		nodes, weights := data.GaussLegendre(64, s.Dt)
+		nodes, weights := timeseries.GaussLegendre(64, s.Dt)
 		for j := range s.Windows {
 			want := 0.0
 			for q, tau := range nodes {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"rpi/internal/kernel"
+	"rpi/internal/numeric/kernel"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/kernel"
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/kernel"
+	"rpi/internal/numeric/matrix"
 )
 
 // blockLen is the number of steps taken at once: a multiple of the kernel's 8

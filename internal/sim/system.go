@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/matrix"
 )
 
 // A system is the linear equation ż = Az + Ds + Hh that gets integrated, with

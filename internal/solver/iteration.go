@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
+	"rpi/internal/numeric/matrix"
 )
 
 // ErrSingular reports a policy update that has no unique solution.

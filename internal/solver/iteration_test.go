@@ -8,18 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/matrix"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
+	"rpi/internal/numeric/timeseries"
 	"rpi/internal/sim"
+	"rpi/internal/testkit"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func dense(rows ...[]float64) *mat.Dense { return matrix.FromRows(rows) }
 
@@ -27,14 +21,9 @@ func diagonal(d ...float64) *mat.Dense { return matrix.Diagonal(d) }
 
 func column(entries ...float64) *mat.Dense { return mat.NewDense(len(entries), 1, entries) }
 
-func relative(got, want *mat.Dense) float64 { return matrix.Distance(got, want) / matrix.Norm(want) }
-
 // randomProblem is controllable with probability 1, and usually unstable.
 func randomProblem(rng *rand.Rand, n, m int) Model {
-	definite := func(order int) *mat.Dense {
-		return matrix.Symmetrize(matrix.Shift(matrix.Congruence(matrix.Gaussian(rng, order, order), matrix.Identity(order)), 0.5))
-	}
-	return NewModel(matrix.Gaussian(rng, n, n), matrix.Gaussian(rng, n, m), riccati.Cost{Q: definite(n), R: definite(m)})
+	return NewModel(matrix.Gaussian(rng, n, n), matrix.Gaussian(rng, n, m), riccati.Cost{Q: testkit.Definite(rng, n), R: testkit.Definite(rng, m)})
 }
 
 // forRandomProblems runs a property on seeded plants, each with its optimum.
@@ -42,25 +31,25 @@ func forRandomProblems(count int, property func(rng *rand.Rand, p Model, optimum
 	for seed := range count {
 		rng := rand.New(rand.NewPCG(uint64(seed), 9))
 		p := randomProblem(rng, 1+rng.IntN(4), 1+rng.IntN(3))
-		property(rng, p, must(p.Solve()))
+		property(rng, p, testkit.Must(p.Solve()))
 	}
 }
 
 // collect returns undisturbed data, gathered under a stabilizing feedback.
-func collect(t *testing.T, rng *rand.Rand, p Model, feedback *mat.Dense) *data.Compressed {
+func collect(t *testing.T, rng *rand.Rand, p Model, feedback *mat.Dense) *timeseries.Compressed {
 	t.Helper()
 	n, m := p.B.Dims()
 	setup := &sim.Setup{
 		A: p.A, B: p.B, X0: matrix.Gaussian(rng, 1, n).RawRowView(0), Feedback: feedback, Amplitude: 1,
 		Input: matrix.Rows(matrix.Scale(4, matrix.Gaussian(rng, m, 12))), Windows: 80, Dt: 0.3, StepsPerWindow: 1, Exact: true,
 	}
-	windows, _ := must(sim.Run(t.Context(), setup, sim.Options{Xi: []float64{0}})).At(0)
+	windows, _ := testkit.Must(sim.Run(t.Context(), setup, sim.Options{Xi: []float64{0}})).At(0)
 	return windows().Compress()
 }
 
 func TestKleinmanStabilizesDecreasesAndConverges(t *testing.T) {
 	forRandomProblems(200, func(_ *rand.Rand, p Model, optimum *riccati.Optimum) {
-		h := Schedule{Max: 80, Tolerance: 1e-9}.Run(p.Kleinman, must(p.StabilizingGain()))
+		h := Schedule{Max: 80, Tolerance: 1e-9}.Run(p.Kleinman, testkit.Must(p.StabilizingGain()))
 		for i, it := range h.Iterates {
 			if matrix.Abscissa(p.ClosedLoop(it.K)) >= 0 {
 				t.Fatalf("gain %d does not stabilize", i+1)
@@ -69,7 +58,7 @@ func TestKleinmanStabilizesDecreasesAndConverges(t *testing.T) {
 				t.Fatalf("P rises at iteration %d", i+1)
 			}
 		}
-		if e := relative(h.Iterates[len(h.Iterates)-1].P, optimum.P); !h.Converged || e > 1e-9 {
+		if e := testkit.Relative(h.Iterates[len(h.Iterates)-1].P, optimum.P); !h.Converged || e > 1e-9 {
 			t.Fatalf("converged %t, to within %g", h.Converged, e)
 		}
 	})
@@ -80,7 +69,7 @@ func TestOffPolicyFollowsKleinmanOnUndisturbedData(t *testing.T) {
 		start, schedule := matrix.Scale(3, optimum.K), Schedule{Max: 6}
 		learned, exact := schedule.Run(OffPolicy(collect(t, rng, p, optimum.K), p.Cost, 0), start), schedule.Run(p.Kleinman, start)
 		for i, want := range exact.Iterates {
-			if e := max(relative(learned.Iterates[i].P, want.P), relative(learned.Iterates[i].Next, want.Next)); e > 1e-6 {
+			if e := max(testkit.Relative(learned.Iterates[i].P, want.P), testkit.Relative(learned.Iterates[i].Next, want.Next)); e > 1e-6 {
 				t.Fatalf("iteration %d is off by %g", i+1, e)
 			}
 		}
@@ -97,7 +86,7 @@ func TestDataAloneGivesAStabilizingGainAndTheOptimum(t *testing.T) {
 			}
 		}
 		h := ValueIteration(d, p.Cost, Schedule{Max: 5})
-		if h.Err != nil || len(h.Iterates) > 5 || relative(h.Iterates[len(h.Iterates)-1].K, optimum.K) > 1e-5 {
+		if h.Err != nil || len(h.Iterates) > 5 || testkit.Relative(h.Iterates[len(h.Iterates)-1].K, optimum.K) > 1e-5 {
 			t.Fatalf("value iteration misses K*: %v", h.Err)
 		}
 		for i, it := range h.Iterates {
@@ -122,8 +111,8 @@ func TestEveryFaultHasItsStatedSize(t *testing.T) {
 			"truncated": p.TruncatedFault(), "worst": p.WorstFault(optimum.P, rng),
 		} {
 			for i, it := range (Schedule{Max: 3}).Run(p.Inexact(fault, 1e-3, 0.5), matrix.Scale(2, optimum.K)).Iterates {
-				delta, want := matrix.Sub(it.G, p.G(must(p.Evaluate(it.K)))), 1e-3*math.Pow(0.5, float64(i))
-				if math.Abs(matrix.Norm(delta)/want-1) > 1e-4 || relative(matrix.T(it.G), it.G) > 1e-14 {
+				delta, want := matrix.Sub(it.G, p.G(testkit.Must(p.Evaluate(it.K)))), 1e-3*math.Pow(0.5, float64(i))
+				if math.Abs(matrix.Norm(delta)/want-1) > 1e-4 || testkit.Relative(matrix.T(it.G), it.G) > 1e-14 {
 					t.Errorf("%s, iteration %d: ‖ΔG‖ = %g, want %g and symmetric", name, i+1, matrix.Norm(delta), want)
 				}
 			}
@@ -135,7 +124,7 @@ func TestWorstFaultBeatsEveryRandomOne(t *testing.T) {
 	forRandomProblems(10, func(rng *rand.Rand, p Model, optimum *riccati.Optimum) {
 		harm := func(fault Fault) float64 {
 			g, _ := fault(optimum.K, optimum.P, 1e-3)
-			return matrix.Distance(must(p.Evaluate(must(p.Update(g)))), optimum.P)
+			return matrix.Distance(testkit.Must(p.Evaluate(testkit.Must(p.Update(g)))), optimum.P)
 		}
 		worst := harm(p.WorstFault(optimum.P, rng))
 		for range 200 {

@@ -3,8 +3,8 @@ package solver
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
 )
 
 // A Model is a plant whose A and B are known, or estimated, with its cost.

@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/kernel"
-	"rpi/internal/matrix"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/kernel"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
+	"rpi/internal/numeric/timeseries"
 )
 
 // singularAngle is how nearly a column of Θ may lie in the span of the others.
@@ -26,7 +26,7 @@ const singularAngle = 4 * matrix.Eps
 //
 // The columns for P do not change with the gain. They are made triangular once, so that
 // a step factors only the nm columns for K⁺.
-func OffPolicy(d *data.Compressed, cost riccati.Cost, discount float64) Step {
+func OffPolicy(d *timeseries.Compressed, cost riccati.Cost, discount float64) Step {
 	n, m, s, rows := d.States, d.Inputs, len(d.XX), len(d.XX[0])
 	turned := slices.Concat(d.Delta, d.XX, d.XU).Clone()
 	for j, column := range d.XX {
@@ -73,7 +73,7 @@ func OffPolicy(d *data.Compressed, cost riccati.Cost, discount float64) Step {
 
 // OnPolicy returns the Step that solves the same equation on fresh data, which
 // collect gathers with the gain under evaluation in the loop.
-func OnPolicy(collect func(k *mat.Dense) (*data.Compressed, error), cost riccati.Cost) Step {
+func OnPolicy(collect func(k *mat.Dense) (*timeseries.Compressed, error), cost riccati.Cost) Step {
 	return func(k *mat.Dense) (Iterate, error) {
 		fresh, err := collect(k)
 		if err != nil {

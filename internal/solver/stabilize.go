@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/matrix"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
+	"rpi/internal/numeric/timeseries"
 )
 
 // ErrNoStart reports that the search for a stabilizing gain found none.
@@ -29,7 +29,7 @@ func (p Model) StabilizingGain() (*mat.Dense, error) {
 }
 
 // LearnStabilizingGain finds a stabilizing gain from the data alone.
-func LearnStabilizingGain(d *data.Compressed, cost riccati.Cost) (*mat.Dense, error) {
+func LearnStabilizingGain(d *timeseries.Compressed, cost riccati.Cost) (*mat.Dense, error) {
 	sizes, rate := make([]float64, d.States), 0.0
 	for i := range sizes {
 		square := matrix.SvecIndex(d.States, i, i)

@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/data"
-	"rpi/internal/kernel"
-	"rpi/internal/matrix"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/kernel"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
+	"rpi/internal/numeric/timeseries"
 )
 
 const (
@@ -31,7 +31,7 @@ const (
 // It takes thousands of steps, and the early gains need not stabilize. So the
 // history lists at most Max of them, spread from the first one that the data
 // show to be stabilizing to the last.
-func ValueIteration(d *data.Compressed, cost riccati.Cost, schedule Schedule) History {
+func ValueIteration(d *timeseries.Compressed, cost riccati.Cost, schedule Schedule) History {
 	flow, ok := newRiccatiFlow(d, cost)
 	if !ok {
 		return History{Err: fmt.Errorf("%w: [I_xx I_xu] has lost rank", ErrSingular)}
@@ -61,7 +61,7 @@ type riccatiFlow struct {
 
 // newRiccatiFlow solves δ_xx·svec(P) = ∫xᵀ(AᵀP+PA)x + 2uᵀBᵀPx dt for the two
 // unknown matrices, once for each unit vector svec(P).
-func newRiccatiFlow(d *data.Compressed, cost riccati.Cost) (*riccatiFlow, bool) {
+func newRiccatiFlow(d *timeseries.Compressed, cost riccati.Cost) (*riccatiFlow, bool) {
 	n, m, s := d.States, d.Inputs, len(d.XX)
 	f := &riccatiFlow{n: n, m: m, scales: make([]float64, n), linear: matrix.Zeros(s+n*m, s), image: make([]float64, s+n*m)}
 	for i := range n {

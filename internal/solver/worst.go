@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/matrix"
-	"rpi/internal/riccati"
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
 )
 
 // searchEffort returns how many starts to try, each also reversed, and how many steps to

@@ -15,7 +15,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rpi/internal/proving"
+	"rpi/internal/rig/proving"
 )
 
 type options struct {

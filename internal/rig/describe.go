@@ -1,0 +1,50 @@
+package rig
+
+import (
+	"cmp"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/read/textfile"
+	"rpi/internal/rig/lqg"
+	"rpi/internal/write/result"
+)
+
+// describe returns what a design is, however its model was found.
+func (s *Study) describe(d *lqg.Design, predictor *mat.Dense, y0, u0 []float64) *result.Design {
+	system, controller, loop := d.Plant.Realized(), d.Linear(), d.Loop()
+	order, _, sensors := d.Plant.Dims()
+	margins := loop.Margins()
+	out := &result.Design{
+		Format: result.Format, Name: s.Spec.Name, Dt: cmp.Or(s.Spec.Controller.Dt, d.Plant.Dt), Outputs: s.sensors, Inputs: s.inputs,
+		Doubts: []string{}, Warnings: []string{}, Cost: result.Number(d.Cost(d.Plant)), Excess: result.None(), Bound: result.None(),
+		Margins: result.Margins{
+			Gain:  [2]result.Number{result.Number(margins.LeastGain), result.Number(margins.MostGain)},
+			Phase: result.Number(margins.Phase), Delay: result.Number(margins.Delay),
+		},
+		Model: result.Model{
+			A: matrix.Rows(system.A), B: matrix.Rows(system.B), C: matrix.Rows(system.C),
+			L: matrix.Rows(matrix.Padded(predictor, system.A.RawMatrix().Rows, sensors)), Y0: y0, U0: u0, Order: order,
+		},
+		Controller: result.Controller{
+			A: matrix.Rows(controller.A), B: matrix.Rows(controller.B), C: matrix.Rows(controller.C), D: matrix.Rows(controller.D), Y0: y0, U0: u0,
+		},
+		Law: d.Law(y0, u0, s.Spec.Controller.Limits),
+	}
+	for _, mode := range d.Plant.Modes() {
+		out.Model.Poles = append(out.Model.Poles, [2]float64{real(mode), imag(mode)})
+	}
+	if margins.Thin() {
+		out.Warnings = append(out.Warnings, "the margins are thin, as LQG's can be: a small change in the plant may make the loop ring or fail; "+
+			"raise cost.R, or change controller.load, or add a sensor")
+	}
+	for j, rest := range u0 {
+		if low, high := out.Law.Bounds(j); rest < low || rest > high {
+			out.Warnings = append(out.Warnings, fmt.Sprintf("the operating point needs %s at %.4g, which is outside controller.limits", textfile.Quote(s.inputs[j]), rest))
+		}
+	}
+	addLoop(&out.Evidence, d, loop)
+	return out
+}

@@ -1,0 +1,93 @@
+package rig
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/sampled"
+	"rpi/internal/read/spec"
+	"rpi/internal/rig/lqg"
+	"rpi/internal/write/result"
+)
+
+// fromPlant designs for the spec's own plant.
+func (s *Study) fromPlant() (*result.Design, error) {
+	if c := &s.Spec.Controller; c.Load == nil {
+		c.Load = []float64{1}
+	}
+	plant, err := s.truePlant(cmp.Or(s.Spec.Plant.Dt, s.Spec.Controller.Dt))
+	if err != nil {
+		return nil, err
+	}
+	d, err := lqg.New(plant, s.goal())
+	if err != nil {
+		return nil, err
+	}
+	out := s.describe(d, ownPredictor(d), make([]float64, len(s.sensors)), make([]float64, len(s.inputs)))
+	out.Model.Delay, out.Model.Delays = s.Spec.Plant.Delay, slices.Repeat([]float64{s.Spec.Plant.Delay}, len(s.inputs))
+	out.Verdict, out.Excess, out.Stabilizing = result.Trusted, 0, new(true)
+	addResponses(&out.Evidence, d, nil)
+	addTrials(&out.Evidence, d, out.Law, slices.Repeat([]float64{1}, len(s.sensors)))
+	return out, nil
+}
+
+// truePlant returns the spec's plant as the controller meets it. Its disturbances are
+// drawn anew at each step of the given length.
+func (s *Study) truePlant(step float64) (sampled.Plant, error) {
+	p, d := s.Spec.Plant, s.Spec.Disturbance
+	if err := s.checkDelay("plant", p.Delay, cmp.Or(s.Spec.Controller.Dt, step)); err != nil {
+		return sampled.Plant{}, err
+	}
+	var plant sampled.Plant
+	spread := matrix.Identity(s.Spec.States) // of the process noise
+	if p.Dt == 0 {
+		plant = sampled.Discretize(p.A, p.B, p.Sensors(), step, p.Delay)
+		_, spread = sampled.Hold(p.A, matrix.Scale(1/math.Sqrt(step), spread), step)
+	} else if whole, fraction := sampled.Samples(p.Delay, p.Dt); fraction == 0 {
+		plant = sampled.Discrete(p.A, p.B, p.Sensors(), p.Dt, whole)
+	} else {
+		return plant, s.Spec.Errorf([]string{"plant", "delay"}, "plant.delay is %v, but that of a discrete plant must be a whole multiple of plant.dt", p.Delay)
+	}
+	if !matrix.Finite(plant.A) || !matrix.Finite(plant.B) {
+		return plant, s.Spec.Errorf([]string{"controller", "dt"}, "the plant overflows within one sample; lower controller.dt")
+	}
+	onState, onSensors := matrix.Beside(matrix.Scale(d.Load, plant.B), matrix.Scale(d.ProcessNoise, spread)), matrix.Scale(d.Load, plant.D)
+	noise := matrix.Diagonal(s.sensorNoise(plant))
+	plant.W, plant.S = matrix.MulT(onState, onState), matrix.MulT(matrix.Scale(d.Load, plant.B), onSensors)
+	plant.V = matrix.Add(matrix.Mul(noise, noise), matrix.MulT(onSensors, onSensors))
+
+	multiple, err := s.multiple(plant.Dt, 0.02)
+	if err != nil {
+		return plant, err
+	}
+	return plant.Slowed(multiple), nil
+}
+
+// sensorNoise gives a perfect sensor a little noise, without which no filter is the best.
+func (s *Study) sensorNoise(plant sampled.Plant) []float64 {
+	const share = 1e-3
+	noise := spec.ForEach(s.Spec.Disturbance.SensorNoise, len(s.sensors))
+	if slices.Min(noise) > 0 {
+		return noise
+	}
+	s.Spec.Warn("disturbance.sensor_noise is 0 for a sensor, which is taken to have a thousandth of its early response to the load; give its real noise")
+	early := matrix.Rescale(nil, plant.Step(plant.Lag()+s.Spec.States+2, 1)[plant.Lag()+s.Spec.States+1], s.goal().Load)
+	for i := range noise {
+		noise[i] = cmp.Or(noise[i], share*matrix.Length(early.RawRowView(i)), share)
+	}
+	return noise
+}
+
+// ownPredictor returns the Kalman gain for the plant's own noise, without the load.
+// A plant that has none for want of noise gets the design's.
+func ownPredictor(d *lqg.Design) *mat.Dense {
+	undelayed := sampled.System{A: d.Plant.A, C: d.Plant.C, Noise: d.Plant.Noise}
+	if filter, err := undelayed.Filtering().Solve(); err == nil && matrix.Norm(d.Plant.W) > 0 {
+		return matrix.T(filter.K)
+	}
+	return d.L
+}
