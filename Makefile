@@ -43,7 +43,9 @@ fuzz:
 	go test ./internal/read/spec -run '^$$' -fuzz FuzzSpec -fuzztime $(FUZZTIME)
 	go test ./internal/read/formula -run '^$$' -fuzz FuzzFormula -fuzztime $(FUZZTIME)
 	go test ./internal/read/arrayfile -run '^$$' -fuzz FuzzArrays -fuzztime $(FUZZTIME)
-	go test ./internal/read/logfile -run '^$$' -fuzz FuzzLog -fuzztime $(FUZZTIME)
+	go test ./internal/read/logfile -run '^$$' -fuzz 'FuzzLog$$' -fuzztime $(FUZZTIME)
+	go test ./internal/read/logfile -run '^$$' -fuzz FuzzLoggers -fuzztime $(FUZZTIME)
+	go test ./internal/read/xlsx -run '^$$' -fuzz FuzzSheet -fuzztime $(FUZZTIME)
 	go test ./internal/read/textfile -run '^$$' -fuzz FuzzDecimal -fuzztime $(FUZZTIME)
 
 dist:

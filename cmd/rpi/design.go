@@ -66,7 +66,7 @@ func (c *designCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	c.warn(d.Warnings...)
 
-	d.Command, d.Spec = commandLine(cmd, args), study.Spec.YAML(".")
+	d.Command, d.Spec = commandLine(cmd, args, "out", "json", "quiet", "no-plot"), study.Spec.YAML(".")
 	folder, paths, err := c.save(study.Spec, d)
 	if err != nil {
 		return err
@@ -103,8 +103,8 @@ func (c *designCommand) save(s *spec.Spec, d *result.Design) (path string, paths
 	return folder.Path, paths, err
 }
 
-// commandLine returns the command without the flags that change no result.
-func commandLine(cmd *cobra.Command, args []string) string {
+// commandLine returns the command without some of its flags.
+func commandLine(cmd *cobra.Command, args []string, without ...string) string {
 	words := append([]string{"rpi", cmd.Name()}, args...)
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		values := []string{f.Value.String()}
@@ -115,8 +115,12 @@ func commandLine(cmd *cobra.Command, args []string) string {
 			values = []string{strings.TrimSuffix(strings.TrimPrefix(f.Value.String(), "["), "]")}
 		}
 		for _, value := range values {
-			if !slices.Contains([]string{"out", "json", "quiet", "no-plot"}, f.Name) {
+			switch {
+			case slices.Contains(without, f.Name):
+			case f.Value.Type() != "bool":
 				words = append(words, "--"+f.Name, value)
+			case value == "true":
+				words = append(words, "--"+f.Name)
 			}
 		}
 	})

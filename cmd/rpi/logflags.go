@@ -8,7 +8,6 @@ import (
 
 	"rpi/internal/read/logfile"
 	"rpi/internal/read/spec"
-	"rpi/internal/read/textfile"
 )
 
 // logFlags are the flags that name logs and choose their columns.
@@ -25,6 +24,8 @@ func (f *logFlags) register(cmd *cobra.Command, specs *specFlags, dataUsage stri
 	flags.StringSliceVar(&f.inputs, "inputs", nil, "the `columns` of the inputs (default u1,u2,…)")
 	specs.shorthand(cmd, "time", "log.time", "the `column` of the time (default t)")
 	specs.shorthand(cmd, "dt", "log.dt", "the sample `time` of a log that has no time column")
+	specs.shorthand(cmd, "from", "log.from", "keep the rows from this `time` on; for clock times, in seconds from the first row")
+	specs.shorthand(cmd, "to", "log.to", "keep the rows up to this `time`")
 	specs.shorthand(cmd, "table", "log.table", "the `name` of a workbook's sheet, or of the matrix whose columns go by number")
 }
 
@@ -46,7 +47,7 @@ func (f *logFlags) document(cmd *cobra.Command, args []string, specs *specFlags)
 			doc = doc.SetText("--"+flag, "log."+flag, columns...)
 		}
 	}
-	for _, flag := range []string{"time", "states", "outputs", "inputs", "dt", "table"} {
+	for _, flag := range []string{"time", "states", "outputs", "inputs", "dt", "table", "from", "to"} {
 		if cmd.Flags().Changed(flag) && !doc.HasLog() {
 			return doc, fmt.Errorf("--%s describes a log, and there is none; give it with --data", flag)
 		}
@@ -63,6 +64,6 @@ func withCommand(err error, cmd *cobra.Command, args []string) error {
 	if !ok || unchosen.Flags() == "" {
 		return err
 	}
-	command := textfile.ShellWords(append([]string{"rpi", cmd.Name()}, args...)...)
+	command := commandLine(cmd, args, "data", "time", "dt", "table", "states", "outputs", "inputs")
 	return fmt.Errorf("%w\nSay which is which, and give the real sample time to any --dt. This is a guess:\n  %s %s", err, command, unchosen.Flags())
 }

@@ -37,7 +37,7 @@ func TestOneLogInEveryFormatGivesOneGain(t *testing.T) {
 	for _, flags := range []string{
 		"octave.mat", "octave-4.mat" + numbered, "octave-struct.mat", "octave-struct.mat --time run.time --states run.x1,run.x2 --inputs run.u", "scipy.mat",
 		"table.npy" + numbered, "rows.npy" + numbered, "records.npy", "vectors.npz", "vectors.npz --dt 0.04 --table x --states 1,2",
-		"log.xlsx", "clock.xlsx", "log.csv --dt 0.04",
+		"simulink.mat", "sampled.mat", "latin.npy --states höhe,x2", "log.xlsx", "clock.xlsx", "log.csv --dt 0.04",
 	} {
 		if got := gainOf(t, strings.Fields("--data "+folder+flags)...); matrix.Distance(got, want) > 1e-9 {
 			t.Errorf("%s gives %v", flags, matrix.Rows(got))
@@ -81,6 +81,24 @@ func TestBlankReadingsHardlyMoveTheGain(t *testing.T) {
 			if t.Logf("%s: %.2g", filepath.Base(path), moved); moved > 0.02 {
 				t.Errorf("%s: the gain moves by %.1f %%", path, 100*moved)
 			}
+		}
+	}
+}
+
+func TestEverySharedLoggerGivesTheModelOfTheCleanFile(t *testing.T) {
+	var flags map[string]string
+	if err := json.Unmarshal(testkit.Must(os.ReadFile(external(t, "loggers/flags.json"))), &flags); err != nil {
+		t.Fatal(err)
+	}
+	learn := func(name string) (model, gain *mat.Dense) {
+		args := append(strings.Fields(flags[name]), "--data", external(t, "loggers/"+name))
+		d, _ := designed(t, args...)
+		return matrix.FromRows(d.Model.A), gainOf(t, args...)
+	}
+	wantModel, wantGain := learn("clean.csv")
+	for name := range flags {
+		if model, gain := learn(name); !mat.EqualApprox(model, wantModel, 1e-6) || !mat.EqualApprox(gain, wantGain, 1e-6) {
+			t.Errorf("%s gives another model or gain", name)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -29,6 +30,7 @@ func newMergeCommand() *cobra.Command {
 }
 
 func (c *mergeCommand) run(_ *cobra.Command, args []string) error {
+	args = expanded(args)
 	shards, err := store.OpenShards(args)
 	if err != nil {
 		return err
@@ -51,4 +53,16 @@ func (c *mergeCommand) run(_ *cobra.Command, args []string) error {
 		return err
 	}
 	return showSweep(&c.output, &c.drawing, folder, results, tables)
+}
+
+// expanded does for patterns what Windows' shells leave to a program.
+func expanded(args []string) (paths []string) {
+	for _, arg := range args {
+		if matches, _ := filepath.Glob(arg); matches != nil && !store.Exists(arg) { // a bad pattern is a name
+			paths = append(paths, matches...)
+		} else {
+			paths = append(paths, arg)
+		}
+	}
+	return paths
 }

@@ -11,6 +11,9 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 
 	"rpi/internal/read/limit"
 	"rpi/internal/read/textfile"
@@ -83,7 +86,7 @@ func listNPY(name string, size int64, open func() (io.Reader, error)) ([]Array, 
 		a.load = func() ([]float64, error) { return loadNPY(open, a, number, record, offset) }
 		arrays = append(arrays, a)
 	}
-	if whole.Problem == "" && float64(whole.Rows)*float64(whole.Columns)*float64(record) > float64(size)-float64(len(header)) {
+	if whole.Problem == "" && float64(whole.Rows)*float64(whole.Columns)*float64(record) > float64(size)-float64(utf8.RuneCountInString(header)) {
 		return nil, errCutShort
 	}
 	return arrays, nil
@@ -112,7 +115,9 @@ func openNPY(open func() (io.Reader, error)) (string, io.Reader, error) {
 		return "", nil, err
 	}
 	header := make([]byte, length)
-	_, err = io.ReadFull(r, header)
+	if _, err = io.ReadFull(r, header); err == nil && !utf8.Valid(header) { // before version 3 it is Latin-1
+		header, err = charmap.ISO8859_1.NewDecoder().Bytes(header)
+	}
 	return string(header), r, err
 }
 

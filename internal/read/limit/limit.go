@@ -23,8 +23,8 @@ const (
 	LineBytes    Limit = 1 << 20
 	NameLength   Limit = 100
 
-	Arrays        Limit = 10_000        // in a .mat or .npz
-	InflatedBytes Limit = 512 << 20     // a workbook, or the structs of a .mat
+	Arrays        Limit = 10_000        // in a .mat or .npz; also the names in JSON, and the tags of a historian
+	InflatedBytes Limit = 512 << 20     // a workbook, a JSON document, or the structs of a .mat
 	FormulaWork   Limit = 2_000_000_000 // in all the formulas of a spec
 )
 

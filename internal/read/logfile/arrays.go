@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -39,6 +38,7 @@ func readArrays(path string, columns Columns) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
+	columns.Dt = cmp.Or(columns.Dt, s.sampleTime(columns))
 	wanted, c, err := columns.complete(s.names)
 	if err != nil {
 		return nil, s.unchosen(columns, err)
@@ -71,7 +71,7 @@ func readArrays(path string, columns Columns) (*Log, error) {
 
 func newSource(file *arrayfile.File, table string) (*source, error) {
 	s := &source{File: file, loaded: map[string][][]float64{}}
-	field := func(a arrayfile.Array) string { return a.Name[strings.LastIndex(a.Name, ".")+1:] }
+	field := func(a arrayfile.Array) string { return lastPart(a.Name) }
 	uses := map[string]int{}
 	for _, a := range file.Arrays {
 		uses[field(a)]++
@@ -161,25 +161,23 @@ func (s *source) unchosen(given Columns, cause error) error {
 			}
 		}
 	}
-	var header []string
+	var offers []offer
 	for _, a := range s.Arrays {
-		if a.Problem == "" && max(a.Rows, a.Columns) == usual {
-			header = append(header, a.Name)
+		if a.Problem == "" && max(a.Rows, a.Columns) == usual && len(offers) < mostListed {
+			if series, err := s.load(a); err == nil {
+				offers = append(offers, offer{a.Name, a.Name, series[0]})
+			}
 		}
 	}
-	e := &UnchosenError{Cause: cause.Error(), Contents: s.Contents(), flags: guess(header, nil, given, true)}
-	if i := slices.IndexFunc(s.Arrays, isMatrix); len(header) < 2 && i >= 0 {
+	if i := slices.IndexFunc(s.Arrays, isMatrix); len(offers) < 2 && i >= 0 {
 		a := *cmp.Or(s.table, &s.Arrays[i])
 		if given.Table == "" && s.table == nil {
 			given.Table = a.Name
 		}
-		var rising func(int) bool
-		if series, err := s.load(a); err == nil {
-			rising = func(j int) bool { return slices.IsSorted(series[j]) && series[j][0] < series[j][1] }
-		}
-		e.flags = guess(make([]string, min(a.Rows, a.Columns, mostListed)), rising, given, false)
+		series, _ := s.load(a) // one that cannot be read offers nothing
+		offers = offersOf(make([]string, len(series)), series)
 	}
-	return fmt.Errorf("%s: %w", s.Path, e)
+	return fmt.Errorf("%s: %w", s.Path, &UnchosenError{Cause: cause.Error(), Contents: s.Contents(), flags: guess(offers, given)})
 }
 
 // logOf checks whole series row by row, and reuses their storage.
@@ -202,10 +200,26 @@ func logOf(c choice, series [][]float64) (*Log, error) {
 				return nil, fmt.Errorf("sample %d of %s is not a finite number", k+1, textfile.Quote(c.names[i]))
 			}
 		}
+		written := row[0]
 		if err := s.add(row); err != nil {
-			return nil, fmt.Errorf("sample %d: %w", k+1, explainTime(err, textfile.Format(before), textfile.Format(row[0])))
+			return nil, fmt.Errorf("sample %d: %w", k+1, explainTime(err, textfile.Format(before), textfile.Format(written)))
 		}
-		before = row[0]
+		before = written
 	}
 	return s.log()
+}
+
+// sampleTime returns the scalar Ts or dt of a file that has no time, or else 0.
+func (s *source) sampleTime(given Columns) float64 {
+	if _, err := timeName(s.names); err == nil || given.Time != "" {
+		return 0
+	}
+	for _, a := range s.Arrays {
+		if name := plainName(lastPart(a.Name)); a.Rows*a.Columns == 1 && (name == "ts" || name == "dt") {
+			if value, err := a.Entries(1); err == nil && value[0] > 0 && value[0] < limit.Magnitude {
+				return value[0]
+			}
+		}
+	}
+	return 0
 }

@@ -28,9 +28,21 @@ type clock struct {
 	firstDate        string
 	origin, previous int64
 	midnights        int64
+
+	// The last time was minute + its seconds + zone, and that minute began at start. Most
+	// times differ from the last only in their seconds, and need no pattern.
+	minute, zone string
+	start        int64
 }
 
 func (c *clock) seconds(text string) (float64, error) {
+	if rest, ok := strings.CutPrefix(text, c.minute); ok && c.minute != "" && strings.HasSuffix(rest, c.zone) {
+		rest = rest[:len(rest)-len(c.zone)]
+		if seconds, end := textfile.Decimal(rest); end == len(rest) && end >= 2 && isDigit(rest[0]) && isDigit(rest[1]) && seconds < 60 {
+			fraction, _ := textfile.Decimal(rest[2:])
+			return float64(c.start+int64(10*(rest[0]-'0')+rest[1]-'0')) + fraction, nil
+		}
+	}
 	match := clockPattern.FindStringSubmatch(text)
 	if match == nil {
 		return 0, fmt.Errorf("%s is not a clock time like those above it", textfile.Quote(text))
@@ -67,13 +79,19 @@ func (c *clock) seconds(text string) (float64, error) {
 		whole += time.Date(int(part(2)), time.Month(part(3)), int(part(4)), 0, 0, 0, 0, time.UTC).Unix()
 	case match[1] != c.firstDate:
 		return 0, fmt.Errorf("the date changes to %s, which could be day or month first; write dates as 2024-12-31", textfile.Quote(match[1]))
-	case match[1] == "" && c.started && c.previous-whole > 23*3600:
+	case match[1] == "" && c.started && c.previous-whole > 12*3600:
 		c.midnights++
 	}
 	if !c.started {
 		c.started, c.origin = true, whole
 	}
-	c.previous = whole
+	c.previous, c.minute = whole, ""
+	if clock := match[5] + ":" + match[6] + ":"; match[7] != "" {
+		end := strings.Index(text, clock) + len(clock)
+		c.minute, c.zone, c.start = strings.Clone(text[:end]), strings.Clone(strings.TrimLeft(text[end:], "0123456789.,")), whole-seconds+86400*c.midnights-c.origin
+	}
 	fraction, _ := strconv.ParseFloat("0."+match[8], 64) // digits always parse
 	return float64(whole+86400*c.midnights-c.origin) + fraction, nil
 }
+
+func isDigit(c byte) bool { return c-'0' < 10 }

@@ -37,7 +37,7 @@ func (l *layout) find(columns Columns) (wanted []column, c choice, err error) {
 			return wanted, c, nil
 		}
 		if errors.As(err, new(absent)) {
-			err = l.unchosen(header, columns, err)
+			err = l.unchosen(header, err)
 		}
 		if header != nil && (firstErr == nil || slices.ContainsFunc(header, isTimeName)) {
 			firstErr = err
@@ -80,7 +80,7 @@ func usedTwice(label string) error {
 // complete returns the names of all the columns wanted, with the usual ones from
 // the header for those that were not chosen.
 func (c Columns) complete(header []string) (names []string, chosen choice, err error) {
-	chosen.dt = c.Dt
+	chosen.dt, chosen.from, chosen.to = c.Dt, c.From, c.To
 	time, timeErr := timeName(header)
 	switch {
 	case c.Dt == 0 && c.Time == "":
@@ -151,7 +151,7 @@ func plainName(name string) string {
 }
 
 func isTimeName(name string) bool {
-	return slices.Contains([]string{"t", "time", "timestamp", "datetime"}, plainName(name))
+	return slices.Contains([]string{"t", "time", "timestamp", "datetime", "tout", "xvalue"}, plainName(name))
 }
 
 // timeName takes a T for the time only if nothing else could be, since it may be

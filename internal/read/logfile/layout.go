@@ -71,16 +71,18 @@ func findRows(rows [][]string, delimiter byte, lenient bool) (layout, bool) {
 	}
 	l.skipPreamble(rows)
 	for _, cells := range rows[l.firstRow:] {
-		if isSamples(cells, lenient) && len(l.first) < 20 {
+		if isSamples(cells, lenient) {
 			l.first = append(l.first, cells)
 		}
 	}
+	l.skipStrays(rows, lenient)
 	l.width, l.filled = len(l.first[0]), len(trimmed(l.first[0]))
 	for i, cells := range slices.Backward(rows[:l.firstRow]) {
 		switch {
 		case isBlank(cells):
-		case len(l.above) == 0 && len(cells) > 1 && slices.ContainsFunc(cells, isValue) && !slices.ContainsFunc(cells, isWord):
+		case len(l.above) == 0 && len(cells) >= max(2, l.filled) && slices.ContainsFunc(cells, isValue) && !slices.ContainsFunc(cells, isWord):
 			l.firstRow = i // samples with readings missing
+		case !slices.ContainsFunc(cells, isWord) && i == 0 && len(cells) < l.filled: // the tail of a row
 		default:
 			if cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == commentMark }); !isBlank(cells) {
 				l.above = append(l.above, cells)
@@ -126,7 +128,7 @@ func isValue(cell string) bool {
 func isWord(cell string) bool { return !isValue(cell) && !isMissingMark(cell) }
 
 func isMissingMark(cell string) bool {
-	return slices.Contains([]string{"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}, strings.ToLower(cell))
+	return slices.Contains([]string{"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "ovf"}, strings.ToLower(cell))
 }
 
 func isBlank(cells []string) bool { return len(trimmed(cells)) == 0 }
@@ -146,4 +148,21 @@ var spreadsheetError = regexp.MustCompile(`^(#N/A|#NV|#[A-Z][A-Z/0]*[!?]|#{3,})(
 func isComment(line string) bool {
 	line = strings.TrimLeft(line, " \t")
 	return strings.HasPrefix(line, "#") && !spreadsheetError.MatchString(line) || strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//")
+}
+
+// skipStrays moves the first row past lines with numbers that are not of the table's width: a
+// boot message, or a row whose start was cut off.
+func (l *layout) skipStrays(rows [][]string, lenient bool) {
+	const enough = 10
+	if len(l.first) < enough || l.delimiter == 0 {
+		return
+	}
+	widths := map[int]int{}
+	for _, cells := range l.first {
+		widths[len(cells)]++
+	}
+	for ; len(l.first) > enough/2 && 20*widths[len(l.first[0])] <= len(l.first) && (l.firstRow == 0 || slices.ContainsFunc(l.first[0], isWord)); l.first = l.first[1:] {
+		for l.firstRow++; !isSamples(rows[l.firstRow], lenient); l.firstRow++ {
+		}
+	}
 }

@@ -1,5 +1,6 @@
-// Package logfile reads a recorded trajectory as people have it: a table of text,
-// a workbook, or the arrays of MATLAB and NumPy.
+// Package logfile reads a recorded trajectory as people have it: a table of text, the
+// capture of a serial port, JSON, a historian's tags, a workbook, or the arrays of MATLAB
+// and NumPy.
 package logfile
 
 import (
@@ -22,6 +23,8 @@ type Columns struct {
 
 	Dt    float64 // the sample time, in place of a time column
 	Table string  // the sheet of a workbook, or the matrix whose columns go by number
+
+	From, To *float64 // the ends of the time to keep; nil for none
 }
 
 // A Log is the samples of one file. Time rises strictly, and a missing reading
@@ -39,6 +42,9 @@ type Log struct {
 // Read returns the samples in a file. Errors name the file and the row, counted
 // as an editor counts lines.
 func Read(ctx context.Context, path string, columns Columns) (log *Log, err error) {
+	if err := refuseForeign(path); err != nil {
+		return nil, err
+	}
 	kind := arrayfile.KindOf(path)
 	switch {
 	case kind == arrayfile.Workbook:
@@ -56,6 +62,11 @@ func Read(ctx context.Context, path string, columns Columns) (log *Log, err erro
 	return log, err
 }
 
+// An atRow is an error that names its file and row.
+type atRow struct{ error }
+
+func (e atRow) Unwrap() error { return e.error }
+
 func rowError(name string, row int, err error) error {
-	return fmt.Errorf("%s:%d: row %d: %w", name, row, row, err)
+	return atRow{fmt.Errorf("%s:%d: row %d: %w", name, row, row, err)}
 }

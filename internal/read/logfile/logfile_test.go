@@ -33,7 +33,7 @@ func encoded(e encoding.Encoding, text string) string {
 
 func checkReadsClean(t *testing.T, name, text string, columns Columns) {
 	t.Helper()
-	s, err := Parse(t.Context(), strings.NewReader(text), "log.csv", columns, 0)
+	s, err := parse(t.Context(), strings.NewReader(text), "log.csv", columns, 0, 0)
 	if err != nil {
 		t.Errorf("%s: %v", name, err)
 		return
@@ -109,11 +109,11 @@ func TestAmbiguousOrBrokenLogsAreRefused(t *testing.T) {
 		"not a text file":                              "PK\x03\x04\x14\x00\x06\x00",
 		"line 2 is past the limit":                     header + strings.Repeat("1", 2<<20),
 	} {
-		if _, err := Parse(t.Context(), strings.NewReader(text), "log.csv", Columns{}, 0); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := parse(t.Context(), strings.NewReader(text), "log.csv", Columns{}, 0, 0); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)
 		}
 	}
-	if _, err := Parse(t.Context(), strings.NewReader(clean), "log.csv", Columns{}, 1e8); err == nil || !strings.Contains(err.Error(), "past the limit") {
+	if _, err := parse(t.Context(), strings.NewReader(clean), "log.csv", Columns{}, 1e8, 0); err == nil || !strings.Contains(err.Error(), "past the limit") {
 		t.Errorf("1e8 rows: %v", err)
 	}
 }
@@ -132,7 +132,7 @@ func TestOrdinaryLogs(t *testing.T) {
 		"a short column":   {"u,x,v,Ts,\n1,2,7,4,\n3,4,8,,\n,,9,,", Columns{Dt: 4}, "[0 4] [[2 4]] [[1 3]]"},
 		"sensors first":    {"t,x1,y1,u1\n0,1,2,3\n1,4,5,6", Columns{Sensors: true}, "[0 1] [[2 5]] [[3 6]]"},
 	} {
-		if s, err := Parse(t.Context(), strings.NewReader(c.text), "log.csv", c.columns, 0); err != nil {
+		if s, err := parse(t.Context(), strings.NewReader(c.text), "log.csv", c.columns, 0, 0); err != nil {
 			t.Errorf("%s: %v", name, err)
 		} else if got := fmt.Sprint(s.T, s.X, s.U); got != c.want {
 			t.Errorf("%s reads as %s", name, got)
@@ -150,7 +150,7 @@ func FuzzLog(f *testing.F) {
 		if numbered {
 			columns = Columns{Time: "1", States: []string{"2"}, Inputs: []string{"3"}}
 		}
-		s, err := Parse(t.Context(), strings.NewReader(text), "log.csv", columns, 0)
+		s, err := parse(t.Context(), strings.NewReader(text), "log.csv", columns, 0, 0)
 		if err != nil {
 			return
 		}
@@ -178,9 +178,9 @@ func TestLinesFarDownAreReadAsThoseAtTheTop(t *testing.T) {
 				fmt.Fprintf(&text, "%d.5,0.5,1\n", 20_000-above+k)
 			}
 			text.WriteString(strings.Replace(odd, "T", "20000.5", 1) + "\n20001.5,3,4\n")
-			log, err := Parse(t.Context(), strings.NewReader(text.String()), "log", Columns{}, 0)
+			log, err := parse(t.Context(), strings.NewReader(text.String()), "log", Columns{}, 0, 0)
 			if err != nil {
-				return strings.ReplaceAll(err.Error(), fmt.Sprintf("log:%d: row %[1]d", above+2), "")
+				return strings.NewReplacer(fmt.Sprint(above+2), "this", fmt.Sprint(above+3), "next").Replace(err.Error())
 			}
 			return fmt.Sprint(log.Slice(above-1, log.Len()))
 		}

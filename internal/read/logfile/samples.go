@@ -14,10 +14,11 @@ import (
 // A choice is the signals to read: the time unless it is given by dt, then the
 // states, then the inputs.
 type choice struct {
-	names  []string // for results
-	states int
-	dt     float64
-	notes  []string
+	names    []string // for results
+	states   int
+	dt       float64
+	from, to *float64
+	notes    []string
 }
 
 // clocks returns how many of the signals are the time.
@@ -41,6 +42,10 @@ type samples struct {
 	choice
 	series [][]float64
 	steps  int
+
+	timeline
+	arrivals bool  // the times are those of arrival
+	restarts []int // the rows before which the device started again
 }
 
 func newSamples(c choice, rows int) *samples {
@@ -55,13 +60,9 @@ func (s *samples) len() int { return len(s.series[0]) }
 
 var (
 	errBackwards = errors.New("time runs backwards")
+	errStray     = errors.New("time runs backwards in the row before this one, and here goes on as it was; mend or delete that row")
 	errRepeats   = errors.New("the time repeats")
 )
-
-// follows reports whether a row is later than the last.
-func (s *samples) follows(row []float64) bool {
-	return s.dt > 0 || s.len() == 0 || row[0] > s.series[0][s.len()-1]
-}
 
 func (s *samples) append(row []float64) {
 	for i, v := range row {
@@ -73,12 +74,14 @@ func (s *samples) append(row []float64) {
 // input changes, and the later row then holds from that instant on.
 func (s *samples) add(row []float64) error {
 	last := s.len() - 1
-	if s.follows(row) {
+	if s.dt == 0 && last >= 0 {
+		if err := s.carryOn(&row[0]); err != nil {
+			return err
+		}
+	}
+	if s.dt > 0 || last < 0 || row[0] > s.series[0][last] || s.arrivals {
 		s.append(row)
 		return limit.SampleValues.Check(float64((last+2)*len(row)), "sampled values")
-	}
-	if row[0] < s.series[0][last] {
-		return errBackwards
 	}
 	changed := false
 	for i, v := range row {
@@ -114,13 +117,8 @@ func (s *samples) log() (*Log, error) {
 	for count > 0 && !slices.ContainsFunc(signals, func(series []float64) bool { return !math.IsNaN(series[count-1]) }) {
 		count--
 	}
-	if count < 2 {
+	if count < 2 || s.dt == 0 && s.series[0][0] == s.series[0][count-1] {
 		return nil, errors.New("there is only one row of samples")
-	}
-	for i, series := range signals {
-		if !slices.ContainsFunc(series, func(v float64) bool { return !math.IsNaN(v) }) {
-			return nil, fmt.Errorf("the column %s is empty", textfile.Quote(names[i]))
-		}
 	}
 	whole := timeseries.Segment{T: s.series[0], X: signals[:s.states], U: signals[s.states:]}
 	if s.dt > 0 {
@@ -129,5 +127,21 @@ func (s *samples) log() (*Log, error) {
 			whole.T[k] = float64(k) * s.dt
 		}
 	}
-	return &Log{whole.Slice(0, count), names[:s.states], names[s.states:], s.steps, s.notes}, nil
+	log := &Log{whole.Slice(0, count), names[:s.states], names[s.states:], s.steps, s.notes}
+	s.mendClock(log)
+	log.holdChanges()
+	return log, log.keep(s.from, s.to)
+}
+
+func (l *Log) checkFilled() error {
+	for i, series := range l.Series() {
+		if !slices.ContainsFunc(series, func(v float64) bool { return !math.IsNaN(v) }) {
+			return fmt.Errorf("the column %s is empty", textfile.Quote(slices.Concat(l.StateNames, l.InputNames)[i]))
+		}
+	}
+	return nil
+}
+
+func (l *Log) note(format string, args ...any) {
+	l.Notes = append(l.Notes, fmt.Sprintf(format, args...))
 }

@@ -149,3 +149,8 @@ func (f field) each() []field {
 	}
 	return items
 }
+
+// instant is any number, and nil unless given.
+func instant() form[*float64] {
+	return orAuto(form[float64]{func(f field) float64 { return f.number(0, "", func(float64) bool { return true }) }, textfile.Format, numberSchema(0)})
+}

@@ -130,6 +130,8 @@ func (s *Spec) logKeys(ctx Context) key {
 		bind("outputs", &l.Outputs, columns(), "The columns of the sensors, for design; by default y1…, or else the states."),
 		bind("dt", &l.Dt, positive(), "The sample time of a log that has no time column."),
 		bind("table", &l.Table, column(), "The sheet of a workbook, or the matrix of a .mat or .npz whose columns go by number."),
+		bind("from", &l.From, instant(), "The time of the first row to keep; for clock times, in seconds from the first row."),
+		bind("to", &l.To, instant(), "The time of the last row to keep."),
 		bind("hold", &l.Hold, optionalFlag(), "Whether inputs keep their value until the next sample; by default the data decides."),
 		bind("offset", &l.Offset, s.operatingPoint(), "The operating point to subtract: none, mean, or {x: […], u: […]}."),
 	).writtenIf(s.Log != nil).checkedBy(func(f field) { s.checkLog(f, l) })

@@ -1,7 +1,9 @@
 package spec
 
 import (
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,9 +11,22 @@ import (
 	"rpi/internal/read/logfile"
 )
 
+// storedStart matches a data.json, also one whose keys were sorted.
+var storedStart = regexp.MustCompile(`"(format"\s*:\s*\d+\s*[,}]\s*("(n|m|name|plant|xi|seed)"|$)|delta_xx"|I_x[xu]")`)
+
 // IsStored reports whether a data file is a data.json and not a log of samples.
 func IsStored(path string) bool {
-	return strings.EqualFold(filepath.Ext(strings.TrimSpace(path)), ".json")
+	if path = strings.TrimSpace(path); !strings.EqualFold(filepath.Ext(path), ".json") {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return true // whoever reads it says why not
+	}
+	defer file.Close()
+	start := make([]byte, 4096)
+	n, _ := file.Read(start) // what cannot be read matches nothing
+	return storedStart.Match(start[:n])
 }
 
 // Stored reports whether the data is a data.json.
@@ -48,6 +63,9 @@ func (f field) columns() []string {
 func (s *Spec) checkLog(f field, l *Log) {
 	if len(l.Files) > 0 {
 		s.Log = l
+	}
+	if l.From != nil && l.To != nil && *l.From >= *l.To {
+		f.get("to").fail(" is %v, but must be later than log.from, which is %v", *l.To, *l.From)
 	}
 	time, dt := f.get("time"), f.get("dt")
 	switch {
@@ -98,7 +116,7 @@ func (s *Spec) Files() []string {
 // Columns returns where the log's signals are. Sensors says that the job takes outputs,
 // which need not be states.
 func (l *Log) Columns(sensors bool) logfile.Columns {
-	columns := logfile.Columns{Time: l.Time, States: l.States, Inputs: l.Inputs, Sensors: sensors, Dt: l.Dt, Table: l.Table}
+	columns := logfile.Columns{Time: l.Time, States: l.States, Inputs: l.Inputs, Sensors: sensors, Dt: l.Dt, Table: l.Table, From: l.From, To: l.To}
 	if l.Outputs != nil && (sensors || l.States == nil) {
 		columns.States = l.Outputs
 	}

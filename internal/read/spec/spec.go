@@ -123,7 +123,8 @@ type Log struct {
 	Outputs        []string
 	Dt             float64 // in place of Time
 	Table          string
-	Hold           *bool // nil to let the data decide
+	From, To       *float64 // nil for the ends of the log
+	Hold           *bool    // nil to let the data decide
 	Offset         OperatingPoint
 }
 

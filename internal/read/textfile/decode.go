@@ -10,6 +10,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -56,6 +57,9 @@ func Read(path string, most limit.Limit) ([]byte, error) {
 	return content, nil
 }
 
+// ErrNotText marks a file of some binary format.
+var ErrNotText = errors.New("this is not a text file; save it as text or CSV")
+
 // Decode returns text in any usual encoding as UTF-8, with \n after every line.
 func Decode(content []byte) (string, error) {
 	var text bytes.Buffer
@@ -63,6 +67,9 @@ func Decode(content []byte) (string, error) {
 	for lines.Next() {
 		text.Write(lines.Bytes())
 		text.WriteByte('\n')
+	}
+	if lines.HadNUL {
+		return "", ErrNotText
 	}
 	return text.String(), lines.Err()
 }
@@ -74,6 +81,10 @@ func Decode(content []byte) (string, error) {
 type Lines struct {
 	Number int // of the current line, from 1
 
+	// Unended says that the last line has no line break, and HadNUL that some line had that
+	// byte. A serial port leaves both.
+	Unended, HadNUL bool
+
 	scanner *bufio.Scanner
 	longest limit.Limit
 	line    []byte
@@ -84,34 +95,48 @@ type Lines struct {
 func NewLines(r io.Reader) *Lines { return newLines(r, limit.LineBytes) }
 
 func newLines(r io.Reader, longest limit.Limit) *Lines {
-	buffered := bufio.NewReader(r)
-	head, _ := buffered.Peek(4) // an error shows again when the scanner reads
-	if wide := wideEncoding(head); wide != nil {
-		r = wide.NewDecoder().Reader(buffered)
-	} else {
-		r = buffered
-	}
-	scanner := bufio.NewScanner(r)
-	scanner.Buffer(make([]byte, 1<<16), int(longest)+1)
-	scanner.Split(splitLines)
-	return &Lines{scanner: scanner, longest: longest}
+	l := &Lines{scanner: bufio.NewScanner(Narrowed(r)), longest: longest}
+	l.scanner.Buffer(make([]byte, 1<<16), int(longest)+1)
+	l.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		advance, line, err := splitLines(data, atEOF)
+		if advance > 0 {
+			l.Unended = advance == len(line)
+		}
+		return advance, line, err
+	})
+	return l
 }
 
-// wideEncoding tells UTF-16 and UTF-32 by their mark, or by the zero bytes
-// around a first ASCII character.
-func wideEncoding(head []byte) encoding.Encoding {
-	if len(head) < 4 {
-		return nil
+// Narrowed returns text in UTF-16 or UTF-32 as UTF-8, and any other as it is.
+func Narrowed(r io.Reader) io.Reader {
+	buffered := bufio.NewReader(r)
+	head, _ := buffered.Peek(256) // an error shows again when the rest is read
+	if wide := wideEncoding(head); wide != nil {
+		return wide.NewDecoder().Reader(buffered)
 	}
-	switch {
-	case head[0] == 0 && head[1] == 0:
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case head[2] == 0 && head[3] == 0:
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case head[0] == 0 || head[0] == 0xFE && head[1] == 0xFF:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case head[1] == 0 || head[0] == 0xFF && head[1] == 0xFE:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	return buffered
+}
+
+// wideEncoding tells UTF-16 and UTF-32 by their mark, or by the zero bytes that pad most
+// of their characters. A few stray NULs show no such pattern.
+func wideEncoding(head []byte) encoding.Encoding {
+	for _, wide := range []struct {
+		mark string
+		low  int // the place of the byte that ASCII fills
+		encoding.Encoding
+	}{
+		{"\x00\x00\xFE\xFF", 3, utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)}, {"\xFF\xFE\x00\x00", 0, utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+		{"\xFE\xFF", 1, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)}, {"\xFF\xFE", 0, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
+	} {
+		size, padded := len(wide.mark), 0
+		for unit := range slices.Chunk(head[:len(head)/size*size], size) {
+			if unit[wide.low] != 0 && bytes.Count(unit, []byte{0}) == size-1 {
+				padded += size
+			}
+		}
+		if bytes.HasPrefix(head, []byte(wide.mark)) || 2*padded > len(head) {
+			return wide.Encoding
+		}
 	}
 	return nil
 }
@@ -154,10 +179,7 @@ func (l *Lines) Next() bool {
 	}
 	l.Number++
 	l.line = l.scanner.Bytes()
-	if bytes.IndexByte(l.line, 0) >= 0 {
-		l.err = errors.New("this is not a text file; save it as text or CSV")
-		return false
-	}
+	l.HadNUL = l.HadNUL || bytes.IndexByte(l.line, 0) >= 0
 	for bytes.HasPrefix(l.line, []byte("\uFEFF")) {
 		l.line = l.line[len("\uFEFF"):]
 	}

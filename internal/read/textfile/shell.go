@@ -2,17 +2,28 @@ package textfile
 
 import (
 	"regexp"
+	"runtime"
 	"strings"
 	"unicode"
 )
 
-var shellSafe = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+var (
+	bare = regexp.MustCompile(`^[\w@+=:,./-]+$`)
+	// Within double quotes, a POSIX shell would still act on these.
+	special = regexp.MustCompile("[$`\"!]|\\\\(\\\\|$)")
+)
 
-// ShellWords returns the words as a command line that a shell reads back the same.
+// ShellWords returns the words as a command line that a shell reads back the same. It
+// prefers double quotes, the only ones that Windows' cmd knows.
 func ShellWords(words ...string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		if quoted[i] = word; !shellSafe.MatchString(word) {
+		switch {
+		case bare.MatchString(word):
+			quoted[i] = word
+		case runtime.GOOS == "windows" || !special.MatchString(word):
+			quoted[i] = `"` + strings.ReplaceAll(word, `"`, `""`) + `"`
+		default:
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}
