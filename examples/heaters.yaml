@@ -11,3 +11,5 @@ controller:
   load: 10              # larger reacts faster
   track: [y1, y2]       # both follow a setpoint
   limits: [0, 100]
+  valid: [-20, 150]     # what a sensor can read
+  safe: 0               # the heaters go off once one is lost

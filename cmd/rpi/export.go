@@ -10,6 +10,7 @@ import (
 
 	"rpi/internal/read/textfile"
 	"rpi/internal/rig/code"
+	"rpi/internal/rig/law"
 	"rpi/internal/write/result"
 	"rpi/internal/write/store"
 )
@@ -18,6 +19,11 @@ type exportCommand struct {
 	output
 	languages []string
 	name      string
+}
+
+type exportAnswer struct {
+	Files []string `json:"files"`
+	law.Footprint
 }
 
 func newExportCommand() *cobra.Command {
@@ -72,7 +78,10 @@ func (c *exportCommand) run(_ *cobra.Command, args []string) error {
 	if d.Verdict != result.Trusted {
 		c.warn(textfile.Printable("this controller is doubtful, so do not run it on anything that it can damage: " + strings.Join(d.Doubts, "; and ")))
 	}
-	return show(&c.output, map[string][]string{"files": paths}, paths, func(*printout) {})
+	answer := exportAnswer{paths, law.Compile(d.Law).Footprint()}
+	return show(&c.output, answer, paths, func(r *printout) {
+		r.line("A step takes at most %d multiplications. In float it needs %d bytes of RAM, and %d of flash for its constants.", answer.Multiplications, answer.RAM, answer.Flash)
+	})
 }
 
 func (c *exportCommand) sources(d *result.Design) (files []store.File, err error) {

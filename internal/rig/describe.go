@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
+	"rpi/internal/read/spec"
 	"rpi/internal/read/textfile"
 	"rpi/internal/rig/lqg"
 	"rpi/internal/write/result"
@@ -18,7 +20,7 @@ func (s *Study) describe(d *lqg.Design, predictor *mat.Dense, y0, u0 []float64) 
 	order, _, sensors := d.Plant.Dims()
 	margins := loop.Margins()
 	out := &result.Design{
-		Format: result.Format, Name: s.Spec.Name, Dt: cmp.Or(s.Spec.Controller.Dt, d.Plant.Dt), Outputs: s.sensors, Inputs: s.inputs,
+		Name: s.Spec.Name, Dt: cmp.Or(s.Spec.Controller.Dt, d.Plant.Dt), Outputs: s.sensors, Inputs: s.inputs,
 		Doubts: []string{}, Warnings: []string{}, Cost: result.Number(d.Cost(d.Plant)), Excess: result.None(), Bound: result.None(),
 		Margins: result.Margins{
 			Gain:  [2]result.Number{result.Number(margins.LeastGain), result.Number(margins.MostGain)},
@@ -31,8 +33,9 @@ func (s *Study) describe(d *lqg.Design, predictor *mat.Dense, y0, u0 []float64) 
 		Controller: result.Controller{
 			A: matrix.Rows(controller.A), B: matrix.Rows(controller.B), C: matrix.Rows(controller.C), D: matrix.Rows(controller.D), Y0: y0, U0: u0,
 		},
-		Law: d.Law(y0, u0, s.Spec.Controller.Limits),
+		Law: s.guarded(d.Law(y0, u0), d.Plant.Dt),
 	}
+	out.Format = out.Law.Format()
 	for _, mode := range d.Plant.Modes() {
 		out.Model.Poles = append(out.Model.Poles, [2]float64{real(mode), imag(mode)})
 	}
@@ -41,10 +44,25 @@ func (s *Study) describe(d *lqg.Design, predictor *mat.Dense, y0, u0 []float64) 
 			"raise cost.R, or change controller.load, or add a sensor")
 	}
 	for j, rest := range u0 {
-		if low, high := out.Law.Bounds(j); rest < low || rest > high {
+		if low, high := out.Law.Limits.Of(j); rest < low || rest > high {
 			out.Warnings = append(out.Warnings, fmt.Sprintf("the operating point needs %s at %.4g, which is outside controller.limits", textfile.Quote(s.inputs[j]), rest))
+		}
+	}
+	for i, rest := range y0 {
+		if low, high := out.Law.Valid.Of(i); rest < low || rest > high {
+			out.Warnings = append(out.Warnings, fmt.Sprintf("the operating point has %s at %.4g, which is outside controller.valid", textfile.Quote(s.sensors[i]), rest))
 		}
 	}
 	addLoop(&out.Evidence, d, loop)
 	return out
+}
+
+// guarded adds to a law what the spec says of limits and bad readings.
+func (s *Study) guarded(l *result.Law, dt float64) *result.Law {
+	c := s.Spec.Controller
+	if l.Limits, l.Valid, l.Safe = result.NewEnds(c.Limits), result.NewEnds(c.Valid), c.Safe; c.Rate != nil {
+		l.Rate = spec.ForEach(c.Rate, len(l.U0))
+		floats.Scale(dt, l.Rate)
+	}
+	return l
 }

@@ -54,8 +54,8 @@ func orAuto[T any](as form[T]) form[*T] {
 	return unlessZero(form[*T]{read, func(v *T) string { return as.text(*v) }, as.schema})
 }
 
-// limits is the least and the most of each input, or one pair for all. An end may be inf.
-func (s *Spec) limits() form[[][2]float64] {
+// ends is the least and the most of each of some signals, or one pair for all. An end may be inf.
+func ends(count *int, thing string) form[[][2]float64] {
 	read := func(f field) (all [][2]float64) {
 		if f.present() {
 			f.node = f.withFiniteEnds()
@@ -64,14 +64,14 @@ func (s *Spec) limits() form[[][2]float64] {
 		if g == nil {
 			return nil
 		}
-		if rows, columns := g.dims(); columns != 2 || rows != s.Inputs && !g.flat && s.Inputs > 0 {
-			f.fail(" is %s, but must hold the least and the most of each of the %s, as in [[0, 100]]", g.shape(), plural(s.Inputs, "input"))
+		if rows, columns := g.dims(); columns != 2 || rows != *count && !g.flat && *count > 0 {
+			f.fail(" is %s, but must hold the least and the most of each of the %s, as in [[0, 100]]", g.shape(), plural(*count, thing))
 			return nil
 		}
-		for j := range max(s.Inputs, len(g.rows)) {
+		for j := range max(*count, len(g.rows)) {
 			ends := [2]float64(g.rows[j%len(g.rows)])
 			if ends[0] >= ends[1] && j < len(g.rows) {
-				f.fail(" runs from %v to %v for input %d; put the lower end first", ends[0], ends[1], j+1)
+				f.fail(" runs from %v to %v for %s %d; put the lower end first", ends[0], ends[1], thing, j+1)
 			}
 			for i, end := range ends {
 				if math.Abs(end) >= limit.Magnitude {
@@ -112,7 +112,24 @@ func tracked() form[[]string] {
 	return as
 }
 
+// safe is a value for each input, or one for all.
+func (s *Spec) safe(f field) []float64 {
+	if f.present() && f.kind == scalar && (!strings.ContainsAny(f.text, " [") || f.isLone()) {
+		return slices.Repeat([]float64{f.number(0, "", func(float64) bool { return true })}, max(1, s.Inputs))
+	}
+	return f.vector(s.Inputs, "inputs")
+}
+
 func (s *Spec) checkController(f field, ctx Context) {
+	c := s.Controller
+	if slices.Contains(c.Rate, 0) {
+		f.get("rate").fail(" holds 0, but must be positive")
+	}
+	for j, v := range c.Safe[:min(len(c.Safe), len(c.Limits))] {
+		if v < c.Limits[j][0] || v > c.Limits[j][1] {
+			f.get("safe").fail(" is %v for input %d, which is outside controller.limits", v, j+1)
+		}
+	}
 	if ctx.Job != Design || ctx.hasLog {
 		return
 	}

@@ -53,7 +53,10 @@ func (s *Spec) controllerKeys(ctx Context) key {
 		bind("order", &c.Order, orAuto(count(1, limit.Order, "states")), "The model's states, not counting dead time, or auto."),
 		bind("delay", &c.Delay, orAuto(nonNegative(0)), "The model's dead time, or auto."),
 		bind("track", &c.Track, tracked(), "The sensors that follow a setpoint with no steady error; at most one for each input."),
-		bind("limits", &c.Limits, s.limits(), "The least and the most of each input."),
+		bind("limits", &c.Limits, ends(&s.Inputs, "input"), "The least and the most of each input."),
+		bind("rate", &c.Rate, perSignal(&s.Inputs, "inputs"), "The most change of each input in a unit of time."),
+		bind("valid", &c.Valid, ends(&s.Outputs, "sensor"), "The least and the most that each sensor can read; a reading outside counts as lost."),
+		bind("safe", &c.Safe, vector(s.safe), "The inputs to give once a sensor stays lost."),
 	).checkedBy(func(f field) { s.checkController(f, ctx) })
 }
 

@@ -142,6 +142,9 @@ type Controller struct {
 	Delay  *float64  // nil to find it
 	Track  []string  // sensors, by name or number
 	Limits [][2]float64
+	Rate   []float64 // for ForEach, in a unit of time
+	Valid  [][2]float64
+	Safe   []float64
 }
 
 // IsRig reports whether a simulation plays held steps into a log.

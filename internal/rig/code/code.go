@@ -1,16 +1,16 @@
-// Package code writes a design's controller as source code. Each language does
-// what digital.Controller does, line for line.
+// Package code prints the program of a control law as C, Python or MATLAB. A dialect spells its
+// statements, and a template puts them among the few helpers that they call.
 package code
 
 import (
 	"bytes"
 	"embed"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"text/template"
 
+	"rpi/internal/rig/law"
 	"rpi/internal/write/result"
 )
 
@@ -31,15 +31,15 @@ type Language struct {
 
 	aliases []string
 	comment string // before each line of the head
-	array   arrayStyle
+	dialect func(name string) dialect
 }
 
 // Languages returns all of them.
 func Languages() []Language {
 	return []Language{
-		{"c", ".h", []string{"c++", "cpp"}, " * ", arrayStyle{open: "{", close: "}", nested: true, infinity: "3e38"}},
-		{"python", ".py", []string{"py"}, "# ", arrayStyle{open: "[", close: "]", nested: true, infinity: `float("inf")`}},
-		{"matlab", ".m", []string{"octave"}, "% ", arrayStyle{open: "[", close: "]", continuation: " ...", infinity: "Inf"}},
+		{"c", ".h", []string{"c++", "cpp"}, " * ", func(name string) dialect { return c{name} }},
+		{"python", ".py", []string{"py"}, "# ", func(string) dialect { return python{} }},
+		{"matlab", ".m", []string{"octave"}, "% ", func(string) dialect { return matlab{} }},
 	}
 }
 
@@ -61,36 +61,65 @@ func Find(name string) (Language, error) {
 	return Language{}, fmt.Errorf("cannot be %q; the choices are %s", name, strings.Join(Names(), ", "))
 }
 
-// A program is what a template sees.
-type program struct {
-	*result.Law
+// A source is what a template sees.
+type source struct {
+	*law.Program
+	dialect            dialect
 	Name, Macro, Class string
 	Head               string
 
-	States, Sensors, Inputs, Setpoints int
-	Lag                                int // the longest of the delays
-	Direct                             bool
-	Low, High                          []float64
+	Readings, Inputs, Setpoints int
+}
+
+// Block returns statements at a depth of indentation.
+func (s source) Block(statements []law.Statement, depth int) string {
+	return block(s.dialect, statements, depth)
+}
+
+// Constants returns their definitions.
+func (s source) Constants(depth int) string {
+	return s.variables(law.Constant, depth, func(v *law.Variable) string {
+		if v.Note == "" {
+			return s.dialect.constant(v)
+		}
+		return s.dialect.comment(v.Note) + "\n" + s.dialect.constant(v)
+	})
+}
+
+// State returns the declarations of its parts, each followed by the ending.
+func (s source) State(depth int, ending string) string {
+	return s.variables(law.State, depth, func(v *law.Variable) string {
+		return s.dialect.declaration(v) + ending + "  " + s.dialect.comment(v.Note)
+	})
+}
+
+func (s source) variables(role law.Role, depth int, spell func(*law.Variable) string) string {
+	var texts []string
+	for _, v := range s.Variables {
+		if v.Role == role {
+			texts = append(texts, spell(v))
+		}
+	}
+	margin := strings.Repeat("    ", depth)
+	return margin + strings.ReplaceAll(strings.Join(texts, "\n"), "\n", "\n"+margin)
+}
+
+// Uses reports whether the program needs a helper.
+func (s source) Uses(op string) (used bool) {
+	law.Walk(slices.Concat(s.Start, s.Step), func(e *law.Expression) { used = used || e.Op == op })
+	return used
 }
 
 // Write returns the source of a controller, under a name that CheckName has passed.
 func (l Language) Write(d *result.Design, name string) ([]byte, error) {
-	law := d.Law
-	p := program{
-		Law: law, Name: name, Macro: strings.ToUpper(name), Class: className(name), Head: commented(head(d), l.comment),
-		States: len(law.B), Sensors: len(law.Y0), Inputs: len(law.U0), Setpoints: len(law.Track), Lag: slices.Max(law.Delays),
-		Direct: slices.ContainsFunc(slices.Concat(law.D...), func(v float64) bool { return math.Abs(v) > 0 }),
-	}
-	for j := range law.U0 {
-		low, high := law.Bounds(j)
-		p.Low, p.High = append(p.Low, low), append(p.High, high)
-	}
-	file := l.Name + ".tmpl"
-	t, err := template.New(file).Funcs(template.FuncMap{"matrix": l.array.matrix, "vector": l.array.vector, "whole": l.array.whole}).ParseFS(templates, "templates/"+file)
+	t, err := template.ParseFS(templates, "templates/"+l.Name+".tmpl")
 	if err != nil {
 		return nil, err
 	}
-	var source bytes.Buffer
-	err = t.Execute(&source, p)
-	return source.Bytes(), err
+	var text bytes.Buffer
+	err = t.Execute(&text, source{
+		law.Compile(d.Law), l.dialect(name), name, strings.ToUpper(name), className(name), commented(head(d), l.comment),
+		len(d.Law.Y0), len(d.Law.U0), len(d.Law.Track),
+	})
+	return text.Bytes(), err
 }

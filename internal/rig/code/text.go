@@ -2,54 +2,33 @@ package code
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"rpi/internal/read/textfile"
 	"rpi/internal/write/result"
 )
-
-// reserved holds the words of the languages, and those that the exported code needs
-// for itself, in lower case.
-const reserved = `alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl concept const consteval constexpr
-	constinit const_cast continue decltype default delete do double dynamic_cast else enum explicit export extern false float for friend
-	goto if inline int long main mutable namespace new noexcept not not_eq null nullptr operator or or_eq private protected public register
-	reinterpret_cast requires restrict return short signed size_t sizeof static static_assert static_cast std struct switch template this
-	thread_local throw true try typedef typeid typename typeof union unsigned using virtual void volatile wchar_t while xor xor_eq
-	as assert async await def del elif except finally from global import in is lambda none nonlocal pass raise with yield
-	classdef elseif end endfor endfunction endif endswitch endwhile function otherwise parfor persistent spmd until
-	error inf isempty isfinite max min nargin numel struct sum zeros`
-
-var identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{0,39}$`)
-
-// CheckName returns an error unless the name can stand in every language.
-func CheckName(name string) error {
-	if !identifier.MatchString(name) {
-		return fmt.Errorf("cannot be %s; it names a file and a function, so it takes a letter and then up to 39 letters, digits and _", textfile.Quote(name))
-	}
-	if slices.Contains(strings.Fields(reserved), strings.ToLower(name)) {
-		return fmt.Errorf("cannot be %q, which C, C++, Python or MATLAB keeps for itself", name)
-	}
-	return nil
-}
-
-func className(name string) string { return strings.ToUpper(name[:1]) + name[1:] }
 
 // head returns the paragraphs that open every file.
 func head(d *result.Design) []string {
 	paragraphs := []string{fmt.Sprintf("Run it every %.9g, in the log's unit of time: read y, step, and hold u until the next sample. Values are in the log's units.", d.Dt), ""}
 	for i, name := range d.Outputs {
-		paragraphs = append(paragraphs, fmt.Sprintf("  y%d  sensor %q, at rest %.6g", i+1, name, d.Law.Y0[i]))
+		line := fmt.Sprintf("  y%d  sensor %q, at rest %.6g", i+1, name, d.Law.Y0[i])
+		if low, high := d.Law.Valid.Of(i); d.Law.Valid != nil {
+			line += fmt.Sprintf(", valid from %g to %g", low, high)
+		}
+		paragraphs = append(paragraphs, line)
 	}
 	for i, sensor := range d.Law.Track {
 		paragraphs = append(paragraphs, fmt.Sprintf("  r%d  the setpoint of y%d", i+1, sensor))
 	}
 	for j, name := range d.Inputs {
 		line := fmt.Sprintf("  u%d  input %q, at rest %.6g", j+1, name, d.Law.U0[j])
-		if low, high := d.Law.Bounds(j); d.Law.Limits != nil {
+		if low, high := d.Law.Limits.Of(j); d.Law.Limits != nil {
 			line += fmt.Sprintf(", from %g to %g", low, high)
+		}
+		if d.Law.Rate != nil {
+			line += fmt.Sprintf(", by at most %.6g a sample", d.Law.Rate[j])
 		}
 		paragraphs = append(paragraphs, line)
 	}
@@ -58,10 +37,13 @@ func head(d *result.Design) []string {
 		paragraphs = append(paragraphs, "  - "+remark)
 	}
 	paragraphs = append(paragraphs, "Margins: "+strings.NewReplacer("×", "x", "°", " degrees").Replace(d.Margins.String())+".", "")
-	if d.Law.Track == nil {
-		return append(paragraphs, "A reading of NaN is skipped. No sensor is tracked, so r is not read.")
+	setpoints := "No sensor is tracked, so r is not read."
+	if d.Law.Track != nil {
+		setpoints = "A setpoint that is no number keeps the last one. Without r, the setpoints are the values at rest."
 	}
-	return append(paragraphs, "A reading of NaN is skipped. Without r, the setpoints are the values at rest.")
+	return append(paragraphs,
+		"A reading that is not finite, too large to compute with, or not valid is skipped. A sensor that stays so is lost: "+d.Law.WhenLost(d.Dt)+".", setpoints, "",
+		"The status is 0, or a sum of 1 (an input is at a limit), 2 (a reading was skipped), 4 (a sensor is lost) and 8 (a reading is outside the range of the verdict).")
 }
 
 // commented wraps paragraphs into comment lines. Nothing in them can end the comment:

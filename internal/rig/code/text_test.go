@@ -16,7 +16,7 @@ func TestNoTextEndsAComment(t *testing.T) {
 }
 
 func TestANameMustStandInEveryLanguage(t *testing.T) {
-	for name, good := range map[string]bool{"heater_2": true, "2x": false, "a-b": false, "Class": false, "end": false, "": false} {
+	for name, good := range map[string]bool{"heater_2": true, "2x": false, "a-b": false, "Class": false, "end": false, "": false, "loop": false, "delay": false, "AUX": false, "com1": false, "time": false} {
 		if err := CheckName(name); (err == nil) != good {
 			t.Errorf("%q: %v", name, err)
 		}

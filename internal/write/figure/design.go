@@ -153,7 +153,7 @@ func (v designView) trials(kind string) *Sheet {
 	for j, name := range v.Inputs {
 		for _, t := range trials {
 			curves := []curve{smooth("input", green, t.Inputs[j])}
-			low, high := v.Law.Bounds(j)
+			low, high := v.Law.Limits.Of(j)
 			for _, end := range []float64{low, high} {
 				if slices.ContainsFunc(t.Inputs[j].Y, func(u float64) bool { return math.Abs(u-end) <= 1e-4*math.Abs(end-v.Law.U0[j]) }) && !math.IsInf(end, 0) {
 					curves = append(curves, level("limit", red, t.Inputs[j], end))

@@ -1,7 +1,5 @@
 package result
 
-import "math"
-
 // A Design is a digital controller with the evidence for it, as design.json has it.
 // All of it is in the log's own units.
 type Design struct {
@@ -64,47 +62,6 @@ type Controller struct {
 	D  Matrix    `json:"D"`
 	Y0 []float64 `json:"y0"`
 	U0 []float64 `json:"u0"`
-}
-
-// A Law is the whole controller, as an observer. With v for the delayed inputs, and
-// all signals taken from the operating point, each sample does
-//
-//	x += Change·x + L(y − Cx − Dv)
-//	sums += y − r, for the tracked sensors
-//	u = limit(−Kx − KPast·(earlier inputs) − KSum·sums + KSetpoint·r)
-//	sums += Unwind·(what the limits cut off), if too few inputs are free
-//	x += Bv
-//
-// Change is A − I, which keeps the digits of slow modes in single precision.
-type Law struct {
-	Y0     []float64   `json:"y0"`
-	U0     []float64   `json:"u0"`
-	Delays []int       `json:"delays"` // in samples
-	Track  []int       `json:"track"`  // sensors, from 1
-	Limits [][2]Number `json:"limits"` // nil, or for each input; an end may not exist
-
-	Change    Matrix `json:"change"`
-	B         Matrix `json:"B"`
-	C         Matrix `json:"C"`
-	D         Matrix `json:"D"`
-	L         Matrix `json:"L"`
-	K         Matrix `json:"K"`
-	KPast     Matrix `json:"K_past"`
-	KSum      Matrix `json:"K_sum"`
-	KSetpoint Matrix `json:"K_setpoint"`
-	Unwind    Matrix `json:"unwind"`
-}
-
-// Bounds returns the least and the most of an input, which may be infinite.
-func (l *Law) Bounds(input int) (low, high float64) {
-	low, high = math.Inf(-1), math.Inf(1)
-	if l.Limits != nil && l.Limits[input][0].Exists() {
-		low = float64(l.Limits[input][0])
-	}
-	if l.Limits != nil && l.Limits[input][1].Exists() {
-		high = float64(l.Limits[input][1])
-	}
-	return low, high
 }
 
 // Margins are what the loop bears at the plant's inputs. One with no bound does not exist.

@@ -29,7 +29,7 @@ func (d *Design) Facts() []Fact {
 		facts = append(facts, Fact{"fit", fmt.Sprintf("%s, predicting %d samples ahead", strings.Join(fits, ", "), m.Horizon)}, Fact{"cleaned", c.String()})
 		facts = append(facts, Fact{"operating point", fmt.Sprintf("y0 = %.5g, u0 = %.5g", m.Y0, m.U0)})
 	}
-	facts = append(facts, Fact{"margins", d.Margins.String()})
+	facts = append(facts, Fact{"margins", d.Margins.String()}, Fact{"a lost sensor", d.Law.WhenLost(d.Dt)})
 	if d.Stabilizing != nil && !*d.Stabilizing {
 		facts = append(facts, Fact{"on the true plant", "UNSTABLE"})
 	} else if d.Cleaning != nil && d.Excess.Exists() {

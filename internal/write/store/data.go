@@ -16,7 +16,7 @@ import (
 
 // ReadData reads a data.json.
 func ReadData(path string) (*result.Data, error) {
-	d, err := readJSON[result.Data](path)
+	d, err := readJSON[result.Data](path, result.Format)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ import (
 // ReadDesign reads the design.json of a folder.
 func ReadDesign(folder string) (*result.Design, error) {
 	path := filepath.Join(folder, DesignFile)
-	d, err := readJSON[result.Design](path)
+	d, err := readJSON[result.Design](path, result.DesignFormat)
 	if err != nil {
 		return nil, err
 	}
@@ -30,7 +30,9 @@ func lawFits(d *result.Design) bool {
 	return d.Dt > 0 && hasShape(law.Change, n, n) && hasShape(law.B, n, m) && hasShape(law.C, p, n) && hasShape(law.D, p, m) &&
 		hasShape(law.L, n, p) && hasShape(law.K, m, n) &&
 		(lag == 0 && law.KPast == nil || lag > 0 && hasShape(law.KPast, m, m*lag)) &&
-		(law.Limits == nil || len(law.Limits) == m) &&
+		(law.Limits == nil || len(law.Limits) == m) && (law.Rate == nil || len(law.Rate) == m) && (law.Safe == nil || len(law.Safe) == m) &&
+		(law.Valid == nil || len(law.Valid) == p) && (law.Range == nil || len(law.Range) == p) &&
+		(law.Rest == nil || hasShape(law.Rest, m, p) && (t == 0 || hasShape(law.Hold, m, t))) &&
 		(law.Track == nil || t > 0 && slices.Min(law.Track) >= 1 && slices.Max(law.Track) <= p &&
 			hasShape(law.KSum, m, t) && hasShape(law.KSetpoint, m, t) && hasShape(law.Unwind, t, m))
 }

@@ -79,7 +79,7 @@ func (j *Journal) start() error {
 }
 
 func (j *Journal) resume(place string) error {
-	found, err := readJSON[Manifest](filepath.Join(place, manifestFile))
+	found, err := readJSON[Manifest](filepath.Join(place, manifestFile), result.Format)
 	switch {
 	case err != nil:
 		return err

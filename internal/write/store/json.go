@@ -26,7 +26,7 @@ func WriteJSON[T any](w io.Writer, value T) error {
 }
 
 // readJSON reads a stored file, which must be whole and of a known format.
-func readJSON[T any](path string) (*T, error) {
+func readJSON[T any](path string, newest int) (*T, error) {
 	content, err := textfile.Read(path, limit.StoredBytes)
 	if err != nil {
 		return nil, err
@@ -40,8 +40,8 @@ func readJSON[T any](path string) (*T, error) {
 	switch {
 	case errors.As(err, &syntax) && syntax.Offset >= int64(len(content)):
 		return nil, fmt.Errorf("%s is cut short; make it again", path)
-	case err == nil && head.Format > result.Format:
-		return nil, fmt.Errorf("%s has format %d, and this release reads only format %d; upgrade rpi", path, head.Format, result.Format)
+	case err == nil && head.Format > newest:
+		return nil, fmt.Errorf("%s has format %d, and this release reads only up to format %d; upgrade rpi", path, head.Format, newest)
 	case err == nil && head.Format < 1:
 		return nil, fmt.Errorf("%s has no format number, so rpi did not write it", path)
 	}
@@ -58,7 +58,7 @@ func readJSON[T any](path string) (*T, error) {
 // ReadResults reads the results.json of a folder.
 func ReadResults(folder string) (*result.Results, error) {
 	path := filepath.Join(folder, ResultsFile)
-	results, err := readJSON[result.Results](path)
+	results, err := readJSON[result.Results](path, result.Format)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"rpi/internal/read/spec"
+	"rpi/internal/write/result"
 )
 
 // A Sweep is the finished tables of a sweep, which may lie in several folders.
@@ -84,7 +85,7 @@ func openShard(folder string) (part, error) {
 	if !Exists(filepath.Join(folder, manifestFile)) {
 		return part{}, fmt.Errorf("%s is not the folder of a sweep: it has no %s", folder, manifestFile)
 	}
-	m, err := readJSON[Manifest](filepath.Join(folder, manifestFile))
+	m, err := readJSON[Manifest](filepath.Join(folder, manifestFile), result.Format)
 	if err != nil {
 		return part{}, err
 	}

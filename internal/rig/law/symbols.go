@@ -1,0 +1,149 @@
+package law
+
+import (
+	"math"
+	"slices"
+
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/write/result"
+)
+
+// reach is how many times its own size a signal may be. Beyond that no reading is true, and
+// products would soon overflow in single precision.
+const reach = 1e9
+
+// A table collects the variables that law.tmpl may use.
+type table []*Variable
+
+func (t *table) add(v Variable) { *t = append(*t, &v) }
+
+func (t *table) vector(name, note string, values ...float64) {
+	t.add(Variable{Name: name, Note: note, Size: len(values), Values: values})
+}
+
+// matrix adds one of a single column as a vector, which a vector of one entry then scales.
+func (t *table) matrix(name, note string, rows result.Matrix) {
+	v := Variable{Name: name, Note: note, Size: len(rows), Values: slices.Concat(rows...)}
+	if len(rows) > 0 && len(rows[0]) > 1 {
+		v.Columns = len(rows[0])
+	}
+	t.add(v)
+}
+
+func (t *table) places(name string, count int, place func(i int) int) {
+	t.add(Variable{Name: name, Whole: true, Places: true, Size: count, Values: each(count, func(i int) float64 { return float64(place(i)) })})
+}
+
+func (t *table) number(name string, role Role, value int) {
+	t.add(Variable{Name: name, Role: role, Whole: true, Size: 1, Values: []float64{float64(value)}})
+}
+
+func (t *table) state(name, note string, size int) {
+	t.add(Variable{Name: name, Note: note, Role: State, Size: size})
+}
+
+func (t *table) flags(name, note string, size int) {
+	t.add(Variable{Name: name, Note: note, Role: State, Whole: true, Size: size})
+}
+
+func each(count int, value func(i int) float64) []float64 {
+	values := make([]float64, count)
+	for i := range values {
+		values[i] = value(i)
+	}
+	return values
+}
+
+func symbols(l parts) []*Variable {
+	var t table
+	t.signals(l)
+	t.bounds(l)
+	t.observer(l)
+	return t
+}
+
+func (t *table) signals(l parts) {
+	p, m, tracked := len(l.Y0), len(l.U0), len(l.Track)
+	for _, v := range []Variable{{Name: "y", Size: p}, {Name: "r", Size: tracked}, {Name: "u", Size: m}, {Name: "given", Size: 1, Whole: true}, {Name: "status", Size: 1, Whole: true}} {
+		v.Role = Argument
+		t.add(v)
+	}
+	for name, bit := range map[string]int{"AT_LIMIT": AtLimit, "SKIPPED": Skipped, "LOST": Lost, "OUTSIDE": Outside} {
+		t.number(name, Bit, bit)
+	}
+	for name, count := range map[string]int{"inputs": m, "sensor_count": p, "reading_count": p, "setpoint_count": tracked, "patience": result.Patience} {
+		t.number(name, Number, count)
+	}
+	t.vector("y_rest", "The operating point.", l.Y0...)
+	t.vector("u_rest", "", l.U0...)
+	t.places("sensors", p, func(i int) int { return i })
+	t.places("tracked", tracked, func(i int) int { return l.Track[i] - 1 })
+
+	t.flags("phase", "0 at first, 1 to go on from the last input, and then 2", 1)
+	t.state("last", "the last inputs", m)
+	t.state("readings", "the last good ones; like all below, from the operating point", p)
+	t.flags("seen", "whether a sensor has given any", p)
+	t.flags("missed", "up by 1 for a bad reading, and down by 2 for a good one", p)
+	t.state("aim", "the last good setpoints", tracked)
+	t.state("gap", "what is still to be eased in of them", tracked)
+	t.state("carry", "what is left of the inputs that were taken over", m)
+}
+
+func (t *table) bounds(l parts) {
+	// ends returns the given ends of each signal, or else the farthest that can be computed with.
+	ends := func(name, note string, rest []float64, given func(i int) (low, high float64)) {
+		least, most := make([]float64, len(rest)), make([]float64, len(rest))
+		for i, v := range rest {
+			low, high := given(i)
+			far := reach * max(1, math.Abs(v))
+			for _, covered := range l.Range {
+				far = max(far, reach*(covered[1]-covered[0]))
+			}
+			least[i], most[i] = max(low, min(-far, high-far)), min(high, max(far, low+far))
+		}
+		t.vector(name+"_least", note, least...)
+		t.vector(name+"_most", "", most...)
+	}
+	ends("y", "A reading beyond these is skipped.", l.Y0, l.Valid.Of)
+	ends("r", "", each(len(l.Track), func(i int) float64 { return l.Y0[l.Track[i]-1] }), result.Ends(nil).Of)
+	ends("u", "The limits.", l.U0, l.Limits.Of)
+	t.vector("u_change", "The most change in one sample.", l.Rate...)
+	t.vector("u_safe", "The inputs while a sensor is lost.", l.Safe...)
+	t.vector("range_least", "The readings that the verdict covers.", each(len(l.Range), func(i int) float64 { return l.Range[i][0] })...)
+	t.vector("range_most", "", each(len(l.Range), func(i int) float64 { return l.Range[i][1] })...)
+	t.matrix("rest", "The inputs that hold the plant at some readings, and at some setpoints.", l.Rest)
+	t.matrix("hold", "", l.Hold)
+	t.vector("fade", "What each sample leaves of a takeover.", l.Fade)
+}
+
+func (t *table) observer(l parts) {
+	m, s := len(l.U0), settle(l.Law)
+	t.state("x", "the estimate of the plant's state", len(l.B))
+	t.state("past", "the inputs, the newest first", m*(1+l.Lag))
+	t.state("sums", "of the errors from the setpoints", len(l.Track))
+	t.places("delays", m, func(j int) int { return l.Delays[j]*m + j })
+	t.places("due", m, func(j int) int { return max(0, l.Delays[j]-1)*m + j })
+	t.places("repeated", m*(1+l.Lag), func(i int) int { return i % m })
+	t.matrix("change", "The model. This is its A less I, which keeps the digits of slow modes in single precision.", l.Change)
+	t.matrix("drive", "", l.B)
+	t.matrix("sense", "", l.C)
+	t.matrix("direct", "", l.D)
+	t.matrix("correct", "The gains of the observer and of the regulator.", l.L)
+	t.matrix("gain", "", l.K)
+	t.matrix("gain_past", "", onLine(l.KPast))
+	t.matrix("gain_sum", "", l.KSum)
+	t.matrix("gain_setpoint", "", l.KSetpoint)
+	t.matrix("unwind", "", l.Unwind)
+	t.matrix("settled_y", "Where the estimate and the sums come to rest under constant readings and inputs.", s.stateY)
+	t.matrix("settled_u", "", s.stateU)
+	t.matrix("balance_y", "", s.sumsY)
+	t.matrix("balance_u", "", s.sumsU)
+}
+
+// onLine keeps a gain on a delay line a matrix, since that line has more than one entry.
+func onLine(gain result.Matrix) result.Matrix {
+	if len(gain) == 0 || len(gain[0]) > 1 {
+		return gain
+	}
+	return matrix.Rows(matrix.Padded(matrix.FromRows(gain), len(gain), 2))
+}

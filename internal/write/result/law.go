@@ -1,0 +1,111 @@
+package result
+
+import (
+	"fmt"
+	"math"
+)
+
+// A Law is the whole controller, as an observer. With v for the delayed inputs, and
+// all signals taken from the operating point, each sample does
+//
+//	x += Change·x + L(y − Cx − Dv)
+//	sums += y − r, for the tracked sensors
+//	u = limit(−Kx − KPast·(earlier inputs) − KSum·sums + KSetpoint·r)
+//	sums += Unwind·(what the limits cut off), if too few inputs are free
+//	x += Bv
+//
+// Change is A − I, which keeps the digits of slow modes in single precision. The package
+// rig/law has every step, with the start and the checks.
+type Law struct {
+	Y0     []float64 `json:"y0"`
+	U0     []float64 `json:"u0"`
+	Delays []int     `json:"delays"` // in samples
+	Track  []int     `json:"track"`  // sensors, from 1
+	Limits Ends      `json:"limits"`
+
+	// Each of these may be nil.
+	Rate  []float64    `json:"rate,omitempty"`  // the most change of each input in a sample
+	Valid Ends         `json:"valid,omitempty"` // of each reading
+	Safe  []float64    `json:"safe,omitempty"`  // the inputs while a sensor is lost
+	Range [][2]float64 `json:"range,omitempty"` // the readings that the verdict covers
+
+	// Rest gives the inputs that hold the plant at some readings, and Hold at some setpoints. Fade
+	// is what a sample leaves of a takeover. Format 1 may lack the three.
+	Rest Matrix  `json:"rest,omitempty"`
+	Hold Matrix  `json:"hold,omitempty"`
+	Fade float64 `json:"fade,omitempty"`
+
+	Change    Matrix `json:"change"`
+	B         Matrix `json:"B"`
+	C         Matrix `json:"C"`
+	D         Matrix `json:"D"`
+	L         Matrix `json:"L"`
+	K         Matrix `json:"K"`
+	KPast     Matrix `json:"K_past"`
+	KSum      Matrix `json:"K_sum"`
+	KSetpoint Matrix `json:"K_setpoint"`
+	Unwind    Matrix `json:"unwind"`
+}
+
+// Patience is how many bad readings in succession make a sensor lost.
+const Patience = 10
+
+// DesignFormat is the newest format of design.json.
+const DesignFormat = 2
+
+// Format returns the oldest format whose readers would export the law rightly.
+func (l *Law) Format() int {
+	if l.Rate != nil || l.Valid != nil || l.Safe != nil {
+		return DesignFormat
+	}
+	return 1
+}
+
+// WhenLost says what the law does once a sensor is lost.
+func (l *Law) WhenLost(dt float64) string {
+	action := "go to their values at the operating point"
+	if l.Safe != nil {
+		action = fmt.Sprintf("go to %.6g", l.Safe)
+	} else if l.Track != nil {
+		action = "are those that by the model hold the setpoints, with no feedback"
+	}
+	return fmt.Sprintf("after %d bad readings in succession (a time of %.4g), the inputs %s; control resumes from there with the next good one", Patience, Patience*dt, action)
+}
+
+// Ends are the least and the most of each of some signals, or nil. An end may not exist.
+type Ends [][2]Number
+
+// NewEnds takes ends that may be infinite.
+func NewEnds(all [][2]float64) (ends Ends) {
+	for _, pair := range all {
+		ends = append(ends, [2]Number{Number(pair[0]), Number(pair[1])})
+	}
+	return ends
+}
+
+// Of returns those of one signal, which may be infinite.
+func (e Ends) Of(i int) (low, high float64) {
+	low, high = math.Inf(-1), math.Inf(1)
+	if i < len(e) && e[i][0].Exists() {
+		low = float64(e[i][0])
+	}
+	if i < len(e) && e[i][1].Exists() {
+		high = float64(e[i][1])
+	}
+	return low, high
+}
+
+// A Table is the broken line through some points, whose X rise. It goes on straight at its ends.
+type Table struct {
+	X []float64 `json:"x"`
+	Y []float64 `json:"y"`
+}
+
+// At returns its value.
+func (t Table) At(x float64) float64 {
+	k := 1
+	for k < len(t.X)-1 && x > t.X[k] {
+		k++
+	}
+	return t.Y[k-1] + (x-t.X[k-1])*(t.Y[k]-t.Y[k-1])/(t.X[k]-t.X[k-1])
+}
