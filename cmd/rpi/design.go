@@ -41,6 +41,8 @@ alone. With no log, design for the spec's plant.`,
 	c.specFlags.register(cmd)
 	c.output.register(cmd, defaultOutUsage)
 	c.logFlags.register(cmd, &c.specFlags, "learn from this log `file` (repeatable)")
+	c.shorthand(cmd, "rest", "log.rest", "the `inputs` before the first row, under which the plant had settled")
+	c.shorthand(cmd, "validate", "log.validate", "a second log `file` with the same columns, which only judges the model")
 	cmd.Flags().BoolVar(&c.noPlot, "no-plot", false, "write no "+store.ReportFile)
 	// Scripts pass the common flags to every command, but these change nothing here.
 	for _, name := range []string{"seed", "xi", "method"} {
@@ -137,7 +139,7 @@ func (r *printout) design(d *result.Design, folder string) {
 		for _, doubt := range d.Doubts {
 			r.line("  - %s", doubt)
 		}
-		r.line("\nnext: mend the experiment; %s shows the evidence", textfile.ShellWords("rpi", "report", folder))
+		r.line("\nnext: do as the first doubt says; %s shows the evidence", textfile.ShellWords("rpi", "report", folder))
 		return
 	}
 	r.line("\nnext: %s", exportCommandLine(folder))

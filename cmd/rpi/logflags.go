@@ -47,7 +47,7 @@ func (f *logFlags) document(cmd *cobra.Command, args []string, specs *specFlags)
 			doc = doc.SetText("--"+flag, "log."+flag, columns...)
 		}
 	}
-	for _, flag := range []string{"time", "states", "outputs", "inputs", "dt", "table", "from", "to"} {
+	for _, flag := range []string{"time", "states", "outputs", "inputs", "dt", "table", "from", "to", "rest", "validate"} {
 		if cmd.Flags().Changed(flag) && !doc.HasLog() {
 			return doc, fmt.Errorf("--%s describes a log, and there is none; give it with --data", flag)
 		}

@@ -3,19 +3,19 @@ package rig
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
-	"rpi/internal/read/spec"
 	"rpi/internal/read/textfile"
-	"rpi/internal/rig/lqg"
+	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
 
 // describe returns what a design is, however its model was found.
-func (s *Study) describe(d *lqg.Design, predictor *mat.Dense, y0, u0 []float64) *result.Design {
+func (s *Study) describe(c verdict.Controller, predictor *mat.Dense) *result.Design {
+	d, y0, u0 := c.Design, c.Law.Y0, c.Law.U0
 	system, controller, loop := d.Plant.Realized(), d.Linear(), d.Loop()
 	order, _, sensors := d.Plant.Dims()
 	margins := loop.Margins()
@@ -28,12 +28,12 @@ func (s *Study) describe(d *lqg.Design, predictor *mat.Dense, y0, u0 []float64) 
 		},
 		Model: result.Model{
 			A: matrix.Rows(system.A), B: matrix.Rows(system.B), C: matrix.Rows(system.C),
-			L: matrix.Rows(matrix.Padded(predictor, system.A.RawMatrix().Rows, sensors)), Y0: y0, U0: u0, Order: order,
+			L: matrix.Rows(matrix.Padded(predictor, system.A.RawMatrix().Rows, sensors)), Y0: y0, U0: u0, Order: order, Curves: []result.Nonlinearity{},
 		},
 		Controller: result.Controller{
 			A: matrix.Rows(controller.A), B: matrix.Rows(controller.B), C: matrix.Rows(controller.C), D: matrix.Rows(controller.D), Y0: y0, U0: u0,
 		},
-		Law: s.guarded(d.Law(y0, u0), d.Plant.Dt),
+		Law: c.Law,
 	}
 	out.Format = out.Law.Format()
 	for _, mode := range d.Plant.Modes() {
@@ -57,12 +57,20 @@ func (s *Study) describe(d *lqg.Design, predictor *mat.Dense, y0, u0 []float64) 
 	return out
 }
 
-// guarded adds to a law what the spec says of limits and bad readings.
-func (s *Study) guarded(l *result.Law, dt float64) *result.Law {
-	c := s.Spec.Controller
-	if l.Limits, l.Valid, l.Safe = result.NewEnds(c.Limits), result.NewEnds(c.Valid), c.Safe; c.Rate != nil {
-		l.Rate = spec.ForEach(c.Rate, len(l.U0))
-		floats.Scale(dt, l.Rate)
+// describeLog adds what the logs have shown.
+func (s *Study) describeLog(out *result.Design, l *learned) {
+	model, c := &out.Model, l.logs.Cleaning
+	model.Delays, model.Fits, model.Horizon = l.deadTimes(), l.trace.Fits, l.trace.Horizon
+	if given := s.Spec.Controller.Delay; given != nil {
+		model.Delays = slices.Repeat([]float64{*given}, len(s.inputs))
 	}
-	return l
+	if model.Delay = slices.Min(model.Delays); l.known.Curved {
+		model.Curves = l.curved().Curves(s.sensors[0], s.inputs[0])
+	}
+	out.Range, out.Validation = &l.known.Range, l.validation
+	out.Cleaning = &result.Cleaning{Rows: c.Rows, MissingInputs: c.MissingInputs, Gaps: c.Gaps, Jitter: c.Jitter}
+	for i := range s.sensors {
+		out.Cleaning.Wild, out.Cleaning.Missing = out.Cleaning.Wild+len(c.Wild[i]), out.Cleaning.Missing+c.Missing[i]
+	}
+	addLog(&out.Evidence, l.trace, c.Wild)
 }

@@ -5,12 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
 	"rpi/internal/read/spec"
 	"rpi/internal/rig/lqg"
+	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
 
@@ -19,7 +18,12 @@ func (s *Study) fromPlant() (*result.Design, error) {
 	if c := &s.Spec.Controller; c.Load == nil {
 		c.Load = []float64{1}
 	}
-	plant, err := s.truePlant(cmp.Or(s.Spec.Plant.Dt, s.Spec.Controller.Dt))
+	step := cmp.Or(s.Spec.Plant.Dt, s.Spec.Controller.Dt)
+	multiple, err := s.multiple(step, 0.02)
+	if err != nil {
+		return nil, err
+	}
+	plant, err := s.truePlant(step, float64(multiple)*step)
 	if err != nil {
 		return nil, err
 	}
@@ -27,19 +31,21 @@ func (s *Study) fromPlant() (*result.Design, error) {
 	if err != nil {
 		return nil, err
 	}
-	out := s.describe(d, ownPredictor(d), make([]float64, len(s.sensors)), make([]float64, len(s.inputs)))
+	y0, u0 := make([]float64, len(s.sensors)), make([]float64, len(s.inputs))
+	c := verdict.Controller{Design: d, Law: s.guarded(d.Law(y0, u0), d.Plant.Dt)}
+	out := s.describe(c, cmp.Or(d.Plant.KalmanGain(), d.L))
 	out.Model.Delay, out.Model.Delays = s.Spec.Plant.Delay, slices.Repeat([]float64{s.Spec.Plant.Delay}, len(s.inputs))
 	out.Verdict, out.Excess, out.Stabilizing = result.Trusted, 0, new(true)
 	addResponses(&out.Evidence, d, nil)
-	addTrials(&out.Evidence, d, out.Law, slices.Repeat([]float64{1}, len(s.sensors)))
+	addTrials(out, c, linearMember(0, d.Plant, y0, u0), slices.Repeat([]float64{1}, len(s.sensors)))
 	return out, nil
 }
 
-// truePlant returns the spec's plant as the controller meets it. Its disturbances are
+// truePlant returns the spec's plant as a controller with the sample time dt meets it. Its disturbances are
 // drawn anew at each step of the given length.
-func (s *Study) truePlant(step float64) (sampled.Plant, error) {
+func (s *Study) truePlant(step, dt float64) (sampled.Plant, error) {
 	p, d := s.Spec.Plant, s.Spec.Disturbance
-	if err := s.checkDelay("plant", p.Delay, cmp.Or(s.Spec.Controller.Dt, step)); err != nil {
+	if err := s.checkDelay("plant", p.Delay, dt); err != nil {
 		return sampled.Plant{}, err
 	}
 	var plant sampled.Plant
@@ -60,11 +66,7 @@ func (s *Study) truePlant(step float64) (sampled.Plant, error) {
 	plant.W, plant.S = matrix.MulT(onState, onState), matrix.MulT(matrix.Scale(d.Load, plant.B), onSensors)
 	plant.V = matrix.Add(matrix.Mul(noise, noise), matrix.MulT(onSensors, onSensors))
 
-	multiple, err := s.multiple(plant.Dt, 0.02)
-	if err != nil {
-		return plant, err
-	}
-	return plant.Slowed(multiple), nil
+	return plant.Slowed(max(1, int(math.Round(dt/plant.Dt)))), nil
 }
 
 // sensorNoise gives a perfect sensor a little noise, without which no filter is the best.
@@ -82,12 +84,19 @@ func (s *Study) sensorNoise(plant sampled.Plant) []float64 {
 	return noise
 }
 
-// ownPredictor returns the Kalman gain for the plant's own noise, without the load.
-// A plant that has none for want of noise gets the design's.
-func ownPredictor(d *lqg.Design) *mat.Dense {
-	undelayed := sampled.System{A: d.Plant.A, C: d.Plant.C, Noise: d.Plant.Noise}
-	if filter, err := undelayed.Filtering().Solve(); err == nil && matrix.Norm(d.Plant.W) > 0 {
-		return matrix.T(filter.K)
+// score adds how a design from a log does on the spec's plant, if there is one.
+func (s *Study) score(out *result.Design, d *lqg.Design, logDt float64) error {
+	if s.Spec.Plant == nil {
+		return nil
 	}
-	return d.L
+	truth, err := s.truePlant(cmp.Or(s.Spec.Plant.Dt, logDt), d.Plant.Dt)
+	if err != nil {
+		return err
+	}
+	if math.Abs(truth.Dt/d.Plant.Dt-1) > 0.02 {
+		return s.Spec.Errorf([]string{"plant", "dt"}, "plant.dt is %v, but the log's sample time is %.6g", s.Spec.Plant.Dt, logDt)
+	}
+	excess := d.Excess(truth)
+	out.Excess, out.Stabilizing = result.Number(excess), new(!math.IsInf(excess, 1))
+	return nil
 }

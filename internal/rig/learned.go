@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -15,67 +16,81 @@ import (
 	"rpi/internal/numeric/parallel"
 	"rpi/internal/numeric/riccati"
 	"rpi/internal/numeric/sampled"
+	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/clean"
 	"rpi/internal/rig/lqg"
-	"rpi/internal/rig/search"
+	"rpi/internal/rig/process"
+	"rpi/internal/rig/replay"
 	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
 
 // fromLogs is the way that a log travels.
 func (s *Study) fromLogs(ctx context.Context, progress func(float64)) (*result.Design, error) {
-	logs, err := s.clean(ctx)
+	logs, err := s.clean(ctx, &s.logs)
 	if err != nil {
 		return nil, err
 	}
-	fit, err := search.Run(ctx, logs, s.known(progress))
+	s.fillDefaults(logs)
+	models, err := s.identify(ctx, logs, progress)
 	if err != nil {
 		return nil, err
 	}
-	choice, err := s.control(ctx, fit)
+	l, err := s.control(ctx, logs, models)
 	if err != nil {
 		return nil, err
 	}
-	return s.conclude(ctx, fit, choice.Estimate, choice.design, choice.passedOver)
+	if err := s.gatherEvidence(ctx, l); err != nil {
+		return nil, err
+	}
+	return s.conclude(l)
 }
 
-func (s *Study) clean(ctx context.Context) (*clean.Logs, error) {
-	logs, hold := s.logs, s.Spec.Log.Hold
-	s.logs = logs[:0:0] // the cleaned copy serves from here
+// learned is what is known of a plant from its logs. Each step adds to it.
+type learned struct {
+	logs *clean.Logs
+
+	model
+	multiple   int // the log's rows to a sample of the controller
+	design     *lqg.Design
+	passedOver error // why a model that fits better has no controller
+
+	replay     replay.Model
+	trace      *replay.Trace
+	validation *result.Fits
+	known      verdict.Case
+}
+
+// clean gives up the raw logs, since the cleaned copy serves from here.
+func (s *Study) clean(ctx context.Context, raw *[]timeseries.Segment) (*clean.Logs, error) {
+	logs, hold := *raw, s.Spec.Log.Hold
+	*raw = logs[:0:0]
 	return clean.Run(ctx, logs, clean.Signals{Sensors: s.sensors, Inputs: s.inputs, Smooth: hold != nil && !*hold})
 }
 
-// known returns what the user knows of the model.
-func (s *Study) known(progress func(float64)) search.Options {
-	opts := search.Options{Delay: s.Spec.Controller.Delay, Progress: progress}
-	if order := s.Spec.Controller.Order; order != nil {
-		opts.Order = *order
+func (s *Study) fillDefaults(logs *clean.Logs) {
+	perVariance := func(scales []float64) *mat.Dense {
+		return matrix.Diagonal(matrix.Reciprocals(floats.MulTo(make([]float64, len(scales)), scales, scales)))
 	}
-	return opts
+	s.Spec.Q, s.Spec.R = cmp.Or(s.Spec.Q, perVariance(logs.YUnit.Scale)), cmp.Or(s.Spec.R, perVariance(logs.UUnit.Scale))
+	if c := &s.Spec.Controller; c.Load == nil {
+		s.ownLoad = true
+		c.Load = floats.ScaleTo(make([]float64, len(s.inputs)), 0.5, logs.UUnit.Scale)
+	}
 }
 
-// A choice is the best model that has a controller.
-type choice struct {
-	*search.Estimate
-	design     *lqg.Design
-	passedOver error
-}
-
-func (s *Study) control(ctx context.Context, fit *search.Fit) (*choice, error) {
-	c := &s.Spec.Controller
-	multiple, err := s.multiple(fit.Dt, 0.02)
-	if err == nil && c.Delay != nil {
-		err = s.checkDelay("controller", *c.Delay, fit.Dt*float64(multiple))
-	}
-	if err != nil {
-		return nil, err
-	}
-	s.fillDefaults(fit)
+// control designs for the best model that has a controller.
+func (s *Study) control(ctx context.Context, logs *clean.Logs, models iter.Seq[model]) (*learned, error) {
 	var firstErr error
-	for estimate := range fit.Estimates(ctx) {
-		d, err := lqg.New(estimate.Plant.Slowed(multiple), s.goal())
-		if err == nil {
-			return &choice{estimate, d, firstErr}, nil
+	for m := range models {
+		multiple, err := s.rate(logs.Dt, slices.Max(m.deadTimes()))
+		if err != nil {
+			return nil, err
+		}
+		l := &learned{logs: logs, model: m, multiple: multiple, passedOver: firstErr}
+		if l.design, err = lqg.New(m.plant(multiple), s.goal()); err == nil {
+			s.tune(l)
+			return l, nil
 		}
 		if firstErr = cmp.Or(firstErr, err); errors.Is(err, lqg.ErrCannotTrack) || ctx.Err() != nil {
 			break
@@ -84,77 +99,112 @@ func (s *Study) control(ctx context.Context, fit *search.Fit) (*choice, error) {
 	return nil, fmt.Errorf("the model of the log has no controller: %w", cmp.Or(firstErr, riccati.ErrNoSolution))
 }
 
-func (s *Study) fillDefaults(fit *search.Fit) {
-	perVariance := func(scales []float64) *mat.Dense {
-		return matrix.Diagonal(matrix.Reciprocals(floats.MulTo(make([]float64, len(scales)), scales, scales)))
+// rate returns how many rows of the log make a sample of the controller: one, unless the spec says
+// otherwise or the dead time would then be too many samples. It is then a round number.
+func (s *Study) rate(dt, deadTime float64) (int, error) {
+	if s.Spec.Controller.Dt > 0 {
+		multiple, err := s.multiple(dt, 0.02)
+		return multiple, cmp.Or(err, s.checkDelay("controller", deadTime, dt*float64(multiple)))
 	}
-	s.Spec.Q, s.Spec.R = cmp.Or(s.Spec.Q, perVariance(fit.SensorScales)), cmp.Or(s.Spec.R, perVariance(fit.InputScales))
-	if c := &s.Spec.Controller; c.Load == nil {
-		c.Load = floats.ScaleTo(make([]float64, len(s.inputs)), 0.5, fit.InputScales)
+	multiple := 1
+	for decade := 1; deadTime/dt > float64(clean.LongestDelay*multiple)+1e-6; {
+		switch multiple / decade {
+		case 2:
+			multiple = 5 * decade
+		case 5:
+			multiple, decade = 10*decade, 10*decade
+		default:
+			multiple = 2 * decade
+		}
 	}
+	if multiple > 1 {
+		s.Spec.Warn("the dead time is %.0f rows of the log, so the controller runs every %.6g and not at the log's rate of one row in %.6g; controller.dt sets another rate", deadTime/dt, float64(multiple)*dt, dt)
+	}
+	return multiple, nil
 }
 
-// conclude judges, describes and scores a design. Passed over is why a model that
-// fits better has no controller, if one has none.
-func (s *Study) conclude(ctx context.Context, fit *search.Fit, e *search.Estimate, d *lqg.Design, passedOver error) (*result.Design, error) {
-	multiple := int(math.Round(d.Plant.Dt / fit.Dt))
-	slowed := func(plants []sampled.Plant) []sampled.Plant {
-		return parallel.Map(plants, func(p sampled.Plant) sampled.Plant { return p.Slowed(multiple) })
+// gatherEvidence replays the model along the logs, and draws up the plants that they allow.
+func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
+	l.replay = l.replayed()
+	horizon, missed := replay.Horizon(l.replay.Plant, l.logs.Cleaning.Rows), misfits{}
+	l.trace = replay.Run(l.replay, l.logs, horizon)
+	if l.trace.SimulationFit != nil {
+		missed.running = 1 - float64(slices.Min(l.trace.SimulationFit))
 	}
-	predictor := e.Predictor
-	if multiple > 1 {
-		predictor = func() *mat.Dense { return ownPredictor(d) }
+	if s.validation != nil {
+		second, err := s.clean(ctx, &s.validation)
+		if err == nil && math.Abs(second.Dt/l.logs.Dt-1) > 0.05 {
+			err = fmt.Errorf("its sample time is %.4g, and that of the first log %.4g", second.Dt, l.logs.Dt)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", s.Spec.Log.Validate, err)
+		}
+		l.validation = &replay.Run(l.replay, second, horizon).Fits
+		for i, fit := range l.validation.Fit { // what it misses there beyond what it misses here
+			missed.elsewhere = max(missed.elsewhere, math.Sqrt(max(0, math.Pow(1-fit, 2)-2*math.Pow((1-l.trace.Fit[i])*l.logs.YUnit.Scale[i]/second.YUnit.Scale[i], 2))))
+		}
+	}
+	k := &l.known
+	*k = verdict.Case{Range: rangeOf(l.trace), Duration: float64(l.logs.Cleaning.Rows) * l.logs.Dt, Cleaning: l.logs.Cleaning, Sensors: s.sensors, Inputs: s.inputs}
+	for i, scale := range l.logs.YUnit.Scale {
+		k.Quanta = append(k.Quanta, scale*l.logs.Quantum(i))
+	}
+	k.Excitation = verdict.ExcitationOf(l.logs, l.trace.Residuals)
+	k.Model, k.Members = l.ensemble(ctx, l.multiple, missed)
+	k.Curved = l.curved() != nil
+	return l.design.CheckTracking(l.plausible())
+}
+
+func rangeOf(t *replay.Trace) result.Range {
+	ends := func(all [][]float64) (out [][2]float64) {
+		for _, values := range all {
+			out = append(out, [2]float64{floats.Min(values), floats.Max(values)}) // these pass over NaN
+		}
+		return out
+	}
+	return result.Range{Outputs: ends(t.Y), Inputs: ends(t.U)}
+}
+
+// curved returns the model if it has curves, and else nil.
+func (l *learned) curved() *process.Model {
+	if m, ok := l.model.(processModel); ok && m.Has(process.Curves) {
+		return m.Model
+	}
+	return nil
+}
+
+// plausible returns the linear parts of the plants that only noise tells from the model.
+func (l *learned) plausible() (plants []sampled.Plant) {
+	for _, m := range l.known.Members {
+		if m.Cause == verdict.Noise {
+			plants = append(plants, m.Plant)
+		}
+	}
+	return plants
+}
+
+// conclude makes the law, has it judged, and describes and scores it.
+func (s *Study) conclude(l *learned) (*result.Design, error) {
+	c, predictor := s.shaped(l.design, l), l.replay.Gain
+	if l.multiple > 1 {
+		predictor = cmp.Or(c.Plant.KalmanGain(), c.L)
 	}
 	var out *result.Design
-	var trace *search.Trace
-	known := verdict.Case{Rivals: slowed(e.Rivals()), Cleaning: fit.Cleaning, Duration: float64(fit.Cleaning.Rows) * fit.Dt, Sensors: s.sensors, Inputs: s.inputs}
+	var judged verdict.Verdict
 	parallel.Do(
-		func() { known.Findings = verdict.Check(ctx, e) },
-		func() { out = s.describe(d, predictor(), e.Y0, e.U0) },
-		func() { known.Plausible, trace = slowed(e.Plausible()), e.Trace() },
+		func() { judged = verdict.Judge(c, &l.known, s.retunings(l)) },
+		func() {
+			out = s.describe(c, predictor)
+			s.describeLog(out, l)
+			addResponses(&out.Evidence, c.Design, l.plausible())
+			addTrials(out, c, l.known.Model, l.logs.YUnit.Scale)
+		},
 	)
-	if err := d.CheckTracking(known.Plausible); err != nil {
-		return nil, err
+	if l.passedOver != nil {
+		judged.Doubts = append(judged.Doubts, fmt.Sprintf("the model that fits best has %v, so the next best was taken; let the rig settle, and check that the inputs move every slow mode", l.passedOver))
 	}
-	if known.Halves, known.Fit = slowed(known.Halves), trace.Fit; known.MaybeSmooth && s.Spec.Log.Hold == nil {
-		known.Blurred = slowed([]sampled.Plant{e.Plant.Blurred()})
-	}
-	if d.Track != nil {
-		known.Slower = slowed(e.Slower())
-	}
-	doubts, bound := verdict.Judge(d, known)
-	if passedOver != nil {
-		doubts = append(doubts, fmt.Sprintf("the model that fits best has %v, so the next best was taken; let the rig settle, and check that the inputs move every slow mode", passedOver))
-	}
-	if out.Doubts, out.Bound, out.Verdict = append(out.Doubts, doubts...), result.Number(bound), result.Doubtful; doubts == nil {
+	if out.Doubts, out.Bound, out.Verdict = append(out.Doubts, judged.Doubts...), result.Number(judged.Bound), result.Doubtful; judged.Doubts == nil {
 		out.Verdict = result.Trusted
 	}
-	model, c := &out.Model, fit.Cleaning
-	model.Delays, model.Fit, model.Horizon = e.DeadTimes(), trace.Fit, trace.Horizon
-	if given := s.Spec.Controller.Delay; given != nil {
-		model.Delays = slices.Repeat([]float64{*given}, len(s.inputs))
-	}
-	model.Delay = slices.Min(model.Delays)
-	out.Cleaning = &result.Cleaning{Rows: c.Rows, MissingInputs: c.MissingInputs, Gaps: c.Gaps, Jitter: c.Jitter}
-	for i := range s.sensors {
-		out.Cleaning.Wild, out.Cleaning.Missing = out.Cleaning.Wild+len(c.Wild[i]), out.Cleaning.Missing+c.Missing[i]
-	}
-	parallel.Do(
-		func() { addLog(&out.Evidence, trace, c.Wild) },
-		func() { addResponses(&out.Evidence, d, known.Plausible) },
-		func() { addTrials(&out.Evidence, d, out.Law, fit.SensorScales) },
-	)
-	if s.Spec.Plant == nil {
-		return out, nil
-	}
-	truth, err := s.truePlant(cmp.Or(s.Spec.Plant.Dt, fit.Dt))
-	if err != nil {
-		return nil, err
-	}
-	if math.Abs(truth.Dt/d.Plant.Dt-1) > 0.02 {
-		return nil, s.Spec.Errorf([]string{"plant", "dt"}, "plant.dt is %v, but the log's sample time is %.6g", s.Spec.Plant.Dt, fit.Dt)
-	}
-	excess := d.Excess(truth)
-	out.Excess, out.Stabilizing = result.Number(excess), new(!math.IsInf(excess, 1))
-	return out, nil
+	return out, s.score(out, c.Design, l.logs.Dt)
 }

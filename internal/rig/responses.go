@@ -17,34 +17,14 @@ import (
 // points is how many a response is drawn through.
 const points = 120
 
-// settling returns the samples that the closed loop's answers take.
-func settling(d *lqg.Design) int {
-	slowest := -1 / math.Log(matrix.SpectralRadius(d.Linear().Closed(d.Plant.Realized())))
-	if bounded := slowest > 0 && slowest < 1e4; !bounded {
-		slowest = 1e4
-	}
-	feedback, _ := d.Slowest()
-	return 20 + 2*d.Plant.Lag() + int(5*min(slowest, 3*feedback))
-}
-
-// stepLength returns the samples that show the plant's step response: until it
-// settles or, if it does not, for as long as the loop takes or until it has grown twentyfold.
-func stepLength(d *lqg.Design) int {
-	growth, closed := math.Log(matrix.SpectralRadius(d.Plant.A)), float64(settling(d))
-	if growth < -0.5/closed {
-		return 10 + d.Plant.Lag() + int(-5/growth)
-	}
-	return 10 + d.Plant.Lag() + int(min(closed, 3/max(growth, 1e-9)))
-}
-
 func angles(d *lqg.Design) []float64 {
-	return floats.LogSpan(make([]float64, 2*points), 0.3/float64(max(stepLength(d), settling(d))), math.Pi)
+	return floats.LogSpan(make([]float64, 2*points), 0.3/float64(max(d.StepLength(), d.Settling())), math.Pi)
 }
 
 // addResponses gives the model's step and frequency responses, and their range over
 // the plausible plants.
 func addResponses(e *result.Evidence, d *lqg.Design, plausible []sampled.Plant) {
-	length, thetas := stepLength(d), angles(d)
+	length, thetas := d.StepLength(), angles(d)
 	stride := 1 + length/points
 	times, frequencies := floats.Span(make([]float64, 1+length/stride), 0, float64(length/stride*stride)*d.Plant.Dt), floats.ScaleTo(make([]float64, len(thetas)), 1/d.Plant.Dt, thetas)
 	type response struct {

@@ -12,11 +12,14 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"rpi/internal/numeric/timeseries"
 	"rpi/internal/read/limit"
 	"rpi/internal/read/logfile"
 	"rpi/internal/read/spec"
 	"rpi/internal/read/textfile"
+	"rpi/internal/rig/clean"
 	"rpi/internal/rig/lqg"
 	"rpi/internal/rig/search"
 	"rpi/internal/write/result"
@@ -27,7 +30,9 @@ type Study struct {
 	Spec *spec.Spec
 
 	logs            []timeseries.Segment // nil for a known plant
+	validation      []timeseries.Segment // nil without one
 	sensors, inputs []string
+	ownLoad         bool // controller.load was left to rpi
 	track           []int
 }
 
@@ -56,8 +61,51 @@ func Load(ctx context.Context, doc spec.Document, methods spec.Methods) (*Study,
 			return nil, err
 		}
 		study.Spec.Warnings = append(study.Spec.Warnings, notes...)
+		study.addRest()
+		if err := study.readValidation(ctx); err != nil {
+			return nil, err
+		}
 	}
 	return study, study.findTracked()
+}
+
+// addRest puts rows before each log, in which the plant rests at its first readings under log.rest.
+// A state-space model needs some rows to begin with, and a process model only one.
+func (s *Study) addRest() {
+	rest, rows := s.Spec.Log.Rest, 40
+	if len(s.sensors)*len(s.inputs) == 1 {
+		rows = 1
+	}
+	for i, log := range s.logs {
+		if rest == nil {
+			break
+		}
+		before := func(all [][]float64, value func(j int) float64) (out [][]float64) {
+			for j, values := range all {
+				out = append(out, append(slices.Repeat([]float64{value(j)}, rows), values...))
+			}
+			return out
+		}
+		step := clean.SampleTime(log.T)
+		s.logs[i].T = append(floats.Span(make([]float64, rows+1), log.T[0]-float64(rows)*step, log.T[0])[:rows], log.T...)
+		s.logs[i].X, s.logs[i].U = before(log.X, func(j int) float64 { return log.X[j][0] }), before(log.U, func(j int) float64 { return rest[j] })
+	}
+}
+
+func (s *Study) readValidation(ctx context.Context) error {
+	path, columns := s.Spec.Log.Validate, s.Spec.Log.Columns(true)
+	if path == "" {
+		return nil
+	}
+	columns.From, columns.To = nil, nil // they are the first log's
+	logs, notes, err := logfile.ReadAll(ctx, []string{path}, columns)
+	if err != nil {
+		return err
+	} else if len(logs[0].X) != len(s.sensors) || len(logs[0].U) != len(s.inputs) {
+		return fmt.Errorf("%s has %d sensors and %d inputs, but the first log has %d and %d", path, len(logs[0].X), len(logs[0].U), len(s.sensors), len(s.inputs))
+	}
+	s.validation, s.Spec.Warnings = []timeseries.Segment{logs[0].Segment}, append(s.Spec.Warnings, notes...)
+	return nil
 }
 
 func (s *Study) findTracked() error {

@@ -7,12 +7,12 @@ import (
 	"rpi/internal/numeric/kernel"
 	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/clean"
-	"rpi/internal/rig/search"
+	"rpi/internal/rig/replay"
 	"rpi/internal/write/result"
 )
 
 // addLog thins a trace for its figures.
-func addLog(e *result.Evidence, t *search.Trace, wild [][]clean.Reading) {
+func addLog(e *result.Evidence, t *replay.Trace, wild [][]clean.Reading) {
 	line := func(values []float64) result.Line {
 		x, y := timeseries.Envelope(t.T, values, 500)
 		return result.Line{X: x, Y: y}
@@ -22,6 +22,9 @@ func addLog(e *result.Evidence, t *search.Trace, wild [][]clean.Reading) {
 	}
 	for i, y := range t.Y {
 		trace := result.SensorTrace{Logged: line(y), Predicted: line(t.Ahead[i]), Residual: line(t.Residuals[i]), Correlation: correlation(t.Residuals[i])}
+		if t.Free != nil {
+			trace.Simulated = line(t.Free[i])
+		}
 		isWild := map[int]bool{}
 		for _, w := range slices.SortedFunc(slices.Values(wild[i]), func(a, b clean.Reading) int { return a.Row - b.Row }) {
 			trace.Wild.X, trace.Wild.Y, isWild[w.Row] = append(trace.Wild.X, t.T[w.Row]), append(trace.Wild.Y, w.Value), true

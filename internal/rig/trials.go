@@ -10,27 +10,69 @@ import (
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/law"
-	"rpi/internal/rig/lqg"
+	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
 
 // addTrials runs the whole law on the model: a step of half its spread in each of the
 // first setpoints, and a step of the load at the first inputs. A sensor that is not
 // tracked has its setpoint moved with the operating point.
-func addTrials(e *result.Evidence, d *lqg.Design, l *result.Law, spreads []float64) {
+func addTrials(out *result.Design, c verdict.Controller, m verdict.Member, spreads []float64) {
 	const most = 2
-	sensors := d.Track
+	sensors := c.Track
 	if sensors == nil {
-		sensors = []int{floats.MaxIdx(floats.MulTo(make([]float64, len(spreads)), matrix.DiagonalOf(matrix.Rescale(spreads, d.Q, nil)), spreads))}
+		sensors = []int{floats.MaxIdx(floats.MulTo(make([]float64, len(spreads)), matrix.DiagonalOf(matrix.Rescale(spreads, c.Q, nil)), spreads))}
 	}
-	length := settling(d)
+	b := bench{c, law.Compile(c.Law), m, out.Range}
 	for _, i := range sensors[:min(most, len(sensors))] {
-		e.Trials = append(e.Trials, runTrial(d, l, length, result.Trial{Kind: result.SetpointTrial, Signal: i + 1, Size: rounded(spreads[i] / 2)}))
+		out.Evidence.Trials = append(out.Evidence.Trials, b.withinRange(result.Trial{Kind: result.SetpointTrial, Signal: i + 1, Size: spreads[i] / 2}).drawn())
 	}
-	for j := range min(most, len(l.U0)) {
-		size := rounded(cmp.Or(d.Load[j], d.Plant.Units[j]) / 2)
-		e.Trials = append(e.Trials, runTrial(d, l, length, result.Trial{Kind: result.LoadTrial, Signal: j + 1, Size: size}))
+	for j := range min(most, len(c.Law.U0)) {
+		out.Evidence.Trials = append(out.Evidence.Trials, b.withinRange(result.Trial{Kind: result.LoadTrial, Signal: j + 1, Size: cmp.Or(c.Load[j], c.Plant.Units[j]) / 2}).drawn())
 	}
+}
+
+// A bench is a law with the model to try it on, and the range of the log, if there is one.
+type bench struct {
+	verdict.Controller
+	program *law.Program
+	model   verdict.Member
+	covered *result.Range
+}
+
+// A run is a trial with all its samples, after some quiet ones.
+type run struct {
+	result.Trial
+	quiet           int
+	times           []float64
+	outputs, inputs [][]float64
+}
+
+// withinRange shortens a step until the signals stay where the log has been, as the model says nothing beyond.
+func (b bench) withinRange(trial result.Trial) (r run) {
+	const mostTries = 8
+	for range mostTries {
+		trial.Size = rounded(trial.Size)
+		if r = b.run(trial, b.Settling()); b.covered == nil {
+			break
+		}
+		beyond := max(excursion(r.outputs, b.covered.Outputs), excursion(r.inputs, b.covered.Inputs))
+		if beyond <= 1 {
+			break
+		}
+		trial.Size *= min(0.6, max(0.8/beyond, 1e-3))
+	}
+	return r
+}
+
+// excursion returns how far some signals go, relative to the way from their start to their ends.
+func excursion(all [][]float64, ends [][2]float64) (most float64) {
+	for i, values := range all {
+		if start := values[0]; start > ends[i][0] && start < ends[i][1] {
+			most = max(most, (floats.Max(values)-start)/(ends[i][1]-start), (start-floats.Min(values))/(start-ends[i][0]))
+		}
+	}
+	return most
 }
 
 // rounded keeps one digit.
@@ -39,41 +81,44 @@ func rounded(v float64) float64 {
 	return short
 }
 
-func runTrial(d *lqg.Design, l *result.Law, length int, trial result.Trial) result.Trial {
-	s, controller, quiet := d.Plant.Realized(), law.Compile(l).New(), 1+length/20
-	x, times := make([]float64, s.A.RawMatrix().Rows), floats.Span(make([]float64, quiet+length), -float64(quiet)*d.Plant.Dt, float64(length-1)*d.Plant.Dt)
-	outputs, inputs := matrix.NewColumns(len(times), len(l.Y0)), matrix.NewColumns(len(times), len(l.U0))
-	for k := range times {
-		y, setpoints, load := matrix.Apply(s.C, x), slices.Clone(l.Y0), make([]float64, len(l.U0))
-		floats.Add(y, l.Y0)
-		if k >= quiet && trial.Kind == result.LoadTrial {
+func (b bench) run(trial result.Trial, length int) run {
+	l, plant, controller, r := b.Law, b.model.New(), b.program.New(), run{Trial: trial, quiet: 1 + length/20}
+	r.times = floats.Span(make([]float64, r.quiet+length), -float64(r.quiet)*b.Plant.Dt, float64(length-1)*b.Plant.Dt)
+	r.outputs, r.inputs = matrix.NewColumns(len(r.times), len(l.C)), matrix.NewColumns(len(r.times), len(l.U0))
+	y, felt, load, moved := slices.Clone(l.Y0), make([]float64, len(l.U0)), make([]float64, len(l.U0)), make([]float64, len(l.Y0))
+	setpoints := make([]float64, len(l.Track))
+	for k := range r.times {
+		if k == r.quiet && trial.Kind == result.LoadTrial {
 			load[trial.Signal-1] = trial.Size
-		} else if k >= quiet {
-			setpoints[trial.Signal-1] += trial.Size
+		} else if k == r.quiet {
+			moved[trial.Signal-1] = trial.Size
 		}
-		var r []float64
-		for i := range y {
-			if outputs[i][k] = y[i]; d.Track == nil {
-				y[i] -= setpoints[i] - l.Y0[i]
+		for i, v := range plant.Read() {
+			if r.outputs[i][k], y[i] = v, v; l.Track == nil {
+				y[i] -= moved[i]
 			}
 		}
-		for _, i := range d.Track {
-			r = append(r, setpoints[i])
+		for i, sensor := range l.Track {
+			setpoints[i] = l.Y0[sensor-1] + moved[sensor-1]
 		}
-		given, _ := controller.Step(y, r)
-		for j, u := range given {
-			inputs[j][k], load[j] = u, load[j]+u-l.U0[j]
+		u, _ := controller.Step(y, setpoints)
+		for j, v := range u {
+			r.inputs[j][k] = v
 		}
-		x = matrix.Apply(s.A, x)
-		floats.Add(x, matrix.Apply(s.B, load))
+		plant.Drive(floats.AddTo(felt, u, load), nil)
 	}
+	return r
+}
+
+// drawn thins the samples for a figure.
+func (r run) drawn() result.Trial {
 	lines := func(all [][]float64) (out []result.Line) {
 		for _, values := range all {
-			x, y := timeseries.Envelope(times, values, points)
+			x, y := timeseries.Envelope(r.times, values, points)
 			out = append(out, result.Line{X: x, Y: y})
 		}
 		return out
 	}
-	trial.Outputs, trial.Inputs = lines(outputs), lines(inputs)
-	return trial
+	r.Outputs, r.Inputs = lines(r.outputs), lines(r.inputs)
+	return r.Trial
 }

@@ -1,100 +1,102 @@
-// Record prints the record of rpi design and of iterate's verdict on simulated
-// rigs, for docs/findings.md: record [flags] RPI
+// Record prints the records of rpi design on simulated hardware, for docs/findings.md:
+// record [flags] RPI rigs|machines|experiments
 package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"flag"
 	"fmt"
+	"iter"
 	"log"
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
-
-	"rpi/internal/rig/proving"
+	"unicode/utf8"
 )
 
 type options struct {
 	binary, only, keep string
-	firstSeed          uint64
+	firstSeed, seeds   uint64
 	verbose            bool
-}
-
-// A set is the logs behind some rows of the table.
-type set struct {
-	name       string
-	kinds      []proving.Kind
-	conditions []proving.Condition
-	seeds      uint64
 }
 
 func main() {
 	var o options
-	flag.Uint64Var(&o.firstSeed, "seed", 2000, "the first seed; lower ones served to tune")
-	flag.StringVar(&o.only, "only", "", "run only the trials whose command, set and name match this `pattern`")
+	flag.Uint64Var(&o.firstSeed, "seed", 3000, "the first seed; lower ones served to tune")
+	flag.Uint64Var(&o.seeds, "seeds", 0, "how many, in place of the record's own number")
+	flag.StringVar(&o.only, "only", "", "run only the trials whose name matches this `pattern`")
 	flag.StringVar(&o.keep, "keep", "", "only write each trial's log and spec below this `folder`")
 	flag.BoolVar(&o.verbose, "v", false, "list every trial")
 	flag.Parse()
-	if o.binary = flag.Arg(0); o.binary == "" {
-		log.Fatal("usage: record [flags] RPI")
+	o.binary = flag.Arg(0)
+	record := map[string]func(){"rigs": o.rigs, "machines": o.machines, "experiments": o.experiments}[flag.Arg(1)]
+	if record == nil {
+		log.Fatal("usage: record [flags] RPI rigs|machines|experiments")
 	}
-	usual, poor := set{"usual", proving.Kinds(), proving.Usual(), 3}, set{"poor", proving.Kinds(), proving.Poor(), 6}
-	// No controller catches a pendulum that has fallen for a long dead time.
-	steady := slices.DeleteFunc(proving.Kinds(), func(k proving.Kind) bool { return k.Name == "cart" })
-	fmt.Printf("  %-8s %-8s %5s %8s %9s %11s %8s %17s %20s\n", "command", "logs", "count", "refused", "unstable", "within 1 %", "trusted", "trusted, unstable", "trusted, within 10 %")
-	for _, s := range []set{usual, poor, {"awkward", steady, proving.Awkward(), 2}, {"random", []proving.Kind{proving.Random()}, proving.Usual(), 6}} {
-		o.row("design", s)
-	}
-	for _, s := range []set{usual, poor, {"plain", proving.Kinds(), proving.Usual()[:1], 10}} {
-		o.row("iterate", s)
-	}
+	record()
 }
 
-func (o options) row(command string, s set) {
-	var tally proving.Tally
-	pattern := regexp.MustCompile(o.only)
-	for _, kind := range s.kinds {
-		for _, c := range s.conditions {
-			for seed := o.firstSeed; seed < o.firstSeed+s.seeds; seed++ {
-				if name := fmt.Sprintf("%s %s: %s, %s, seed %d", command, s.name, kind.Name, c.Name, seed); pattern.MatchString(name) {
-					trial, err := proving.Play(kind, c, seed)
-					if err == nil {
-						err = o.run(command, trial, &tally)
-					}
-					if err != nil {
-						log.Fatalf("%s: %v", name, err)
-					}
-				}
+// each yields the seeds of a record.
+func (o options) each(usual uint64) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		for i := range cmp.Or(o.seeds, usual) {
+			if !yield(o.firstSeed + i) {
+				return
 			}
 		}
 	}
-	if t := tally; t.Logs > 0 {
-		within1, within10 := strconv.Itoa(t.Within1), strconv.Itoa(t.TrustedWithin10)
-		if command == "iterate" { // its claim is about another cost
-			within1, within10 = "-", "-"
-		}
-		fmt.Printf("  %-8s %-8s %5d %8d %9d %11s %8d %17d %20s\n", command, s.name, t.Logs, t.Refused, t.Unstable, within1, t.Trusted, t.TrustedUnstable, within10)
+}
+
+func (o options) wants(name string) bool { return regexp.MustCompile(o.only).MatchString(name) }
+
+func (o options) keptAt(name string) string {
+	folder := filepath.Join(o.keep, strings.NewReplacer(", ", "-", " ", "-").Replace(name))
+	check(name, os.MkdirAll(folder, 0o777))
+	return folder
+}
+
+func (o options) list(format string, args ...any) {
+	if o.verbose {
+		fmt.Printf(format+"\n", args...)
 	}
 }
 
-func (o options) run(command string, trial *proving.Trial, tally *proving.Tally) error {
-	if o.keep != "" {
-		folder := filepath.Join(o.keep, strings.NewReplacer(", ", "-", " ", "-").Replace(trial.Name))
-		trial.Truth.BestCost = trial.Truth.Cost(trial.Truth.Best())
-		truth, err := json.Marshal(trial.Truth)
-		if err = cmp.Or(err, os.MkdirAll(folder, 0o777)); err == nil {
-			_, err = trial.Write(folder)
+func check(name string, err error) {
+	if err != nil {
+		log.Fatalf("%s: %v", name, err)
+	}
+}
+
+// A table counts, for each of some rows and for all, how often each column holds.
+type table struct {
+	columns []string
+	rows    []string
+	counts  map[string][]int
+}
+
+func (t *table) add(row string, holds ...bool) {
+	if t.counts == nil {
+		t.counts = map[string][]int{"all": make([]int, len(holds))}
+	}
+	if t.counts[row] == nil {
+		t.rows, t.counts[row] = append(t.rows, row), make([]int, len(holds))
+	}
+	for i, yes := range holds {
+		if yes {
+			t.counts[row][i]++
+			t.counts["all"][i]++
 		}
-		return cmp.Or(err, os.WriteFile(filepath.Join(folder, "truth.json"), truth, 0o600))
 	}
-	out, err := trial.Run(o.binary, command)
-	if tally.Add(out); o.verbose {
-		fmt.Printf("%-38s excess %8.2g  order %2d of %2d  delay %5.2f  %4d ms  %.150s\n", trial.Name, out.Excess, out.Order, len(trial.Truth.A), out.Delay,
-			out.Took.Milliseconds(), out.Refusal+strings.Join(out.Doubts, " | "))
+}
+
+func (t *table) print() {
+	fmt.Printf("  %-20s %s\n", "", strings.Join(t.columns, "  "))
+	for _, row := range append(t.rows, "all") {
+		var cells []string
+		for i, count := range t.counts[row] {
+			cells = append(cells, fmt.Sprintf("%*d", utf8.RuneCountInString(t.columns[i]), count))
+		}
+		fmt.Printf("  %-20s %s\n", row, strings.Join(cells, "  "))
 	}
-	return err
 }

@@ -27,6 +27,10 @@ type Plant struct {
 	Delays     []int
 	Noise
 
+	// Shift adds Shift·u of the sample before to the readings, whatever the dead time, as a
+	// heater's current does to its own sensor. It may be nil.
+	Shift *mat.Dense
+
 	// Units are typical sizes of the inputs. They scale the states of a delay line.
 	Units []float64
 }
@@ -42,7 +46,12 @@ func (p Plant) Dims() (n, m, sensors int) {
 }
 
 // Lag returns the length of the delay line.
-func (p Plant) Lag() int { return slices.Max(p.Delays) }
+func (p Plant) Lag() int {
+	if p.Shift != nil {
+		return max(1, slices.Max(p.Delays))
+	}
+	return slices.Max(p.Delays)
+}
 
 // Discretize returns ẋ = Ax + Bu(t − delay), y = Cx, sampled exactly. It has no noise.
 func Discretize(a, b, c *mat.Dense, dt, delay float64) Plant {
@@ -132,18 +141,6 @@ func (p Plant) Slowed(r int) Plant {
 	return out
 }
 
-// Blurred returns the plant with each input spread over two samples, which makes it
-// half a sample later. It has one more state for each input.
-func (p Plant) Blurred() Plant {
-	n, m, sensors := p.Dims()
-	out, half := p, func(a *mat.Dense) *mat.Dense { return matrix.Rescale(nil, matrix.Scale(0.5, a), p.Units) }
-	out.A = matrix.Blocks(p.A, half(p.B), matrix.Zeros(m, n), matrix.Zeros(m, m))
-	out.B = matrix.Above(matrix.Scale(0.5, p.B), matrix.Diagonal(matrix.Reciprocals(p.Units)))
-	out.C, out.D = matrix.Beside(p.C, half(p.D)), matrix.Scale(0.5, p.D)
-	out.W, out.S = matrix.Padded(p.W, n+m, n+m), matrix.Padded(p.S, n+m, sensors)
-	return out
-}
-
 // A System is x⁺ = Ax + Bu + w, y = Cx + e.
 type System struct {
 	A, B, C *mat.Dense
@@ -174,6 +171,10 @@ func (p Plant) Realized() System {
 			matrix.Place(s.B, 0, j, push)
 		}
 	}
+	if p.Shift != nil {
+		newest := matrix.Block(s.C, 0, n, sensors, m)
+		newest.Add(newest, matrix.Rescale(nil, p.Shift, p.Units))
+	}
 	return s
 }
 
@@ -201,4 +202,30 @@ func (p Plant) WithLag(sensor, input int, gain, share float64) Plant {
 	p.B.Set(n, input, share/p.Units[input])
 	p.C.Set(sensor, n, gain*p.Units[input])
 	return p
+}
+
+// Scaled returns the plant with a factor on the effect of its inputs.
+func (p Plant) Scaled(factor float64) Plant {
+	p.B, p.D = matrix.Scale(factor, p.B), matrix.Scale(factor, p.D)
+	return p
+}
+
+// Delayed returns the plant with its inputs later by a share of a sample. It has one more state for each input.
+func (p Plant) Delayed(share float64) Plant {
+	n, m, sensors := p.Dims()
+	out, late := p, func(a *mat.Dense) *mat.Dense { return matrix.Rescale(nil, matrix.Scale(share, a), p.Units) }
+	out.A = matrix.Blocks(p.A, late(p.B), matrix.Zeros(m, n), matrix.Zeros(m, m))
+	out.B = matrix.Above(matrix.Scale(1-share, p.B), matrix.Diagonal(matrix.Reciprocals(p.Units)))
+	out.C, out.D = matrix.Beside(p.C, late(p.D)), matrix.Scale(1-share, p.D)
+	out.W, out.S = matrix.Padded(p.W, n+m, n+m), matrix.Padded(p.S, n+m, sensors)
+	return out
+}
+
+// KalmanGain returns that of the predictor for the plant's own noise, or nil if there is none.
+func (p Plant) KalmanGain() *mat.Dense {
+	filter, err := System{A: p.A, C: p.C, Noise: p.Noise}.Filtering().Solve()
+	if err != nil || matrix.Norm(p.W) == 0 {
+		return nil
+	}
+	return matrix.T(filter.K)
 }

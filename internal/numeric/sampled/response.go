@@ -39,6 +39,9 @@ func (p Plant) Frequency() func(theta float64) matrix.Complex {
 		for i, row := range g {
 			for j, delay := range p.Delays {
 				row[j] = (row[j] + complex(p.D.At(i, j), 0)) * cmplx.Rect(1, -theta*float64(delay))
+				if p.Shift != nil {
+					row[j] += cmplx.Rect(p.Shift.At(i, j), -theta)
+				}
 			}
 		}
 		return g
@@ -59,6 +62,9 @@ func (p Plant) Step(count, stride int) []*mat.Dense {
 			}
 		}
 		responses[k] = matrix.Add(matrix.Mul(slow.C, x), matrix.Rescale(nil, slow.D, arrived))
+		if k > 0 && p.Shift != nil {
+			responses[k].Add(responses[k], p.Shift)
+		}
 		x = matrix.Add(matrix.Mul(slow.A, x), matrix.Rescale(nil, slow.B, arrived))
 	}
 	return responses

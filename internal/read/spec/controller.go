@@ -112,8 +112,8 @@ func tracked() form[[]string] {
 	return as
 }
 
-// safe is a value for each input, or one for all.
-func (s *Spec) safe(f field) []float64 {
+// forEachInput is a value for each input, or one for all.
+func (s *Spec) forEachInput(f field) []float64 {
 	if f.present() && f.kind == scalar && (!strings.ContainsAny(f.text, " [") || f.isLone()) {
 		return slices.Repeat([]float64{f.number(0, "", func(float64) bool { return true })}, max(1, s.Inputs))
 	}

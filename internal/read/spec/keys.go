@@ -56,7 +56,8 @@ func (s *Spec) controllerKeys(ctx Context) key {
 		bind("limits", &c.Limits, ends(&s.Inputs, "input"), "The least and the most of each input."),
 		bind("rate", &c.Rate, perSignal(&s.Inputs, "inputs"), "The most change of each input in a unit of time."),
 		bind("valid", &c.Valid, ends(&s.Outputs, "sensor"), "The least and the most that each sensor can read; a reading outside counts as lost."),
-		bind("safe", &c.Safe, vector(s.safe), "The inputs to give once a sensor stays lost."),
+		bind("safe", &c.Safe, vector(s.forEachInput), "The inputs to give once a sensor stays lost."),
+		bind("curves", &c.Linear, unlessZero(either("auto", "none")), "Whether to look for curves, friction and play, and to undo them."),
 	).checkedBy(func(f field) { s.checkController(f, ctx) })
 }
 
@@ -135,6 +136,8 @@ func (s *Spec) logKeys(ctx Context) key {
 		bind("table", &l.Table, column(), "The sheet of a workbook, or the matrix of a .mat or .npz whose columns go by number."),
 		bind("from", &l.From, instant(), "The time of the first row to keep; for clock times, in seconds from the first row."),
 		bind("to", &l.To, instant(), "The time of the last row to keep."),
+		bind("rest", &l.Rest, vector(s.forEachInput), "For design: the inputs before the first row, under which the plant had settled.").onlyFor(Design|Solve|Simulate),
+		bind("validate", &l.Validate, file(ctx.folder), "For design: a second log with the same columns, which only judges the model.").onlyFor(Design|Solve|Simulate),
 		bind("hold", &l.Hold, optionalFlag(), "Whether inputs keep their value until the next sample; by default the data decides."),
 		bind("offset", &l.Offset, s.operatingPoint(), "The operating point to subtract: none, mean, or {x: […], u: […]}."),
 	).writtenIf(s.Log != nil).checkedBy(func(f field) { s.checkLog(f, l) })

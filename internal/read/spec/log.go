@@ -110,6 +110,9 @@ func (s *Spec) Files() []string {
 	if s.Log == nil {
 		return nil
 	}
+	if s.Log.Validate != "" {
+		return append(slices.Clip(s.Log.Files), s.Log.Validate)
+	}
 	return s.Log.Files
 }
 
@@ -121,4 +124,15 @@ func (l *Log) Columns(sensors bool) logfile.Columns {
 		columns.States = l.Outputs
 	}
 	return columns
+}
+
+// file is one path, or none.
+func file(folder string) form[string] {
+	read := func(f field) (path string) {
+		if f.present() {
+			path, _ = f.path()
+		}
+		return path
+	}
+	return unlessZero(form[string]{read, func(path string) string { return strconv.Quote(relativePath(folder, path)) }, textSchema()})
 }

@@ -123,8 +123,10 @@ type Log struct {
 	Outputs        []string
 	Dt             float64 // in place of Time
 	Table          string
-	From, To       *float64 // nil for the ends of the log
-	Hold           *bool    // nil to let the data decide
+	From, To       *float64  // nil for the ends of the log
+	Rest           []float64 // the inputs before the first row, under which the plant had settled
+	Validate       string    // a second log, which only judges the model
+	Hold           *bool     // nil to let the data decide
 	Offset         OperatingPoint
 }
 
@@ -144,6 +146,7 @@ type Controller struct {
 	Limits [][2]float64
 	Rate   []float64 // for ForEach, in a unit of time
 	Valid  [][2]float64
+	Linear bool // curves: none
 	Safe   []float64
 }
 

@@ -44,7 +44,7 @@ func TestPlantedFaultsAreFoundAndNoOthers(t *testing.T) {
 func TestLostRowsKeepTheirPlace(t *testing.T) {
 	s := lag(500, 0)
 	s.T, s.X[0], s.U[0] = slices.Delete(s.T, 200, 203), slices.Delete(s.X[0], 200, 203), slices.Delete(s.U[0], 200, 203)
-	if logs := testkit.Must(cleaned(t, s)); logs.Len() != 500 || logs.Cleaning.Gaps != 1 || logs.Dt != 1 || logs.Known[201] {
+	if logs := testkit.Must(cleaned(t, s)); logs.Len() != 500 || logs.Cleaning.Gaps != 1 || logs.Dt != 1 || !math.IsNaN(logs.Y[0][201]) {
 		t.Errorf("%d rows of %v, with %+v", logs.Len(), logs.Dt, logs.Cleaning)
 	}
 }

@@ -49,6 +49,7 @@ func prepare(logs []timeseries.Segment, opts Signals) (*Record, error) {
 		return nil, err
 	}
 	parallel.For(p, r.markGross)
+	r.bridgeSteadyInputs()
 	if opts.Smooth {
 		r.smoothInputs()
 	}
@@ -57,7 +58,7 @@ func prepare(logs []timeseries.Segment, opts Signals) (*Record, error) {
 	}
 	var constant int
 	if r.UUnit, constant = Standardize(r.U); constant >= 0 {
-		return nil, Unusable("the input %s never moves; give it random steps of its own, or leave it out", textfile.Quote(opts.Inputs[constant]))
+		return nil, Unusable("the input %s never moves; give it random steps of its own, or leave it out. If the log starts with its step, say with --rest what it was before", textfile.Quote(opts.Inputs[constant]))
 	}
 	if r.YUnit, constant = Standardize(r.Y); constant >= 0 {
 		return nil, Unusable("the sensor %s is dead: its reading never changes; check its wiring, or leave it out", textfile.Quote(opts.Sensors[constant]))

@@ -199,3 +199,27 @@ func (r *Record) missing(row int) (mask uint) {
 	}
 	return mask
 }
+
+// bridgeSteadyInputs takes steps that are the same on both sides of a short gap to have held within it.
+func (r *Record) bridgeSteadyInputs() {
+	if !timeseries.IsStaircase(r.U) {
+		return
+	}
+	for k, last := 0, -1; k < r.Len(); k++ {
+		if !r.Known[k] {
+			continue
+		}
+		if last >= 0 && k-last <= LongestBridge+1 && !slices.ContainsFunc(r.U, func(u []float64) bool { return u[k] != u[last] }) {
+			for ; last < k; last++ {
+				r.Known[last] = true
+			}
+		}
+		last = k
+	}
+}
+
+// Restore returns standard values, one for each signal, in the log's units.
+func (u Units) Restore(values []float64) []float64 {
+	out := floats.MulTo(make([]float64, len(values)), values, u.Scale)
+	return floats.AddTo(out, out, u.Mean)
+}

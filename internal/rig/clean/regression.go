@@ -52,7 +52,7 @@ func longestLag(terms []Term) int {
 // Regress factors the terms over about that many rows, with the filled readings in place of the missing. It
 // leaves out the rows that lack a reading of their own, if most have all.
 func (r *Record) Regress(filled [][]float64, terms []Term, rows int) *Regression {
-	spans := r.Liveliest(chopped(r.bridged(), longestLag(terms)), rows)
+	spans := r.Liveliest(chopped(r.Bridged(), longestLag(terms)), rows)
 	var whole []Span
 	for _, s := range spans {
 		for _, part := range stretches(s.To-s.From, 0, func(k int) bool { return r.missing(s.From+k) == 0 }) {

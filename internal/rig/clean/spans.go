@@ -47,14 +47,14 @@ func stretches(length, bridge int, good func(row int) bool) []Span {
 // seen reports whether a row has its inputs and some reading.
 func (r *Record) seen(row int) bool { return r.Known[row] && r.missing(row) != 1<<len(r.Y)-1 }
 
-// bridged returns the stretches that only short gaps interrupt.
-func (r *Record) bridged() []Span { return stretches(r.Len(), LongestBridge, r.seen) }
+// Bridged returns the stretches that only short gaps interrupt.
+func (r *Record) Bridged() []Span { return stretches(r.Len(), LongestBridge, r.seen) }
 
 // Spans returns the stretches whose inputs are known, from lead rows before each
 // on. A log that is split often still counts, since each has its own initial state.
 func (r *Record) Spans(lead int) []Span {
 	var all []Span
-	for _, b := range r.bridged() {
+	for _, b := range r.Bridged() {
 		for _, s := range stretches(b.To-b.From, 0, func(k int) bool { return r.Known[b.From+k] }) {
 			all = append(all, Span{b.From + s.From, b.From + s.To})
 		}

@@ -31,12 +31,15 @@ type Survey struct {
 
 	// Instant is a sensor that moves with the inputs of its own row, or −1.
 	Instant int
+
+	// Shift is by how much the inputs of a row then move its readings, in standard units.
+	Shift *mat.Dense
 }
 
 // TypicalRows returns about how many rows a regression can have, and how long its
 // lags may be.
 func (r *Record) TypicalRows() (rows, longestLag int) {
-	spans := r.bridged()
+	spans := r.Bridged()
 	for _, s := range spans {
 		longestLag += (s.To - s.From) * (s.To - s.From)
 	}
@@ -105,6 +108,7 @@ func (r *Record) Survey(filled [][]float64, mostRows int) Survey {
 		share, size := (without.At(i, i)-with.At(i, i))/before, matrix.Length(theta.RawRowView(i)[len(regressors)-m:])
 		if Significant(share*float64(freedom)/2, m) && share > suspect && (s.Feedback || size > 0.02) {
 			s.Instant = i
+			s.Shift = matrix.Clone(matrix.Block(theta, 0, len(regressors)-m, p, m))
 		}
 	}
 	return s

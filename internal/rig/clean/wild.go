@@ -151,7 +151,7 @@ func (r *Record) newSmoother(filled [][]float64, delays []int) *smoother {
 // these in which an input changed unseen.
 func (r *Record) usableRows(lags int) []bool {
 	usable := make([]bool, r.Len())
-	for _, s := range r.bridged() {
+	for _, s := range r.Bridged() {
 		for k, since := s.From, 0; k < s.To; k++ {
 			if since++; k > s.From && !r.Known[k-1] && slices.ContainsFunc(r.U, func(u []float64) bool { return u[k] != u[k-1] }) {
 				since = 0
@@ -264,4 +264,12 @@ func (r *Record) clean(ctx context.Context) ([][]float64, Survey) {
 		found = r.Survey(filled, RegressionRows)
 	}
 	return filled, found
+}
+
+// Quantum returns the least step of a sensor in standard units, or 0 if it has too few levels to tell.
+func (r *Record) Quantum(sensor int) float64 {
+	if step := quantum(r.Y[sensor]); step < 1 {
+		return step
+	}
+	return 0
 }

@@ -5,7 +5,6 @@ package law
 
 import (
 	_ "embed"
-	"slices"
 	"strings"
 	"text/template"
 
@@ -80,30 +79,18 @@ type Statement struct {
 	Then, Else []Statement
 }
 
-// parts is what law.tmpl asks of a law.
-type parts struct {
-	*result.Law
-	Lag    int
-	Direct bool // an input shows in the sample in which it arrives
-	Spare  bool // there are more inputs than setpoints
-}
-
 // Compile returns the program of a law whose shapes fit.
 func Compile(l *result.Law) *Program {
 	if l.Rest == nil { // it was stored in format 1
 		l = WithRest(l)
 	}
-	p := parts{Law: l, Lag: slices.Max(l.Delays), Direct: isNonzero(l.D), Spare: len(l.Track) < len(l.U0)}
+	p := partsOf(l)
 	var source strings.Builder
 	source.WriteString("package law\n")
 	if err := template.Must(template.New("law").Parse(description)).Execute(&source, p); err != nil {
 		panic(err) // the description is part of this package
 	}
 	return parse(source.String(), symbols(p))
-}
-
-func isNonzero(a result.Matrix) bool {
-	return slices.ContainsFunc(slices.Concat(a...), func(v float64) bool { return v != 0 })
 }
 
 // A Footprint is what a step takes in single precision, with whole numbers of 16 bits.

@@ -20,7 +20,15 @@ type settled struct{ stateY, stateU, sumsY, sumsU result.Matrix }
 func observer(l *result.Law) (f, g *mat.Dense) {
 	correct := matrix.FromRows(l.L)
 	return matrix.Shift(matrix.Sub(matrix.FromRows(l.Change), matrix.Mul(correct, matrix.FromRows(l.C))), 1),
-		matrix.Sub(matrix.FromRows(l.B), matrix.Mul(correct, matrix.FromRows(l.D)))
+		matrix.Sub(matrix.FromRows(l.B), matrix.Mul(correct, feedthrough(l)))
+}
+
+// feedthrough returns what constant inputs add to the readings beside the state.
+func feedthrough(l *result.Law) *mat.Dense {
+	if l.Shift == nil {
+		return matrix.FromRows(l.D)
+	}
+	return matrix.Add(matrix.FromRows(l.D), matrix.FromRows(l.Shift))
 }
 
 // steadyEstimate solves x = Fx + Ly + Gu. The observer of a design is stable.
@@ -62,7 +70,7 @@ func settle(l *result.Law) settled {
 // plant that integrates. Inputs that hardly move any sensor at rest are left at the operating point.
 func WithRest(l *result.Law) *result.Law {
 	const least, looked = 0.01, 300
-	out, sense, direct := *l, matrix.FromRows(l.C), matrix.FromRows(l.D)
+	out, sense, direct := *l, matrix.FromRows(l.C), feedthrough(l)
 	perY, perU := steadyEstimate(l)
 	ey, eu := matrix.Shift(matrix.Scale(-1, matrix.Mul(sense, perY)), 1), matrix.Add(matrix.Mul(sense, perU), direct)
 

@@ -59,6 +59,14 @@ func symbols(l parts) []*Variable {
 	t.signals(l)
 	t.bounds(l)
 	t.observer(l)
+	if l.Curved {
+		note := "The tables that undo the plant's curves."
+		for name, curve := range l.Shaping.Tables() {
+			t.vector(name+"_x", note, curve.X...)
+			t.vector(name+"_y", "", curve.Y...)
+			note = ""
+		}
+	}
 	return t
 }
 
@@ -128,6 +136,7 @@ func (t *table) observer(l parts) {
 	t.matrix("drive", "", l.B)
 	t.matrix("sense", "", l.C)
 	t.matrix("direct", "", l.D)
+	t.matrix("shift", "", onLine(l.Shift))
 	t.matrix("correct", "The gains of the observer and of the regulator.", l.L)
 	t.matrix("gain", "", l.K)
 	t.matrix("gain_past", "", onLine(l.KPast))

@@ -19,6 +19,9 @@ func (d *Design) Law(y0, u0 []float64) *result.Law {
 		Change: matrix.Rows(matrix.Shift(p.A, -1)), B: matrix.Rows(p.B), C: matrix.Rows(p.C), D: matrix.Rows(p.D),
 		L: matrix.Rows(matrix.Block(d.L, 0, 0, n, len(y0))), K: matrix.Rows(matrix.Block(gain, 0, 0, m, n)),
 	}
+	if p.Shift != nil {
+		l.Shift = matrix.Rows(p.Shift)
+	}
 	if size > n {
 		perUnit := slices.Repeat(matrix.Reciprocals(p.Units), p.Lag())
 		l.KPast = matrix.Rows(matrix.Rescale(nil, matrix.Mul(gain, matrix.Block(d.system.A, 0, n, size, size-n)), perUnit))

@@ -66,3 +66,23 @@ func (d *Design) Slowest() (tracking, regulating float64) {
 	of := func(o *riccati.Optimum) float64 { return -1 / math.Log(cmplx.Abs(o.Poles[0])) }
 	return of(d.control), of(cmp.Or(d.regulator, d.control))
 }
+
+// Settling returns the samples that the closed loop's answers take.
+func (d *Design) Settling() int {
+	slowest := -1 / math.Log(matrix.SpectralRadius(d.Linear().Closed(d.Plant.Realized())))
+	if bounded := slowest > 0 && slowest < 1e4; !bounded {
+		slowest = 1e4
+	}
+	feedback, _ := d.Slowest()
+	return 20 + 2*d.Plant.Lag() + int(5*min(slowest, 3*feedback))
+}
+
+// StepLength returns the samples that show the plant's step response: until it
+// settles or, if it does not, for as long as the loop takes or until it has grown twentyfold.
+func (d *Design) StepLength() int {
+	growth, closed := math.Log(matrix.SpectralRadius(d.Plant.A)), float64(d.Settling())
+	if growth < -0.5/closed {
+		return 10 + d.Plant.Lag() + int(-5/growth)
+	}
+	return 10 + d.Plant.Lag() + int(min(closed, 3/max(growth, 1e-9)))
+}

@@ -179,3 +179,13 @@ func (l *Loop) crossing(i, group int, measure func(complex128) float64) (gain co
 	}
 	return slices.MinFunc(gains, func(a, b complex128) int { return cmp.Compare(math.Abs(measure(a)), math.Abs(measure(b))) }), high
 }
+
+// Sensitivity returns the peak of 1/|1 + L|, at any one input with the other loops closed.
+func (l *Loop) Sensitivity() (peak float64) {
+	for _, theta := range l.angles {
+		for _, gain := range l.Alone(theta) {
+			peak = max(peak, 1/cmplx.Abs(1+gain))
+		}
+	}
+	return peak
+}

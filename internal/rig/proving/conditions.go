@@ -3,7 +3,6 @@ package proving
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math"
@@ -76,7 +75,7 @@ type Trial struct {
 // Play makes a rig of a kind, and logs it under a condition.
 func Play(kind Kind, c Condition, seed uint64) (*Trial, error) {
 	random := func(purpose string) *rand.Rand {
-		return rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Append(nil, kind.Name, c.Name, purpose, seed))))
+		return seeded(kind.Name, c.Name, purpose, seed)
 	}
 	rng := random("constants")
 	rig := kind.make(func() float64 { return math.Exp(0.6*rng.Float64() - 0.3) }, rng)
@@ -173,15 +172,20 @@ func (t *Trial) spoil(c Condition, rng *rand.Rand) {
 
 // Write saves the log and its spec into a folder, and returns the path of the spec.
 func (t *Trial) Write(folder string) (string, error) {
+	return Write(folder, t.Log, fmt.Sprintf("cost: {Q: %v, R: %v}\ncontroller: {load: %v}\n", t.Truth.Q, t.Truth.R, t.load))
+}
+
+// Write saves a log and a spec for it into a folder, and returns the path of the spec. A row without a time is lost.
+func Write(folder string, log timeseries.Segment, spec string) (string, error) {
 	var text strings.Builder
 	text.WriteString("t")
-	for letter, count := range []int{len(t.Log.X), len(t.Log.U)} {
+	for letter, count := range []int{len(log.X), len(log.U)} {
 		for i := range count {
 			fmt.Fprintf(&text, ",%c%d", "xu"[letter], i+1)
 		}
 	}
-	series := t.Log.Series()
-	for k, time := range t.Log.T {
+	series := log.Series()
+	for k, time := range log.T {
 		if math.IsNaN(time) {
 			continue
 		}
@@ -190,7 +194,7 @@ func (t *Trial) Write(folder string) (string, error) {
 			fmt.Fprintf(&text, ",%.9g", values[k])
 		}
 	}
-	spec := fmt.Sprintf("cost: {Q: %v, R: %v}\ncontroller: {load: %v}\nlog: {file: log.csv}\n", t.Truth.Q, t.Truth.R, t.load)
+	spec += "log: {file: log.csv}\n"
 	path := filepath.Join(folder, "rig.yaml")
 	return path, errors.Join(os.WriteFile(filepath.Join(folder, "log.csv"), []byte(text.String()), 0o600), os.WriteFile(path, []byte(spec), 0o600))
 }

@@ -1,16 +1,9 @@
 package proving
 
 import (
-	"bytes"
-	"cmp"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"strings"
 	"time"
 )
 
@@ -20,6 +13,7 @@ type Outcome struct {
 	Trusted bool
 	Doubts  []string
 	Excess  float64 // +∞ if the loop is unstable
+	Curved  bool
 	Order   int
 	Delay   float64 // in samples
 	Took    time.Duration
@@ -41,18 +35,6 @@ func (t *Trial) Run(binary, command string) (Outcome, error) {
 
 // Run scores the answer to a command line against the truth.
 func (t Truth) Run(binary string, args ...string) (Outcome, error) {
-	if args = append(args, "--json"); args[0] == "design" {
-		args = append(args, "--no-plot")
-	}
-	start := time.Now()
-	output, err := exec.Command(binary, args...).Output()
-	o := Outcome{Took: time.Since(start)}
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok && bytes.Contains(exit.Stderr, []byte("rpi: ")) {
-		o.Refusal = strings.TrimSpace(string(exit.Stderr))
-		return o, nil
-	} else if ok {
-		return o, fmt.Errorf("%w: %s", err, exit.Stderr)
-	}
 	type judged struct {
 		Verdict string
 		Doubts  []string
@@ -61,34 +43,37 @@ func (t Truth) Run(binary string, args ...string) (Outcome, error) {
 		judged
 		Controller Linear
 		Model      struct {
-			Order int
-			Delay float64
+			Order  int
+			Curves []struct{}
+			Delay  float64
 		}
 		Runs []struct {
 			judged
 			K [][]float64
 		}
 	}
-	if err := cmp.Or(err, json.Unmarshal(output, &answer)); err != nil {
+	took, refusal, err := ask(&answer, binary, args)
+	o := Outcome{Took: took, Refusal: refusal}
+	if err != nil || refusal != "" {
 		return o, err
 	}
 	for _, run := range answer.Runs {
 		answer.judged, answer.Controller = run.judged, Static(run.K)
 	}
 	o.Trusted, o.Doubts, o.Excess = answer.Verdict == "trusted", answer.Doubts, t.Excess(answer.Controller)
-	o.Order, o.Delay = answer.Model.Order, answer.Model.Delay/t.Dt
+	o.Curved, o.Order, o.Delay = len(answer.Model.Curves) > 0, answer.Model.Order, answer.Model.Delay/t.Dt
 	return o, nil
 }
 
 // A Tally counts outcomes.
-type Tally struct{ Logs, Refused, Unstable, Within1, Trusted, TrustedUnstable, TrustedWithin10 int }
+type Tally struct{ Logs, Refused, Unstable, Within1, Curved, Trusted, TrustedUnstable, TrustedWithin10 int }
 
 // Add counts one more.
 func (t *Tally) Add(o Outcome) {
 	answered, unstable := o.Refusal == "", math.IsInf(o.Excess, 1)
 	for counter, happened := range map[*int]bool{
 		&t.Logs: true, &t.Refused: !answered, &t.Unstable: unstable, &t.Within1: answered && o.Excess <= 0.01,
-		&t.Trusted: o.Trusted, &t.TrustedUnstable: o.Trusted && unstable, &t.TrustedWithin10: o.Trusted && o.Excess <= 0.1,
+		&t.Curved: o.Curved, &t.Trusted: o.Trusted, &t.TrustedUnstable: o.Trusted && unstable, &t.TrustedWithin10: o.Trusted && o.Excess <= 0.1,
 	} {
 		if happened {
 			*counter++

@@ -42,8 +42,14 @@ func (f *Fit) Estimates(ctx context.Context) iter.Seq[*Estimate] {
 				}
 			}
 			m = f.All.Refine(ctx, m, math.Inf(1), mostSteps)
+			if f.noisy = 0; f.separates {
+				f.noisy = f.noiseStates(m)
+			}
 			e := &Estimate{Plant: f.Plant(m), Fit: f, Model: m}
-			if e.restState, e.Y0, e.U0 = equilibrium(f.All.Record, m); !yield(e) {
+			if e.restState, e.Y0, e.U0 = equilibrium(f.All.Record, m); f.shift != nil {
+				floats.Add(e.Y0, matrix.Apply(e.Plant.Shift, floats.SubTo(make([]float64, len(e.U0)), e.U0, f.All.UUnit.Mean)))
+			}
+			if !yield(e) {
 				return
 			}
 		}
@@ -55,12 +61,18 @@ func (f *Fit) Estimates(ctx context.Context) iter.Seq[*Estimate] {
 func (f *Fit) Plant(m *statespace.Model) sampled.Plant {
 	const finestSensor = 1e-5
 	y, perU := f.SensorScales, matrix.Reciprocals(f.InputScales)
+	a, b, c, l, v := f.separated(m, f.noisy)
+	var shift *mat.Dense
+	if f.shift != nil {
+		shift = matrix.Rescale(y, f.shift, perU)
+	}
 	return sampled.Plant{
-		Dt: f.Dt, Delays: f.All.Delays(m.Structure), Units: f.InputScales,
-		A: matrix.Clone(m.A()), B: matrix.Rescale(nil, m.B(), perU), C: matrix.Rescale(y, m.C(), nil), D: matrix.Rescale(y, m.D(), perU),
+		Shift: shift,
+		Dt:    f.Dt, Delays: f.All.Delays(m.Structure), Units: f.InputScales,
+		A: matrix.Clone(a), B: matrix.Rescale(nil, b, perU), C: matrix.Rescale(y, c, nil), D: matrix.Rescale(y, m.D(), perU),
 		Noise: sampled.Noise{
-			W: matrix.Propagate(m.L(), m.V), S: matrix.Rescale(nil, matrix.Mul(m.L(), m.V), y),
-			V: matrix.Rescale(y, matrix.Shift(m.V, finestSensor*finestSensor), y),
+			W: matrix.Propagate(l, m.V), S: matrix.Rescale(nil, matrix.Mul(l, m.V), y),
+			V: matrix.Rescale(y, matrix.Shift(v, finestSensor*finestSensor), y),
 		},
 	}
 }
@@ -85,12 +97,7 @@ func equilibrium(r *clean.Record, m *statespace.Model) (x0, y0, u0 []float64) {
 		copy(x0, mat.Col(nil, 0, point))
 		values = matrix.Apply(signals, append(mat.Col(nil, 0, point), 1))
 	}
-	return x0, restore(r.YUnit, values[:p]), restore(r.UUnit, values[p:])
-}
-
-func restore(u clean.Units, values []float64) []float64 {
-	out := floats.MulTo(make([]float64, len(values)), values, u.Scale)
-	return floats.AddTo(out, out, u.Mean)
+	return x0, r.YUnit.Restore(values[:p]), r.UUnit.Restore(values[p:])
 }
 
 // DeadTimes returns that of each input. One that straddles a sample has acted for

@@ -16,7 +16,7 @@ import (
 // it, also with one for each.
 func (f *Fit) find(ctx context.Context, r *clean.Record, filled [][]float64, opts Options) error {
 	fits := 0.0
-	s := search{Filled: filled, low: statespace.Structure{Order: 1}, high: statespace.Structure{Order: int(limit.Order), Halves: 2 * (clean.LongestDelay + 8)}, progress: func() {
+	s := search{Filled: filled, low: statespace.Structure{Order: 1}, high: statespace.Structure{Order: cmp.Or(opts.MostOrder, int(limit.Order)), Halves: 2 * (clean.LongestDelay + 8)}, progress: func() {
 		if fits++; opts.Progress != nil {
 			opts.Progress(fits / (fits + 8)) // their number is not known
 		}

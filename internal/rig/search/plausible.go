@@ -25,7 +25,11 @@ func (e *Estimate) Rivals() []sampled.Plant {
 	var plants []sampled.Plant
 	for _, m := range e.Fit.models {
 		if m.Structure != e.Model.Structure && m.Score < e.Fit.models[0].Score+statespace.Rivalry {
-			plants = append(plants, e.Fit.Plant(m))
+			own := *e.Fit
+			if own.separates {
+				own.noisy = own.noiseStates(m)
+			}
+			plants = append(plants, own.Plant(m))
 		}
 	}
 	return plants

@@ -1,16 +1,16 @@
 package search
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/numeric/kernel"
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
-	"rpi/internal/rig/statespace"
+	"rpi/internal/rig/replay"
 )
 
 // Predictor returns an L that serves from a cold start. The fit's own may hardly ever
@@ -19,13 +19,16 @@ import (
 // that predicts about as well as any, after a warm-up.
 func (e *Estimate) Predictor() *mat.Dense {
 	const warmUp, longest = 60, 1000
+	if n, _, sensors := e.Plant.Dims(); n < e.Model.Order { // the fit's own L has states of the noise
+		return cmp.Or(e.Plant.KalmanGain(), matrix.Zeros(n, sensors))
+	}
 	pr, m := e.Fit.All, e.Model
 	s, rest := pr.Spans[0], e.restState
 	s.To = min(s.To, s.From+longest)
 	coldError := func(l *mat.Dense) float64 {
 		cold := m.Clone()
 		matrix.Place(cold.L(), 0, 0, l)
-		errs := ahead(cold, pr.Walker(cold).Errors(s, rest), e.horizon())
+		errs := replay.Ahead(cold.A(), cold.C(), cold.L(), pr.Walker(cold).Errors(s, rest), e.horizon())
 		skipped := min(warmUp+e.horizon(), (s.To-s.From)/2)
 		return matrix.Norm(matrix.Block(errs, 0, skipped, m.Sensors(), s.To-s.From-skipped))
 	}
@@ -48,18 +51,4 @@ func (e *Estimate) Predictor() *mat.Dense {
 	return matrix.Rescale(nil, gains[best], matrix.Reciprocals(e.Fit.SensorScales))
 }
 
-// ahead returns the errors of predicting that many samples ahead, eₖ + Σ CAʲ⁻¹L·eₖ₋ⱼ,
-// from those of one.
-func ahead(m *statespace.Model, errs *mat.Dense, horizon int) *mat.Dense {
-	p, length := errs.Dims()
-	sum, gain := matrix.Clone(errs), m.L()
-	for lag := 1; lag < min(horizon, length); lag++ {
-		for i, weights := range matrix.Rows(matrix.Mul(m.C(), gain)) {
-			for j := range p {
-				kernel.AddScaled(sum.RawRowView(i)[lag:], weights[j], errs.RawRowView(j)[:length-lag])
-			}
-		}
-		gain = matrix.Mul(m.A(), gain)
-	}
-	return sum
-}
+func (e *Estimate) horizon() int { return replay.Horizon(e.Plant, e.Fit.Cleaning.Rows) }

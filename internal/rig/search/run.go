@@ -9,6 +9,10 @@ package search
 
 import (
 	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/rig/clean"
 	"rpi/internal/rig/statespace"
@@ -16,8 +20,9 @@ import (
 
 // Options hold what the user knows.
 type Options struct {
-	Order int      // 0 to find it
-	Delay *float64 // the dead time; nil to find it
+	Order     int      // 0 to find it
+	MostOrder int      // 0 for the limit
+	Delay     *float64 // the dead time; nil to find it
 
 	Progress func(done float64) // may be nil
 
@@ -36,13 +41,40 @@ type Fit struct {
 	All    *statespace.Problem // the search may have seen only a part
 	Survey clean.Survey
 	models []*statespace.Model
+
+	// If it separates the plant from its noise, each plant lacks so many states of its model.
+	separates bool
+	noisy     int
+
+	shift *mat.Dense // of the readings by the inputs of their row, in standard units, or nil
 }
 
 // Run fits models to the cleaned logs of one plant.
 func Run(ctx context.Context, logs *clean.Logs, opts Options) (*Fit, error) {
-	f := &Fit{Dt: logs.Dt, Cleaning: logs.Cleaning, SensorScales: logs.YUnit.Scale, InputScales: logs.UUnit.Scale, Survey: logs.Survey}
-	if err := f.find(ctx, logs.Record, logs.Filled, opts); err != nil {
+	f := &Fit{Dt: logs.Dt, Cleaning: logs.Cleaning, SensorScales: logs.YUnit.Scale, InputScales: logs.UUnit.Scale, Survey: logs.Survey, separates: !opts.everyState && opts.Order == 0}
+	record, filled := f.unshifted(logs)
+	if err := f.find(ctx, record, filled, opts); err != nil {
 		return nil, err
 	}
 	return f, nil
+}
+
+// unshifted returns the readings without what the inputs of their own row add to them.
+func (f *Fit) unshifted(logs *clean.Logs) (*clean.Record, [][]float64) {
+	if logs.Survey.Instant < 0 || logs.Survey.Feedback {
+		return logs.Record, logs.Filled
+	}
+	f.shift, f.Survey.Instant = logs.Survey.Shift, -1
+	without := func(all [][]float64) (out [][]float64) {
+		for i, y := range all {
+			out = append(out, slices.Clone(y))
+			for j, u := range logs.U {
+				floats.AddScaled(out[i], -f.shift.At(i, j), u)
+			}
+		}
+		return out
+	}
+	record := *logs.Record
+	record.Y = without(logs.Y)
+	return &record, without(logs.Filled)
 }

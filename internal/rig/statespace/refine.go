@@ -43,6 +43,10 @@ func (pr *Problem) Grade(m *Model, f Misfit) {
 	m.V = f.covariance()
 	m.Loss = f.Loss(m.V)
 	m.Score = m.Loss + crowding*(math.Log(rows)*parameters+2*starts) + 2*math.Log(1+float64(m.Halves)/2)
+
+	// On a long log of hardware every small flaw is significant. A state beyond the first few must also matter.
+	const few, leastShare = 6, 0.04
+	m.Score += leastShare * rows * float64(max(0, m.Order-max(few, 2*m.Sensors())))
 }
 
 // Refine minimizes the errors of prediction by Levenberg and Marquardt's method. It

@@ -4,33 +4,55 @@ import (
 	"math"
 	"math/bits"
 
+	"rpi/internal/numeric/parallel"
+	"rpi/internal/numeric/timeseries"
+	"rpi/internal/rig/clean"
+
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
-
-	"rpi/internal/rig/statespace"
 )
+
+// Excitation is what the inputs of some logs leave untried.
+type Excitation struct {
+	Feedback     bool
+	OnlyFeedback int // an input that has no excitation of its own, or −1
+	Holes        []Hole
+}
+
+// ExcitationOf takes the errors of some model's one-step predictions, which are NaN where there are none.
+func ExcitationOf(logs *clean.Logs, residuals [][]float64) (e Excitation) {
+	parallel.Do(
+		func() { e.Holes = holes(logs, logs.Liveliest(logs.Spans(0), 4*clean.SearchRows)) },
+		func() { e.OnlyFeedback = onlyFeedback(logs, residuals) },
+	)
+	e.Feedback = logs.Survey.Feedback
+	return e
+}
 
 // A Hole is a band of frequencies in which an input has next to no power. A model that fits
 // a few sines perfectly says nothing of a resonance between them, however sure it is.
 type Hole struct {
-	Input     int
-	Frequency float64 // in radians per unit of time
-	Energy    float64 // the input's sum of squares within the band, in its own units
+	Input    int
+	From, To float64 // in radians per unit of time
+	Energy   float64 // the input's sum of squares within the band, in its own units
 }
 
 // holes returns the bands in which an input and its changes both have under a hundredth of
-// their mean power. Steps leave none: the input fills the low bands, and its changes the rest.
-func holes(pr *statespace.Problem) (holes []Hole) {
+// their mean power.
+func holes(logs *clean.Logs, spans []clean.Span) (holes []Hole) {
 	const share, leastBins, width = 0.01, 8, 0.1
-	for j, u := range pr.U {
-		power, changes := spectra(pr, u)
+	for j, u := range logs.U {
+		if timeseries.IsStaircase([][]float64{u}) { // each step would set a resonance ringing
+			continue
+		}
+		power, changes := spectra(u, spans)
 		least, leastChange := share*stat.Mean(power, nil), share*stat.Mean(changes, nil)
 		for from, to := 0, leastBins; to <= len(power); from, to = to, to+max(leastBins, int(width*float64(to))) {
 			if stat.Mean(power[from:to], nil) < least && stat.Mean(changes[from:to], nil) < leastChange {
-				angle := math.Pi * float64(from+to) / float64(2*len(power))
-				holes = append(holes, Hole{j, angle / pr.Dt, floats.Sum(power[from:to]) * pr.UUnit.Scale[j] * pr.UUnit.Scale[j]})
+				perBin := math.Pi / float64(len(power)) / logs.Dt
+				holes = append(holes, Hole{j, float64(from) * perBin, float64(to) * perBin, floats.Sum(power[from:to]) * logs.UUnit.Scale[j] * logs.UUnit.Scale[j]})
 			}
 		}
 	}
@@ -38,9 +60,9 @@ func holes(pr *statespace.Problem) (holes []Hole) {
 }
 
 // spectra returns the energy in each bin of an input and of its changes, under Hann's window.
-func spectra(pr *statespace.Problem, u []float64) (power, changes []float64) {
+func spectra(u []float64, spans []clean.Span) (power, changes []float64) {
 	longest := 0
-	for _, s := range pr.Spans {
+	for _, s := range spans {
 		longest = max(longest, s.To-s.From)
 	}
 	length := 1 << bits.Len(uint(longest-1))
@@ -53,7 +75,7 @@ func spectra(pr *statespace.Problem, u []float64) (power, changes []float64) {
 		}
 		clear(padded)
 	}
-	for _, s := range pr.Spans {
+	for _, s := range spans {
 		part := padded[:copy(padded, u[s.From:s.To])]
 		floats.AddConst(-stat.Mean(part, nil), part)
 		add(power, part)

@@ -1,140 +1,209 @@
-// Package verdict judges a controller from the logs alone: it asks what the model leaves
-// unexplained, and how the loop would fare on every plant that the logs allow.
+// Package verdict judges a controller from the logs alone. It asks not whether the model has a flaw, as
+// that of any real machine has, but whether the flaw matters to this loop: the controller is tried on
+// an ensemble of all the plants that the logs allow, and trusted if it does well on each.
 package verdict
 
 import (
+	"cmp"
 	"fmt"
+	"iter"
 	"math"
-	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/parallel"
 	"rpi/internal/numeric/sampled"
-	"rpi/internal/read/textfile"
 	"rpi/internal/rig/clean"
 	"rpi/internal/rig/lqg"
+	"rpi/internal/write/result"
 )
 
-// Claim is the most by which a trusted controller's cost may pass the best, relative to it.
-const Claim = 0.1
+// What a trusted controller is held to.
+const (
+	// Claim is the most by which its cost may pass the best on a linear plant, relative to that.
+	Claim = 0.1
 
-// mostDistortion is the largest effect, relative to that of the inputs, that a model
-// may lack.
-const mostDistortion = 0.05
+	// In a trial it claims 1.5 times the cost foreseen, and errors that settle to 5 % of the range. The
+	// ensemble is a sample, so its members must keep clear of both.
+	mostCost, mostTail = 1.4, 0.035
 
-// A Case is all that the logs say of a plant. Its plants are at the controller's
-// sample time.
+	// mostSpread is how far a member's step response may lie from the model's, relative to its size.
+	mostSpread = 0.2
+)
+
+// A Cause is why a plant is in the ensemble.
+type Cause int
+
+// The causes. Where several plants fail, the first explains the rest.
+const (
+	Misfit  Cause = iota // what the model leaves unexplained could be such an error
+	Echo                 // a periodic input cannot tell its dead time from the model's
+	Noise                // its parameters fit as well
+	Rival                // so does its order or its curves
+	SlowLag              // the log is too short to show it
+	Change               // it is the model of a half of the log
+	Unheld               // it is the model if the inputs were not held
+	Margin               // no log pins friction and timing down more closely
+)
+
+// A Member is a plant that the logs allow, at the controller's sample time.
+type Member struct {
+	Cause Cause
+	Plant sampled.Plant            // its linear part
+	New   func() sampled.Predictor // the whole of it, at rest at about the operating point
+}
+
+// A Case is all that the logs say of a plant.
 type Case struct {
-	Plausible []sampled.Plant // by the noise
-	Rivals    []sampled.Plant // of other orders and dead times
-	Blurred   []sampled.Plant // the estimate, had the inputs not been held; if that may be
-	Slower    []sampled.Plant // with a slow lag that the log could hide; for setpoints
-	Findings
+	Model   Member
+	Members []Member
+	Curved  bool
 
-	Cleaning        clean.Cleaning
-	Fit             []float64 // for each sensor
-	Duration        float64
+	Range    result.Range
+	Quanta   []float64 // the sensors' steps
+	Duration float64
+	Excitation
+	Cleaning clean.Cleaning
+
 	Sensors, Inputs []string
 }
 
-// Judge returns the doubts about a design, each with what to change, and the
-// worst excess of its cost over the plausible plants. A trusted design has no doubts.
-func Judge(d *lqg.Design, c Case) (doubts []string, bound float64) {
-	doubt := func(condition bool, format string, args ...any) {
-		if condition {
-			doubts = append(doubts, fmt.Sprintf(format, args...))
-		}
+// A Verdict has no doubts if the controller is trusted.
+type Verdict struct {
+	Doubts []string // each with the change that would help most
+	// Bound is the worst excess of the cost over the plants that fit as well as the model. It is NaN
+	// where the claim is that of the trial.
+	Bound float64
+}
+
+// A Controller is a law with what is known of its linear part.
+type Controller struct {
+	*lqg.Design
+	Law *result.Law
+}
+
+// A Retuning is another controller, and the change of the spec that gives it.
+type Retuning struct {
+	Change string
+	Controller
+}
+
+// Judge returns the verdict. If the controller fails, it looks among the retunings for one that does not.
+func Judge(c Controller, known *Case, retunings iter.Seq[Retuning]) Verdict {
+	failures, bound := known.try(c)
+	v := Verdict{Doubts: known.unseen(c.Design), Bound: bound}
+	if len(failures) == 0 {
+		return v
 	}
-	worst := func(plants []sampled.Plant) (most float64) {
-		for _, excess := range parallel.Map(plants, d.Excess) {
-			if most = max(most, excess); math.IsNaN(excess) {
-				return math.Inf(1)
+	first := failures[0]
+	if first.mayBeTuning() && v.Doubts == nil {
+		for other := range retunings {
+			if failures, _ := known.try(other.Controller); len(failures) == 0 {
+				v.Doubts = append(v.Doubts, fmt.Sprintf("%s, %s; %s, with which it does well on every plant that the log allows", first.risk, first.because(), other.Change))
+				return v
 			}
 		}
-		return most
 	}
-	doubts = c.doubts()
-	byNoise, byRivals := worst(c.Plausible), worst(c.Rivals)
-	if c.Plausible == nil {
-		byNoise = math.Inf(1)
+	for _, f := range failures[:min(2, len(failures))] {
+		v.Doubts = append(v.Doubts, fmt.Sprintf("%s, %s; %s", f.risk, f.because(), f.advice(c.Design, known)))
 	}
-	// A drift shows as a slow mode that no input reaches, whose pole is never certain.
-	_, slowest := d.Slowest()
-	drifts := min(slowest*d.Plant.Dt, 1/cmplx.Abs(d.Plant.Modes()[0])) > c.Duration/5
-	doubt(drifts, "a drift that the inputs hardly move, or a mode slower than a fifth of the log, remains in the loop; let the rig settle, check the sensors' zero, or record for longer")
-	doubt(byNoise > Claim && !drifts, "%s, because the log excites the plant too little for its noise; record for longer, with larger random steps%s", risk(byNoise), stepAdvice(d))
-	doubt(byNoise <= Claim && byRivals > Claim,
-		"%s, because another order or dead time fits the log as well; record more and shorter steps, or set controller.order and controller.delay", risk(byRivals))
-	doubt(max(byNoise, byRivals) <= Claim && worst(c.Blurred) > Claim,
-		"nothing shows that the inputs were held between samples, and this controller depends on it; set log.hold to say, or record steps")
-	doubt(c.Change <= mostDistortion && byNoise <= Claim && worst(c.Halves) > 2*Claim,
-		"the controller does not suit the model of each half of the log; let the rig warm up, and record it under steady conditions")
-	doubt(byNoise <= Claim && slices.Contains(parallel.Map(c.Slower, d.Linear().Stabilizes), false),
-		"the log leaves the plant's answer to a constant input in doubt, and the setpoints depend on it; record longer steps, which let the plant settle")
-	if blind := blindSpots(d, c.Holes); blind != nil {
-		doubt(true, "the input %s has next to no power between %.2g and %.2g rad per unit of time, where the controller still acts and a resonance would go unseen; record random steps",
-			textfile.Quote(c.Inputs[blind[0].Input]), blind[0].Frequency, blind[len(blind)-1].Frequency)
-	}
-	return doubts, max(byNoise, byRivals)
+	return v
 }
 
-// blindSpots returns the holes of one input in which the plant could hide a gain that breaks
-// the loop. The log would not show one of a few times σ/√energy, and by the small-gain
-// theorem the loop bears one of up to 1/|(I + L)⁻¹K|.
-func blindSpots(d *lqg.Design, holes []Hole) (blind []Hole) {
-	const unseen = 6 // standard deviations
-	if holes == nil {
-		return nil
-	}
-	gain := d.NoiseGain()
-	for _, h := range holes {
-		theta := h.Frequency * d.Plant.Dt
-		if theta <= math.Pi && (blind == nil || h.Input == blind[0].Input) && unseen*gain(h.Input, theta) > math.Sqrt(h.Energy) {
-			blind = append(blind, h)
+// try returns the worst failure of each cause, in their order.
+func (known *Case) try(c Controller) (failures []failure, bound float64) {
+	var foreseen Outcome
+	var trial *Trial
+	if known.Curved || c.Law.Limits != nil || c.Law.Rate != nil {
+		trial = NewTrial(c, known)
+		if foreseen = trial.Run(known.Model.New()); !(foreseen.Tail <= mostTail) {
+			return []failure{{cause: itself, risk: foreseen.unsettled()}}, math.NaN()
 		}
 	}
-	return blind
-}
-
-// doubts returns those about the logs and the model, whatever the controller.
-func (c Case) doubts() (doubts []string) {
-	doubt := func(condition bool, format string, args ...any) {
-		if condition {
-			doubts = append(doubts, fmt.Sprintf(format, args...))
+	steps := stepsOf(c.Design)
+	excesses := make([]float64, len(known.Members))
+	all := make([]failure, len(known.Members))
+	parallel.For(len(all), func(i int) {
+		m := known.Members[i]
+		if all[i].cause = m.Cause; !known.Curved {
+			excesses[i] = all[i].checkLinear(c.Design, m, steps)
+		}
+		if trial != nil && all[i].risk == "" && (known.Curved || m.Cause != Noise || i%4 == 0) {
+			all[i].checkTrial(trial.Run(m.New()), foreseen)
+		}
+	})
+	for i, m := range known.Members {
+		if m.Cause == Noise || m.Cause == Rival {
+			bound = max(bound, excesses[i])
 		}
 	}
-	if j := c.OnlyFeedback; j >= 0 {
-		doubt(true, "the input %s is only feedback from the sensors, so the log cannot tell the plant from its controller; add random steps to that input or to its setpoint", textfile.Quote(c.Inputs[j]))
-	} else if i := c.Instant; i >= 0 {
-		doubt(true, "%s moves with the inputs of its own row: either it answers at once, as an accelerometer does, or feedback outweighs the excitation; "+
-			"leave that sensor out, or add random steps to the inputs", textfile.Quote(c.Sensors[i]))
+	if known.Curved {
+		bound = math.NaN()
 	}
-	doubt(c.Response < 10, "the inputs hardly show in the sensors; check the columns, and record larger steps")
-	for i, fit := range c.Fit {
-		lost := float64(c.Cleaning.Missing[i]+len(c.Cleaning.Wild[i])) / float64(c.Cleaning.Rows)
-		doubt(fit < 0.1, "the fit to %s is poor, at %.0f %%; check that the sensor works and that every input is logged, or record larger steps", textfile.Quote(c.Sensors[i]), 100*fit)
-		doubt(lost > 0.3 || 20*len(c.Cleaning.Wild[i]) > c.Cleaning.Rows,
-			"%.0f %% of the readings of %s are missing or wild, and the controller expects one at each sample; mend the sensor, or log at its own rate", 100*lost, textfile.Quote(c.Sensors[i]))
-	}
-	doubt(c.Nonlinearity > mostDistortion, "the plant is nonlinear: saturation, friction or the like adds %.0f %% to its response; record smaller swings around one operating point", 100*c.Nonlinearity)
-	doubt(c.Dynamics > mostDistortion, "the fit is poor: the model misses %.0f %% of the inputs' effect; leave controller.order and controller.delay at auto, and record more steps of varied length", 100*c.Dynamics)
-	doubt(max(c.Trend, c.Change) > mostDistortion,
-		"the plant or a sensor's zero drifts: the log's parts differ by %.0f %% of the response; let the rig warm up, and record it under steady conditions", 100*max(c.Trend, c.Change))
-	doubt(c.Cleaning.Jitter > 0.25, "the time between rows varies by %.0f %%, and the model assumes a steady rate; log on a timer, or give the true rate with --dt", 100*c.Cleaning.Jitter)
-	return doubts
+	all = slices.DeleteFunc(all, func(f failure) bool { return f.risk == "" })
+	slices.SortStableFunc(all, func(a, b failure) int { return cmp.Or(cmp.Compare(a.cause, b.cause), cmp.Compare(b.size, a.size)) })
+	return slices.CompactFunc(all, func(a, b failure) bool { return a.cause == b.cause }), bound
 }
 
-func risk(excess float64) string {
-	if excess > 10 {
-		return "the controller may not stabilize the plant"
+// checkLinear runs the loop exactly, for ever, and returns the excess of its cost over the best for that plant.
+func (f *failure) checkLinear(d *lqg.Design, m Member, steps stepResponse) float64 {
+	excess, allowed := 0.0, Claim
+	if m.Cause == SlowLag || m.Cause == Echo { // a guess at what is unseen has no best cost worth the name
+		if (d.Track != nil || m.Cause == Echo) && !d.Linear().Stabilizes(m.Plant) {
+			excess = math.Inf(1)
+		}
+	} else if excess = d.Excess(m.Plant); math.IsNaN(excess) {
+		excess = math.Inf(1)
 	}
-	return fmt.Sprintf("the cost may be %.0f %% above the best", 100*excess)
+	if m.Cause == Change { // half a log tells half as much
+		allowed *= 2
+	}
+	switch spread := steps.distance(m.Plant); {
+	case excess > 10:
+		f.size, f.risk = excess, "the controller may not stabilize the plant"
+	case excess > allowed:
+		f.size, f.risk = excess, fmt.Sprintf("the cost may be %.0f %% above the best", 100*excess)
+	case spread > mostSpread && m.Cause != Misfit && m.Cause != Change && (m.Cause != SlowLag || steps.slowLagCounts):
+		f.size, f.risk, f.ofTheModel = spread/100, fmt.Sprintf("the plant's answer to a step may be %.0f %% off the model's", 100*min(spread, 10)), true
+	}
+	return excess
 }
 
-// stepAdvice names the lengths of step that reach the plant's modes.
-func stepAdvice(d *lqg.Design) string {
-	modes, dt := d.Plant.Modes(), d.Plant.Dt
-	slowest := min(1/cmplx.Abs(modes[0]), 100*dt)
-	fastest := max(dt, min(1/cmplx.Abs(modes[len(modes)-1]), slowest/3))
-	return fmt.Sprintf(" that last from about %.2g to %.2g", fastest, max(3*slowest, 5*fastest))
+func (f *failure) checkTrial(o, foreseen Outcome) {
+	if ratio := o.Cost / foreseen.Cost; !(o.Tail <= mostTail) {
+		f.size, f.risk = 1+min(o.Tail, 10), o.unsettled()
+	} else if ratio > mostCost {
+		f.size, f.risk = ratio/100, fmt.Sprintf("the cost may be %.1f times that foreseen", ratio)
+	}
+}
+
+// A stepResponse is the model's, for as long as the report shows it.
+type stepResponse struct {
+	samples       []*mat.Dense
+	stride        int
+	units         []float64
+	slowLagCounts bool
+}
+
+func stepsOf(d *lqg.Design) stepResponse {
+	const count = 20
+	stride := 1 + min(d.StepLength(), 2*d.Settling())/count
+	_, m, p := d.Plant.Dims()
+	return stepResponse{d.Plant.Step(count+1, stride), stride, d.Plant.Units, m*p == 1}
+}
+
+// distance returns the most that a plant's response lies from it, relative to the peak of that sensor's.
+func (s stepResponse) distance(p sampled.Plant) (most float64) {
+	other := p.Step(len(s.samples), s.stride)
+	for i := range other[0].RawMatrix().Rows {
+		peak, off := 1e-300, 0.0
+		for k, own := range s.samples {
+			for j, unit := range s.units {
+				peak, off = max(peak, unit*math.Abs(own.At(i, j))), max(off, unit*math.Abs(other[k].At(i, j)-own.At(i, j)))
+			}
+		}
+		most = max(most, off/peak)
+	}
+	return most
 }

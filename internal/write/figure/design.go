@@ -24,6 +24,9 @@ func Design(d *result.Design) (sheets []*Sheet) {
 	if d.Evidence.Sensors != nil {
 		sheets = append(sheets, v.log(), v.prediction(), v.residuals(), v.correlation())
 	}
+	for _, c := range d.Model.Curves {
+		sheets = append(sheets, nonlinearity(c))
+	}
 	sheets = append(sheets,
 		v.responses("step", "Step responses", "The model's answer of each sensor to a step of 1 in each input.", timeLabel, linear, linear, d.Evidence.Steps),
 		v.responses("gain", "Frequency responses: gain", "The model says little where the band is wide; excite the plant there if the loop needs it.", frequencyLabel, logarithmic, logarithmic, d.Evidence.Gains),
@@ -80,8 +83,15 @@ func (v designView) log() *Sheet {
 
 func (v designView) prediction() *Sheet {
 	caption := fmt.Sprintf("Each reading as the model predicted it %d samples before, from the earlier readings and the inputs.", v.Model.Horizon)
+	if v.Model.SimulationFit != nil {
+		caption += " The free run has only the inputs to go by, and is the harder test."
+	}
 	return v.strips("prediction", "The model's prediction", caption, func(t result.SensorTrace) []curve {
-		return []curve{trace("reading", blue, t.Logged), trace("prediction", orange, t.Predicted)}
+		curves := []curve{trace("reading", blue, t.Logged), trace("prediction", orange, t.Predicted)}
+		if t.Simulated.X != nil {
+			curves = append(curves, trace("free run", green, t.Simulated))
+		}
+		return curves
 	})
 }
 
@@ -98,6 +108,25 @@ func (v designView) correlation() *Sheet {
 	})
 	s.xLabel, s.xScale = "lag, in samples", whole
 	return s
+}
+
+// nonlinearity draws a curve of the model. Friction and play stand against the direction of motion.
+func nonlinearity(c result.Nonlinearity) *Sheet {
+	t, signal := c.Table, plain(c.Signal)
+	labels, known := map[string][2]string{
+		result.Force: {signal, "the input that holds it"}, result.Schedule: {signal, "the factor on the gain"}, result.SensorCurve: {"a linear sensor", signal},
+		result.Friction: {"the direction of motion", "the input taken"}, result.Play: {"the direction of motion", "the travel lost"},
+	}[c.Kind]
+	if !known {
+		labels = [2]string{signal, "its effect"}
+	}
+	if t.X == nil {
+		t = result.Table{X: []float64{-1, 0, 0, 1}, Y: []float64{-c.Size, -c.Size, c.Size, c.Size}}
+	}
+	return &Sheet{
+		Name: "curve-" + c.Kind, Title: "What is not linear", Caption: "The log shows " + c.String() + ". The controller allows for it.",
+		columns: 1, xLabel: labels[0], yLabel: labels[1], wide: true, low: true, panels: []panel{{curves: []curve{smooth("", blue, result.Line{X: t.X, Y: t.Y})}}},
+	}
 }
 
 func (v designView) responses(name, title, caption, xLabel string, x, y scale, bands []result.Band) *Sheet {

@@ -23,6 +23,9 @@ type Design struct {
 	// Stabilizing says whether the loop with the true plant is stable, if one is known.
 	Stabilizing *bool `json:"stabilizing"`
 
+	Range      *Range `json:"range"`      // nil without a log
+	Validation *Fits  `json:"validation"` // on a second log
+
 	Model      Model      `json:"model"`
 	Controller Controller `json:"controller"`
 	Law        *Law       `json:"law"`
@@ -48,9 +51,23 @@ type Model struct {
 	Delays []float64    `json:"delays"` // that of each input
 	Poles  [][2]float64 `json:"poles"`  // in continuous time, one of each pair
 
-	// Fit is 1 − ‖y − ŷ‖/‖y − ȳ‖ for each sensor, predicted Horizon of the log's samples ahead.
-	Fit     []float64 `json:"fit"`
-	Horizon int       `json:"horizon"`
+	Curves []Nonlinearity `json:"curves"`
+
+	Fits
+	Horizon int `json:"horizon"`
+}
+
+// Fits are 1 − ‖y − ŷ‖/‖y − ȳ‖ for each sensor: predicted a horizon of the log's samples ahead, and
+// in a free run from the inputs alone. A plant that is not stable has none of the latter.
+type Fits struct {
+	Fit           []float64 `json:"fit"`
+	SimulationFit []Number  `json:"simulation_fit"`
+}
+
+// A Range is the least and the most of each signal that the verdict covers.
+type Range struct {
+	Outputs [][2]float64 `json:"outputs"`
+	Inputs  [][2]float64 `json:"inputs"`
 }
 
 // A Controller is z⁺ = Az + B(y−y0), u = u0 + Cz + D(y−y0): the law within its

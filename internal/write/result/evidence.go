@@ -43,6 +43,7 @@ type Band struct {
 type SensorTrace struct {
 	Logged    Line `json:"logged"`
 	Predicted Line `json:"predicted"`
+	Simulated Line `json:"simulated,omitzero"` // the free run
 	Residual  Line `json:"residual"`
 	Wild      Line `json:"wild"`    // every such reading
 	Missing   Line `json:"missing"` // where readings are missing, at the level of the one before

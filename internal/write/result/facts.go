@@ -21,12 +21,16 @@ func (d *Design) Facts() []Fact {
 		{"dead time", d.deadTime()},
 	}
 	facts = append(facts, modeFacts(m.Poles)...)
+	for _, curve := range m.Curves {
+		facts = append(facts, Fact{"found", curve.String()})
+	}
 	if c := d.Cleaning; c != nil {
-		fits := make([]string, len(m.Fit))
-		for i, fit := range m.Fit {
-			fits[i] = fmt.Sprintf("%.1f %%", 100*fit)
+		if facts = append(facts, Fact{"fit", m.Fits.text(m.Horizon)}); d.Validation != nil {
+			facts = append(facts, Fact{"on the second log", d.Validation.text(m.Horizon)})
 		}
-		facts = append(facts, Fact{"fit", fmt.Sprintf("%s, predicting %d samples ahead", strings.Join(fits, ", "), m.Horizon)}, Fact{"cleaned", c.String()})
+		if facts = append(facts, Fact{"cleaned", c.String()}); d.Range != nil {
+			facts = append(facts, Fact{"range", spans(d.Outputs, d.Range.Outputs) + "; " + spans(d.Inputs, d.Range.Inputs)})
+		}
 		facts = append(facts, Fact{"operating point", fmt.Sprintf("y0 = %.5g, u0 = %.5g", m.Y0, m.U0)})
 	}
 	facts = append(facts, Fact{"margins", d.Margins.String()}, Fact{"a lost sensor", d.Law.WhenLost(d.Dt)})
@@ -45,8 +49,10 @@ func (d *Design) Conclusion() string {
 		return string(Doubtful)
 	case d.Cleaning == nil:
 		return "trusted; the controller is the best for the plant in the spec, and only as good as that model"
+	case !d.Bound.Exists():
+		return "trusted; on every plant that the log allows, the loop settles across the range, at no more than 1.5 times the cost foreseen"
 	}
-	return fmt.Sprintf("trusted; by the data, the controller stabilizes and its cost is within %.2g %% of the best", max(0.001, 100*d.Bound))
+	return fmt.Sprintf("trusted; by the data, within the range the controller stabilizes and its cost is within %.2g %% of the best", max(0.001, 100*d.Bound))
 }
 
 func (d *Design) deadTime() string {
@@ -107,4 +113,27 @@ func (m Margins) String() string {
 		return fmt.Sprintf("%.3g%s", n, unit)
 	}
 	return fmt.Sprintf("gain from %s to %s, phase %s, more delay %s", text(m.Gain[0], "×"), text(m.Gain[1], "×"), text(m.Phase, "°"), text(m.Delay, ""))
+}
+
+func (f Fits) text(horizon int) string {
+	var ahead, free []string
+	for _, fit := range f.Fit {
+		ahead = append(ahead, fmt.Sprintf("%.1f %%", 100*fit))
+	}
+	for _, fit := range f.SimulationFit {
+		free = append(free, fmt.Sprintf("%.1f %%", 100*fit))
+	}
+	text := fmt.Sprintf("%s, predicting %d samples ahead", strings.Join(ahead, ", "), horizon)
+	if free != nil {
+		text = strings.Join(free, ", ") + " in a free run; " + text
+	}
+	return text
+}
+
+func spans(names []string, ends [][2]float64) string {
+	var texts []string
+	for i, name := range names {
+		texts = append(texts, fmt.Sprintf("%s from %.4g to %.4g", name, ends[i][0], ends[i][1]))
+	}
+	return strings.Join(texts, ", ")
 }

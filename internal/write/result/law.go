@@ -29,6 +29,9 @@ type Law struct {
 	Safe  []float64    `json:"safe,omitempty"`  // the inputs while a sensor is lost
 	Range [][2]float64 `json:"range,omitempty"` // the readings that the verdict covers
 
+	Shift   Matrix   `json:"shift,omitempty"` // of the readings by the last inputs
+	Shaping *Shaping `json:"shaping,omitempty"`
+
 	// Rest gives the inputs that hold the plant at some readings, and Hold at some setpoints. Fade
 	// is what a sample leaves of a takeover. Format 1 may lack the three.
 	Rest Matrix  `json:"rest,omitempty"`
@@ -55,7 +58,7 @@ const DesignFormat = 2
 
 // Format returns the oldest format whose readers would export the law rightly.
 func (l *Law) Format() int {
-	if l.Rate != nil || l.Valid != nil || l.Safe != nil {
+	if l.Rate != nil || l.Valid != nil || l.Safe != nil || l.Shift != nil || l.Shaping != nil {
 		return DesignFormat
 	}
 	return 1
@@ -93,19 +96,4 @@ func (e Ends) Of(i int) (low, high float64) {
 		high = float64(e[i][1])
 	}
 	return low, high
-}
-
-// A Table is the broken line through some points, whose X rise. It goes on straight at its ends.
-type Table struct {
-	X []float64 `json:"x"`
-	Y []float64 `json:"y"`
-}
-
-// At returns its value.
-func (t Table) At(x float64) float64 {
-	k := 1
-	for k < len(t.X)-1 && x > t.X[k] {
-		k++
-	}
-	return t.Y[k-1] + (x-t.X[k-1])*(t.Y[k]-t.Y[k-1])/(t.X[k]-t.X[k-1])
 }

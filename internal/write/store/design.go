@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"rpi/internal/write/result"
 )
@@ -27,11 +28,15 @@ func lawFits(d *result.Design) bool {
 		return false
 	}
 	n, lag, t := len(law.B), slices.Max(law.Delays), len(law.Track)
+	if law.Shift != nil {
+		lag = max(1, lag)
+	}
 	return d.Dt > 0 && hasShape(law.Change, n, n) && hasShape(law.B, n, m) && hasShape(law.C, p, n) && hasShape(law.D, p, m) &&
 		hasShape(law.L, n, p) && hasShape(law.K, m, n) &&
 		(lag == 0 && law.KPast == nil || lag > 0 && hasShape(law.KPast, m, m*lag)) &&
 		(law.Limits == nil || len(law.Limits) == m) && (law.Rate == nil || len(law.Rate) == m) && (law.Safe == nil || len(law.Safe) == m) &&
 		(law.Valid == nil || len(law.Valid) == p) && (law.Range == nil || len(law.Range) == p) &&
+		(law.Shift == nil || hasShape(law.Shift, p, m)) && (law.Shaping == nil || p*m == 1 && tablesFit(law.Shaping)) &&
 		(law.Rest == nil || hasShape(law.Rest, m, p) && (t == 0 || hasShape(law.Hold, m, t))) &&
 		(law.Track == nil || t > 0 && slices.Min(law.Track) >= 1 && slices.Max(law.Track) <= p &&
 			hasShape(law.KSum, m, t) && hasShape(law.KSetpoint, m, t) && hasShape(law.Unwind, t, m))
@@ -41,10 +46,15 @@ func evidenceFits(d *result.Design) bool {
 	e, p, m := d.Evidence, len(d.Outputs), len(d.Inputs)
 	ok := len(e.LoopGains) == m && len(e.LoopPhases) == m && len(e.Steps) == p*m && len(e.Gains) == p*m && len(e.Phases) == p*m &&
 		(e.Sensors == nil || len(e.Sensors) == p && len(e.Inputs) == m && d.Cleaning != nil)
+	ok = ok && (d.Range == nil || len(d.Range.Outputs) == p && len(d.Range.Inputs) == m)
+	for _, c := range d.Model.Curves {
+		ok = ok && c.Kind != "" && strings.Trim(c.Kind, "abcdefghijklmnopqrstuvwxyz-") == "" && // it names a file
+			len(c.X) == len(c.Y) && (len(c.Edges) == 2 || c.Kind != result.DeadZone && c.Kind != result.Saturation)
+	}
 	lines := slices.Concat(e.Inputs, e.LoopGains, e.LoopPhases)
 	for _, s := range e.Sensors {
 		lines = append(lines, s.Logged, s.Predicted, s.Residual, s.Correlation)
-		ok = ok && len(s.Wild.X) == len(s.Wild.Y) && len(s.Missing.X) == len(s.Missing.Y)
+		ok = ok && len(s.Simulated.X) == len(s.Simulated.Y) && len(s.Wild.X) == len(s.Wild.Y) && len(s.Missing.X) == len(s.Missing.Y)
 	}
 	for _, b := range slices.Concat(e.Steps, e.Gains, e.Phases) {
 		lines = append(lines, b.Line)
@@ -67,4 +77,13 @@ func ReadAny(folder string) (d *result.Design, results *result.Results, err erro
 		results, err = ReadResults(folder)
 	}
 	return d, results, err
+}
+
+func tablesFit(s *result.Shaping) bool {
+	for _, t := range s.Tables() {
+		if len(t.X) < 2 || len(t.X) != len(t.Y) || !slices.IsSorted(t.X) {
+			return false
+		}
+	}
+	return true
 }

@@ -1,4 +1,4 @@
-package verdict
+package search
 
 import (
 	"context"
@@ -10,42 +10,23 @@ import (
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/parallel"
 	"rpi/internal/numeric/sampled"
-	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/clean"
-	"rpi/internal/rig/search"
 	"rpi/internal/rig/statespace"
 )
 
-// Findings say what noise does not explain. A distortion is the size of an effect
-// that the model lacks, relative to that of the inputs, and is 0 if chance could
-// have made it.
+// Findings say what noise does not explain.
 type Findings struct {
-	Nonlinearity float64 // powers of the signals, and dry friction
-	Dynamics     float64 // the inputs at other lags
-	Trend        float64 // a slow drift of the sensors' zero
-	Change       float64 // the halves of the log, each with its own model
-
-	// Halves are those two models, if they differ by more than chance.
-	Halves []sampled.Plant
-
-	// Response is the inputs' effect on the predictions, in standard deviations of its estimate.
-	Response float64
-
-	// OnlyFeedback is an input that has no excitation of its own, and Instant a sensor
-	// that moves with the inputs of its own row. Each is −1 if there is none.
-	OnlyFeedback, Instant int
-
-	Holes []Hole
-
-	// MaybeSmooth is set if nothing shows that the inputs were held.
-	MaybeSmooth bool
+	// Misfit is the size of the largest effect that the model lacks, relative to that of the inputs:
+	// powers of the signals and dry friction, the inputs at other lags, or a drift. It is 0 if chance
+	// could have made them all, and 1 if the inputs hardly show.
+	Misfit float64
+	Halves []sampled.Plant // the models of the log's halves, if they differ by more than chance
 }
 
-// Check tests the estimate on the logs.
-func Check(ctx context.Context, e *search.Estimate) Findings {
-	f, all := e.Fit, e.Fit.All
-	found := Findings{Instant: f.Survey.Instant, MaybeSmooth: slices.ContainsFunc(all.U, timeseries.IsSmooth)}
-	part, m := all.Spread(e.Model)
+// Check runs score tests of the estimate on the logs.
+func (e *Estimate) Check(ctx context.Context) (found Findings) {
+	const leastResponse = 10 // standard deviations of its estimate
+	part, m := e.Fit.All.Spread(e.Model)
 	energy := inputEnergy(part, m)
 	distortion := func(chiSquare float64, freedom int) float64 {
 		if !clean.Significant(chiSquare, freedom) {
@@ -53,20 +34,20 @@ func Check(ctx context.Context, e *search.Estimate) Findings {
 		}
 		return math.Sqrt((chiSquare - float64(freedom)) / energy)
 	}
-	found.Response = math.Sqrt(energy / float64(m.Order*m.Inputs))
+	sizes := make([]float64, 3)
 	parallel.Do(
-		func() { found.Nonlinearity = distortion(part.Test(m, nonlinearTerms(m))) },
+		func() { sizes[0] = distortion(part.Test(m, nonlinearTerms(m))) },
 		func() {
-			halves, gain := halves(ctx, part, m)
-			if found.Change = distortion(gain, len(m.Parameters(statespace.Everything))); found.Change > 0 {
-				found.Halves = []sampled.Plant{f.Plant(halves[0]), f.Plant(halves[1])}
+			if halves, gain := halves(ctx, part, m); distortion(gain, len(m.Parameters(statespace.Everything))) > 0 {
+				found.Halves = []sampled.Plant{e.Fit.Plant(halves[0]), e.Fit.Plant(halves[1])}
 			}
 		},
-		func() { found.Holes = holes(part) },
-		func() { found.Dynamics = distortion(part.Test(m, otherLags(part, m))) },
-		func() { found.Trend = distortion(part.Test(m, trends(part))) },
-		func() { found.OnlyFeedback = onlyFeedback(part, m, f.Search.Filled) },
+		func() { sizes[1] = distortion(part.Test(m, otherLags(part, m))) },
+		func() { sizes[2] = distortion(part.Test(m, trends(part))) },
 	)
+	if found.Misfit = slices.Max(sizes); math.Sqrt(energy/float64(m.Order*m.Inputs)) < leastResponse {
+		found.Misfit = 1
+	}
 	return found
 }
 

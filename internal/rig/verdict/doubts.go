@@ -1,0 +1,110 @@
+package verdict
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"rpi/internal/read/textfile"
+	"rpi/internal/rig/lqg"
+)
+
+// itself is the cause of a failure on the model.
+const itself Cause = -1
+
+// A failure is what went wrong on a member of the ensemble. It has no risk if nothing did.
+type failure struct {
+	cause      Cause
+	risk       string
+	size       float64
+	ofTheModel bool // no controller would change it
+}
+
+// mayBeTuning reports whether another controller is likelier to help than another log. One that
+// is gentle enough to bear any ignorance would be of little use.
+func (f failure) mayBeTuning() bool {
+	return !f.ofTheModel && (f.cause == itself || f.cause == Margin || f.cause == Misfit)
+}
+
+func (f failure) because() string {
+	return map[Cause]string{
+		itself:  "even on the model",
+		Misfit:  "because the model leaves much of the log unexplained",
+		Echo:    "because under a periodic input a longer dead time fits the log as well",
+		Noise:   "because the log excites the plant too little for its noise",
+		Rival:   "because a model of another form fits the log as well",
+		SlowLag: "because the log leaves the plant's answer to a constant input in doubt",
+		Change:  "because the plant or a sensor's zero drifts, so that the halves of the log give different models",
+		Unheld:  "because nothing shows that the inputs were held between samples",
+		Margin:  "if the plant is a little later, or sticks a little more, than the log shows",
+	}[f.cause]
+}
+
+func (f failure) advice(d *lqg.Design, known *Case) string {
+	steps := "random steps" + stepLengths(d)
+	if known.Feedback {
+		steps += ", added to the input under feedback"
+	}
+	switch f.cause {
+	case itself:
+		return "widen controller.limits or controller.rate if they hold the input back, or else record " + steps + ", across the whole range"
+	case Misfit:
+		return "check that each sensor works and that every input is logged, and record " + steps + ", across the whole range"
+	case Echo:
+		return "record steps of different lengths, or set controller.delay"
+	case SlowLag:
+		return fmt.Sprintf("record longer steps, which let the plant settle, for %.2g or more in all", 3*known.Duration)
+	case Change:
+		return "let the rig warm up, and record it under steady conditions"
+	case Unheld:
+		return "set log.hold to say, or record steps"
+	}
+	return "record for longer, with larger " + steps
+}
+
+// stepLengths names those that reach the plant's modes.
+func stepLengths(d *lqg.Design) string {
+	modes, dt := d.Plant.Modes(), d.Plant.Dt
+	slowest := min(1/cmplx.Abs(modes[0]), float64(d.Settling())*dt)
+	fastest := max(dt, min(1/cmplx.Abs(modes[len(modes)-1]), slowest/3))
+	return fmt.Sprintf(" that last from about %.2g to %.2g", fastest, max(3*slowest, 5*fastest))
+}
+
+// unseen returns the doubts about plants that no ensemble can hold, as the log says nothing of them.
+func (known *Case) unseen(d *lqg.Design) (doubts []string) {
+	doubt := func(format string, args ...any) { doubts = append(doubts, fmt.Sprintf(format, args...)) }
+	if j := known.OnlyFeedback; j >= 0 {
+		doubt("the input %s is only feedback from the sensors, so the log cannot tell the plant from its controller; add random steps to that input or to its setpoint", textfile.Quote(known.Inputs[j]))
+	}
+	for i, name := range known.Sensors {
+		if lost := float64(known.Cleaning.Missing[i]+len(known.Cleaning.Wild[i])) / float64(known.Cleaning.Rows); lost > 0.3 {
+			doubt("%.0f %% of the readings of %s are missing or wild, and the controller expects one at each sample; mend the sensor, or log at its own rate", 100*lost, textfile.Quote(name))
+		}
+	}
+	if blind := blindSpots(d, known.Holes); blind != nil {
+		doubt("the input %s has next to no power between %.2g and %.2g rad per unit of time, where the controller still acts and a resonance would go unseen; record random steps",
+			textfile.Quote(known.Inputs[blind[0].Input]), blind[0].From, blind[len(blind)-1].To)
+	}
+	return doubts
+}
+
+// blindSpots returns the holes of one input in which the plant could hide a gain that breaks
+// the loop. The log would not show one of a few times σ/√energy, and by the small-gain
+// theorem the loop bears one of up to 1/|(I + L)⁻¹K|.
+func blindSpots(d *lqg.Design, holes []Hole) (blind []Hole) {
+	const unseen = 6   // standard deviations
+	const sharpest = 5 // times the model's own gain
+	if holes == nil {
+		return nil
+	}
+	gain, loop := d.NoiseGain(), d.Loop()
+	for _, h := range holes {
+		theta := (h.From + h.To) / 2 * d.Plant.Dt
+		if theta <= math.Pi && (blind == nil || h.Input == blind[0].Input) && unseen*gain(h.Input, theta) > math.Sqrt(h.Energy) {
+			if l := loop.Alone(theta)[h.Input]; sharpest*cmplx.Abs(l/(1+l)) > 1 {
+				blind = append(blind, h)
+			}
+		}
+	}
+	return blind
+}
