@@ -51,7 +51,7 @@ linters:
         readers:
           files: ["**/internal/read/*/*.go", "!$test"]
           list-mode: lax
-          allow: [rpi/configs, rpi/internal/read, rpi/internal/numeric/timeseries, rpi/internal/numeric/matrix, rpi/internal/numeric/parallel]
+          allow: [rpi/configs, rpi/internal/read, rpi/internal/numeric]
           deny: [{pkg: rpi/, desc: readers run nothing}]
         writers:
           files: ["**/internal/write/**/*.go", "!$test"]

@@ -21,7 +21,9 @@ type designCommand struct {
 	specFlags
 	logFlags
 	output
-	noPlot bool
+	track       []string
+	limits      string
+	noPlot, pid bool
 }
 
 func newDesignCommand() *cobra.Command {
@@ -34,7 +36,8 @@ output-feedback controller for it, its margins, and a verdict from the data
 alone. With no log, design for the spec's plant.`,
 		Example: `  rpi design --data run.csv                          columns t, y1..., u1...
   rpi design --data run.mat --dt 0.01 --outputs angle --inputs volts
-  rpi design --data run.csv --set controller.track=[1] --set controller.limits=[0,100]
+  rpi design --data run.csv --track y1 --limits 0,100 --settle 120
+  rpi design --data step.csv --rest 0 --pid
   rpi design heaters                                 a known plant`,
 		RunE: c.run,
 	}
@@ -43,6 +46,11 @@ alone. With no log, design for the spec's plant.`,
 	c.logFlags.register(cmd, &c.specFlags, "learn from this log `file` (repeatable)")
 	c.shorthand(cmd, "rest", "log.rest", "the `inputs` before the first row, under which the plant had settled")
 	c.shorthand(cmd, "validate", "log.validate", "a second log `file` with the same columns, which only judges the model")
+	c.shorthand(cmd, "settle", "controller.settle", "the `time` from which a step in a setpoint is to be within 5 %")
+	cmd.Flags().StringSliceVar(&c.measured, "measured", nil, "the `columns` of disturbances that are logged and cannot be set")
+	cmd.Flags().StringSliceVar(&c.track, "track", nil, "the `sensors` that follow a setpoint, by name or number")
+	cmd.Flags().StringVar(&c.limits, "limits", "", "the `least,most` of every input")
+	cmd.Flags().BoolVar(&c.pid, "pid", false, "give the best PID in place of the full controller")
 	cmd.Flags().BoolVar(&c.noPlot, "no-plot", false, "write no "+store.ReportFile)
 	// Scripts pass the common flags to every command, but these change nothing here.
 	for _, name := range []string{"seed", "xi", "method"} {
@@ -51,8 +59,26 @@ alone. With no log, design for the spec's plant.`,
 	return cmd
 }
 
+// document returns the spec with all the flags applied.
+func (c *designCommand) document(cmd *cobra.Command, args []string) (spec.Document, error) {
+	doc, err := c.logFlags.document(cmd, args, &c.specFlags)
+	if err != nil {
+		return doc, err
+	}
+	if c.track != nil {
+		doc = doc.SetText("--track", "controller.track", c.track...)
+	}
+	if cmd.Flags().Changed("pid") {
+		doc = doc.SetText("--pid", "controller.form", map[bool]string{true: "pid", false: "lqg"}[c.pid])
+	}
+	if cmd.Flags().Changed("limits") {
+		return doc.Set("--limits", "controller.limits", bracketed(c.limits))
+	}
+	return doc, nil
+}
+
 func (c *designCommand) run(cmd *cobra.Command, args []string) error {
-	doc, err := c.document(cmd, args, &c.specFlags)
+	doc, err := c.document(cmd, args)
 	if err != nil {
 		return err
 	}
@@ -143,4 +169,11 @@ func (r *printout) design(d *result.Design, folder string) {
 		return
 	}
 	r.line("\nnext: %s", exportCommandLine(folder))
+}
+
+func bracketed(list string) string {
+	if strings.HasPrefix(list, "[") {
+		return list
+	}
+	return "[" + list + "]"
 }

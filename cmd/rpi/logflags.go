@@ -12,8 +12,8 @@ import (
 
 // logFlags are the flags that name logs and choose their columns.
 type logFlags struct {
-	data                    []string
-	states, outputs, inputs []string
+	data                              []string
+	states, outputs, inputs, measured []string
 }
 
 func (f *logFlags) register(cmd *cobra.Command, specs *specFlags, dataUsage string) {
@@ -42,12 +42,12 @@ func (f *logFlags) document(cmd *cobra.Command, args []string, specs *specFlags)
 	if len(f.data) > 0 {
 		doc = doc.SetText("--data", "log.file", f.data...)
 	}
-	for flag, columns := range map[string][]string{"states": f.states, "outputs": f.outputs, "inputs": f.inputs} {
+	for flag, columns := range map[string][]string{"states": f.states, "outputs": f.outputs, "inputs": f.inputs, "measured": f.measured} {
 		if cmd.Flags().Changed(flag) {
 			doc = doc.SetText("--"+flag, "log."+flag, columns...)
 		}
 	}
-	for _, flag := range []string{"time", "states", "outputs", "inputs", "dt", "table", "from", "to", "rest", "validate"} {
+	for _, flag := range []string{"time", "states", "outputs", "inputs", "dt", "table", "from", "to", "rest", "validate", "measured"} {
 		if cmd.Flags().Changed(flag) && !doc.HasLog() {
 			return doc, fmt.Errorf("--%s describes a log, and there is none; give it with --data", flag)
 		}

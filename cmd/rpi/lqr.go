@@ -1,8 +1,11 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
+	"rpi/internal/numeric/riccati"
 	"rpi/internal/read/spec"
 	"rpi/internal/write/result"
 )
@@ -34,6 +37,15 @@ type lqrAnswer struct {
 	*result.Reference
 	Residual float64      `json:"residual"`
 	Poles    [][2]float64 `json:"poles"`
+	Sampled  *lqrAnswer   `json:"sampled,omitempty"` // under controller.dt
+}
+
+func answerOf(o *riccati.Optimum) *lqrAnswer {
+	answer := &lqrAnswer{Reference: result.NewReference(o.P, o.K), Residual: o.Residual}
+	for _, pole := range o.Poles {
+		answer.Poles = append(answer.Poles, [2]float64{real(pole), imag(pole)})
+	}
+	return answer
 }
 
 func (c *lqrCommand) run(cmd *cobra.Command, args []string) error {
@@ -46,26 +58,42 @@ func (c *lqrCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	answer := lqrAnswer{Reference: study.Reference(), Residual: study.Optimum.Residual}
-	for _, pole := range study.Optimum.Poles {
-		answer.Poles = append(answer.Poles, [2]float64{real(pole), imag(pole)})
+	answer, dt := answerOf(study.Optimum), study.Spec.Controller.Dt
+	if dt > 0 {
+		switch sampled, stable, err := study.Sampled(); {
+		case err != nil: // the continuous answer still stands
+			c.warn(fmt.Sprintf("there is no sampled gain: %v", err))
+		case !stable:
+			c.warn(fmt.Sprintf("applied every %v, K leaves the loop unstable; use the sampled gain, or sample faster", dt))
+			fallthrough
+		default:
+			answer.Sampled = answerOf(sampled)
+		}
 	}
 	return show(&c.output, answer, nil, func(r *printout) {
-		r.matrices(titled{"K, for u = -Kx", answer.K, 10})
-		r.line("")
-		r.matrices(titled{"P", answer.P, 10})
-		if dt := study.Spec.Plant.Dt; dt > 0 {
-			r.line("\n  discrete poles of A−BK, at a sample time of %v", dt)
-		} else {
-			r.line("\n  poles of A−BK")
+		if r.optimum(answer, study.Spec.Plant.Dt); answer.Sampled != nil {
+			r.line("\nFor a controller that acts every %v:", dt)
+			r.optimum(answer.Sampled, dt)
 		}
-		for _, pole := range answer.Poles {
-			if pole[1] == 0 {
-				r.line("  %.10g", pole[0])
-			} else if pole[1] > 0 {
-				r.line("  %.10g ± %.10gi", pole[0], pole[1])
-			}
-		}
-		r.line("\nrelative residual %.2g", answer.Residual)
 	})
+}
+
+// optimum prints one, which is discrete unless dt is 0.
+func (r *printout) optimum(answer *lqrAnswer, dt float64) {
+	r.matrices(titled{"K, for u = -Kx", answer.K, 10})
+	r.line("")
+	r.matrices(titled{"P", answer.P, 10})
+	if dt > 0 {
+		r.line("\n  discrete poles of A−BK, at a sample time of %v", dt)
+	} else {
+		r.line("\n  poles of A−BK")
+	}
+	for _, pole := range answer.Poles {
+		if pole[1] == 0 {
+			r.line("  %.10g", pole[0])
+		} else if pole[1] > 0 {
+			r.line("  %.10g ± %.10gi", pole[0], pole[1])
+		}
+	}
+	r.line("\nrelative residual %.2g", answer.Residual)
 }

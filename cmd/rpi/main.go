@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/numeric/riccati"
+	"rpi/internal/rig/pid"
 	"rpi/internal/write/store"
 )
 
@@ -70,7 +71,7 @@ func exitStatus(err error) int {
 		return exitDone
 	case errors.Is(err, errInterrupted):
 		return exitInterrupted
-	case errors.As(err, new(noAnswer)), errors.Is(err, riccati.ErrNoSolution), errors.Is(err, store.ErrWrite):
+	case errors.As(err, new(noAnswer)), errors.Is(err, riccati.ErrNoSolution), errors.Is(err, pid.ErrNone), errors.Is(err, store.ErrWrite):
 		return exitNoAnswer
 	}
 	return exitBadInput

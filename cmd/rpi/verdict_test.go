@@ -106,22 +106,22 @@ func TestEachFaultOfAnExperimentIsNamed(t *testing.T) {
 		rows  int
 		spoil func(*bench)
 	}{
-		"verdict: trusted":       {2000, func(*bench) {}},
-		`"u" never moves`:        {2000, func(b *bench) { b.u, b.force = 1, 1 }},
-		`"y" is dead`:            {2000, func(b *bench) { b.y = 3 }},
-		"too few rows":           {30, func(*bench) {}},
-		"as an accelerometer":    {2000, func(b *bench) { b.y += b.acceleration() - b.x }},
-		"is only feedback":       {2000, func(b *bench) { b.u = -0.5 * b.y; b.force = b.u + 0.3*b.step }},
-		"the plant is nonlinear": {2000, func(b *bench) { b.force = max(-0.4, min(0.4, b.u)) }},
-		"drifts":                 {2000, func(b *bench) { b.force *= 1 + float64(b.k)/2000 }},
-		"has next to no power":   {2000, func(b *bench) { b.u = math.Sin(0.03*float64(b.k)) + math.Sin(0.11*float64(b.k)); b.force = b.u }},
-		"the inputs hardly show": {2000, func(b *bench) { b.force = 0 }},
+		"verdict: trusted":         {2000, func(*bench) {}},
+		`"u" never moves`:          {2000, func(b *bench) { b.u, b.force = 1, 1 }},
+		`"y" is dead`:              {2000, func(b *bench) { b.y = 3 }},
+		"too few rows":             {30, func(*bench) {}},
+		"as an accelerometer":      {2000, func(b *bench) { b.y += b.acceleration() - b.x }},
+		"is only feedback":         {2000, func(b *bench) { b.u = -0.5 * b.y; b.force = b.u + 0.3*b.step }},
+		"saturation of u":          {2000, func(b *bench) { b.force = max(-0.4, min(0.4, b.u)) }},
+		"drifts":                   {2000, func(b *bench) { b.force *= 1 + float64(b.k)/2000 }},
+		"has next to no power":     {2000, func(b *bench) { b.u = math.Sin(0.03*float64(b.k)) + math.Sin(0.11*float64(b.k)); b.force = b.u }},
+		"too little for its noise": {2000, func(b *bench) { b.force = 0 }},
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
 			folder := t.TempDir()
 			output, err := rpi(".", "design", "--data", benchLog(t, c.rows, c.spoil), "--out", folder).CombinedOutput()
-			if !bytes.Contains(output, []byte(want)) || bytes.Contains(output, []byte("verdict: trusted")) != (want == "verdict: trusted") {
+			if !bytes.Contains(output, []byte(want)) || bytes.Contains(output, []byte("verdict: trusted")) != (want == "verdict: trusted" || want == "saturation of u") {
 				t.Errorf("got %s", output)
 			}
 			if (err == nil) != store.Exists(filepath.Join(folder, store.DesignFile)) {
@@ -198,14 +198,25 @@ func TestTheMarginsAreWhatTheLoopBears(t *testing.T) {
 
 // A fast square wave hides a slow lag, which here turns the sign of the gain at steady state.
 func TestSetpointsNeedALogThatSettles(t *testing.T) {
-	for period, want := range map[int]string{60: "answer to a constant input", 1000: "verdict: trusted"} {
+	for period, want := range map[int]string{60: "answer to a constant input", 2400: "verdict: trusted"} {
 		slow := 0.0
 		path := benchLog(t, 4*period, func(b *bench) {
 			b.u = float64(1 - 2*(2*b.k/period%2))
 			b.force, b.y, slow = b.u, b.y+10*(b.y-b.x)-2*slow, slow+(b.u-slow)/300
 		})
-		if output := succeed(t, rpi(".", "design", "--data", path, "--set", "controller.track=[1]", "--out", t.TempDir())); !strings.Contains(output, want) {
+		if output := succeed(t, rpi(".", "design", "--data", path, "--track", "1", "--set", "controller.delay=0", "--out", t.TempDir())); !strings.Contains(output, want) {
 			t.Errorf("with a period of %d: %s", period, output)
+		}
+	}
+}
+
+func TestASensorThatAnswersAtOnceIsRefusedWhateverTheSteps(t *testing.T) {
+	for _, rows := range []int{600, 1500, 4000} {
+		for _, share := range []float64{0, 0.5} {
+			path := benchLog(t, rows, func(b *bench) { b.y += b.acceleration() - (1-share)*b.x })
+			if output, _ := rpi(".", "design", "--data", path, "--out", t.TempDir()).CombinedOutput(); !bytes.Contains(output, []byte("as an accelerometer")) {
+				t.Errorf("%d rows, with %v of the position: %s", rows, share, output)
+			}
 		}
 	}
 }

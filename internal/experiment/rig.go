@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/timeseries"
@@ -18,13 +19,13 @@ import (
 func PlayRig(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
 	p, d := s.Plant, s.Disturbance
 	rig := sim.Rig{
-		A: p.A, B: p.B, C: p.Sensors(), X0: p.X0, Dt: s.SampleTime(), Delay: p.Delay, Amplitude: s.Input.Amplitude, Hold: s.Input.Steps,
+		A: p.A, B: p.B, C: p.Sensors(), X0: p.X0, Dt: s.SampleTime(), Delays: p.DeadTimes(), Curve: p.Curve, Amplitude: s.Input.Amplitude, Hold: s.Input.Steps,
 		Load: d.Load, ProcessNoise: d.ProcessNoise, SensorNoise: spec.ForEach(d.SensorNoise, s.Outputs),
 		Feedback: func(y []float64) []float64 { return matrix.Apply(matrix.Scale(-1, s.Input.Feedback), y) },
 	}
 	err := cmp.Or(
 		limit.SampleValues.Check(float64(s.Sampling.Rows)*float64(1+s.Outputs+s.Inputs), "sampled values"),
-		limit.DelayStates.Check(math.Ceil(rig.Delay/rig.Dt), "samples of dead time"),
+		limit.DelayStates.Check(math.Ceil(slices.Max(rig.Delays)/rig.Dt), "samples of dead time"),
 	)
 	if err != nil {
 		return timeseries.Segment{}, s.Errorf([]string{"sampling"}, "%v", err)

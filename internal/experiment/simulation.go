@@ -37,7 +37,7 @@ func NewSimulator(s *spec.Spec, kept sim.Options) (*Simulator, error) {
 	if err := limit.LearnedStates.Check(float64(max(s.States, s.Inputs)), "states or inputs to simulate"); err != nil {
 		return nil, s.Errorf([]string{"plant"}, "%v", err)
 	}
-	rates, dt, windows := ratesOf(s, s.Input.Feedback), s.Sampling.Dt, float64(s.Sampling.Windows)
+	rates, dt, windows := ratesOf(s, s.StateFeedback()), s.Sampling.Dt, float64(s.Sampling.Windows)
 	steps := rates.StepsPerWindow(dt)
 	needed := steps
 	if given := s.Sampling.Step; given > 0 {
@@ -93,7 +93,7 @@ func ratesOf(s *spec.Spec, feedback *mat.Dense) sim.Rates {
 func (sm *Simulator) Setup(seed int64) *sim.Setup {
 	s, d := sm.spec, sm.spec.Disturbance
 	setup := &sim.Setup{
-		A: s.Plant.A, B: s.Plant.B, X0: s.Plant.X0, Feedback: s.Input.Feedback,
+		A: s.Plant.A, B: s.Plant.B, X0: s.Plant.X0, Feedback: s.StateFeedback(),
 		Amplitude: s.Input.Amplitude, Input: frequencies(s.Input.Sines, s.Inputs, seed, "input"),
 		Disturbance: frequencies(d.Sines, 1, seed, "disturbance"),
 		Offset:      d.Offset.Entries, ProcessNoise: d.ProcessNoise, NoiseSeed: Random(seed, "noise").Uint64(),

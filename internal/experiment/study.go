@@ -9,6 +9,7 @@ import (
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/riccati"
+	"rpi/internal/numeric/sampled"
 	"rpi/internal/read/limit"
 	"rpi/internal/read/spec"
 	"rpi/internal/sim"
@@ -176,7 +177,7 @@ func (s *Study) Reference() *result.Reference {
 	if s.Optimum == nil {
 		return nil
 	}
-	return &result.Reference{P: matrix.Rows(s.Optimum.P), K: matrix.Rows(s.Optimum.K)}
+	return result.NewReference(s.Optimum.P, s.Optimum.K)
 }
 
 // Iterate runs the method from each initial gain, and judges the gains. A
@@ -189,4 +190,23 @@ func (s *Study) Iterate(ctx context.Context, progress func(float64)) (*result.Re
 	}
 	runs, err := s.Runs(ctx, source(draw.Xi), draw, true)
 	return &result.Results{Format: result.Format, Name: s.Spec.Name, Reference: s.Reference(), Runs: runs}, err
+}
+
+// Sampled returns the optimum for the plant as a controller at controller.dt meets it, with the cost summed over
+// the samples. It also reports whether the plant's own optimal gain is stable at that rate.
+func (s *Study) Sampled() (optimum *riccati.Optimum, stable bool, err error) {
+	p, dt := riccati.Discrete(s.Plant.Problem), s.Spec.Controller.Dt
+	if own := s.Spec.Plant.Dt; own == 0 {
+		p.A, p.B = sampled.Hold(p.A, p.B, dt)
+	} else if multiple, fraction := sampled.Samples(dt, own); fraction == 0 && multiple > 0 && multiple <= int(limit.Iterations) {
+		slow := sampled.Discrete(p.A, p.B, s.Spec.Plant.Sensors(), own, 0).Slowed(multiple)
+		p.A, p.B = slow.A, slow.B
+	} else {
+		return nil, false, s.Spec.Errorf([]string{"controller", "dt"}, "controller.dt is %v, but must be plant.dt or a whole multiple of it", dt)
+	}
+	if !matrix.Finite(p.A) || !matrix.Finite(p.B) {
+		return nil, false, s.Spec.Errorf([]string{"controller", "dt"}, "the plant overflows within one sample; lower controller.dt")
+	}
+	optimum, err = p.Solve()
+	return optimum, matrix.SpectralRadius(p.ClosedLoop(s.Optimum.K)) < 1, err
 }

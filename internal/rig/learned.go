@@ -43,7 +43,12 @@ func (s *Study) fromLogs(ctx context.Context, progress func(float64)) (*result.D
 	if err := s.gatherEvidence(ctx, l); err != nil {
 		return nil, err
 	}
-	return s.conclude(l)
+	s.tune(l)
+	chosen, err := s.paced(l.design, l.spreads(), l.strongest())
+	if err != nil {
+		return nil, err
+	}
+	return s.conclude(l, chosen)
 }
 
 // learned is what is known of a plant from its logs. Each step adds to it.
@@ -53,6 +58,7 @@ type learned struct {
 	model
 	multiple   int // the log's rows to a sample of the controller
 	design     *lqg.Design
+	forward    *result.Forward
 	passedOver error // why a model that fits better has no controller
 
 	replay     replay.Model
@@ -65,17 +71,18 @@ type learned struct {
 func (s *Study) clean(ctx context.Context, raw *[]timeseries.Segment) (*clean.Logs, error) {
 	logs, hold := *raw, s.Spec.Log.Hold
 	*raw = logs[:0:0]
-	return clean.Run(ctx, logs, clean.Signals{Sensors: s.sensors, Inputs: s.inputs, Smooth: hold != nil && !*hold})
+	return clean.Run(ctx, logs, clean.Signals{Sensors: s.sensors, Inputs: slices.Concat(s.inputs, s.measured), Smooth: hold != nil && !*hold})
 }
 
 func (s *Study) fillDefaults(logs *clean.Logs) {
+	spreads := logs.UUnit.Scale[:len(s.inputs)]
 	perVariance := func(scales []float64) *mat.Dense {
 		return matrix.Diagonal(matrix.Reciprocals(floats.MulTo(make([]float64, len(scales)), scales, scales)))
 	}
-	s.Spec.Q, s.Spec.R = cmp.Or(s.Spec.Q, perVariance(logs.YUnit.Scale)), cmp.Or(s.Spec.R, perVariance(logs.UUnit.Scale))
+	s.Spec.Q, s.Spec.R = cmp.Or(s.Spec.Q, perVariance(logs.YUnit.Scale)), cmp.Or(s.Spec.R, perVariance(spreads))
 	if c := &s.Spec.Controller; c.Load == nil {
 		s.ownLoad = true
-		c.Load = floats.ScaleTo(make([]float64, len(s.inputs)), 0.5, logs.UUnit.Scale)
+		c.Load = floats.ScaleTo(make([]float64, len(s.inputs)), 0.5, spreads)
 	}
 }
 
@@ -88,15 +95,32 @@ func (s *Study) control(ctx context.Context, logs *clean.Logs, models iter.Seq[m
 			return nil, err
 		}
 		l := &learned{logs: logs, model: m, multiple: multiple, passedOver: firstErr}
-		if l.design, err = lqg.New(m.plant(multiple), s.goal()); err == nil {
-			s.tune(l)
-			return l, nil
+		if l.design, err = lqg.New(m.plant(multiple).First(len(s.inputs)), s.goal()); err == nil {
+			return l, s.addForward(l)
 		}
 		if firstErr = cmp.Or(firstErr, err); errors.Is(err, lqg.ErrCannotTrack) || ctx.Err() != nil {
 			break
 		}
 	}
 	return nil, fmt.Errorf("the model of the log has no controller: %w", cmp.Or(firstErr, riccati.ErrNoSolution))
+}
+
+func (s *Study) addForward(l *learned) (err error) {
+	if s.measured != nil {
+		l.forward, err = lqg.Forward(l.plant(l.multiple), len(s.inputs), s.track, l.logs.YUnit.Scale)
+	}
+	return err
+}
+
+// spreads returns the standard deviations of the inputs that can be set.
+func (l *learned) spreads() []float64 { return l.logs.UUnit.Scale[:len(l.design.Load)] }
+
+// strongest returns the largest factor that the model's curves put on its gain.
+func (l *learned) strongest() float64 {
+	if m := l.curved(); m != nil {
+		return m.Strongest()
+	}
+	return 1
 }
 
 // rate returns how many rows of the log make a sample of the controller: one, unless the spec says
@@ -149,7 +173,8 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 	for i, scale := range l.logs.YUnit.Scale {
 		k.Quanta = append(k.Quanta, scale*l.logs.Quantum(i))
 	}
-	k.Excitation = verdict.ExcitationOf(l.logs, l.trace.Residuals)
+	k.Range.Inputs = k.Range.Inputs[:len(s.inputs)]
+	k.Excitation = verdict.ExcitationOf(l.logs, len(s.inputs), l.trace.Residuals)
 	k.Model, k.Members = l.ensemble(ctx, l.multiple, missed)
 	k.Curved = l.curved() != nil
 	return l.design.CheckTracking(l.plausible())
@@ -184,23 +209,25 @@ func (l *learned) plausible() (plants []sampled.Plant) {
 }
 
 // conclude makes the law, has it judged, and describes and scores it.
-func (s *Study) conclude(l *learned) (*result.Design, error) {
-	c, predictor := s.shaped(l.design, l), l.replay.Gain
+func (s *Study) conclude(l *learned, chosen plan) (*result.Design, error) {
+	c, predictor := s.shaped(chosen, l), l.replay.Gain
 	if l.multiple > 1 {
 		predictor = cmp.Or(c.Plant.KalmanGain(), c.L)
 	}
+	var fastest *float64
 	var out *result.Design
 	var judged verdict.Verdict
 	parallel.Do(
 		func() { judged = verdict.Judge(c, &l.known, s.retunings(l)) },
+		func() { fastest = chosen.soonest(l.design) },
 		func() {
-			out = s.describe(c, predictor)
+			out = s.describe(c, chosen, predictor)
 			s.describeLog(out, l)
 			addResponses(&out.Evidence, c.Design, l.plausible())
 			addTrials(out, c, l.known.Model, l.logs.YUnit.Scale)
 		},
 	)
-	if l.passedOver != nil {
+	if out.Fastest = fastest; l.passedOver != nil {
 		judged.Doubts = append(judged.Doubts, fmt.Sprintf("the model that fits best has %v, so the next best was taken; let the rig settle, and check that the inputs move every slow mode", l.passedOver))
 	}
 	if out.Doubts, out.Bound, out.Verdict = append(out.Doubts, judged.Doubts...), result.Number(judged.Bound), result.Doubtful; judged.Doubts == nil {

@@ -6,6 +6,8 @@ import (
 	"iter"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/parallel"
 	"rpi/internal/numeric/sampled"
@@ -24,6 +26,7 @@ type model interface {
 	operatingPoint() (y0, u0 []float64)
 	deadTimes() []float64
 	replayed() replay.Model
+	continuous() (a, b, c *mat.Dense) // without the dead times; nil if there is none
 
 	// ensemble returns the model, and the plants that the logs allow beside it.
 	ensemble(ctx context.Context, multiple int, missed misfits) (verdict.Member, []verdict.Member)
@@ -57,7 +60,7 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, progress func(fl
 				if simple != nil && !simple.IsBeaten(e.Plant, e.Y0[0], e.U0[0]) && (!simple.MayBeMisled() || e.Check(ctx).Misfit > 0) {
 					break
 				}
-				if !yield(stateSpaceModel{e, s.Spec.Log.Hold == nil && slices.ContainsFunc(logs.U, timeseries.IsSmooth)}) {
+				if !yield(stateSpaceModel{e, len(s.inputs), s.Spec.Log.Hold == nil && slices.ContainsFunc(logs.U[:len(s.inputs)], timeseries.IsSmooth)}) {
 					return
 				}
 			}
@@ -81,12 +84,21 @@ const misfitFactor = 2.5
 // A stateSpaceModel is linear, and has any number of inputs and sensors.
 type stateSpaceModel struct {
 	*search.Estimate
+	inputs      int  // the rest are measured disturbances
 	mayBeSmooth bool // nothing shows that the inputs were held
 }
 
 func (m stateSpaceModel) plant(multiple int) sampled.Plant   { return m.Plant.Slowed(multiple) }
 func (m stateSpaceModel) operatingPoint() (y0, u0 []float64) { return m.Y0, m.U0 }
 func (m stateSpaceModel) deadTimes() []float64               { return m.DeadTimes() }
+
+func (m stateSpaceModel) continuous() (a, b, c *mat.Dense) {
+	acted := m.DeadTimes()
+	for j, delay := range m.Plant.Delays {
+		acted[j] = float64(delay) - acted[j]/m.Plant.Dt
+	}
+	return m.Plant.Continuous(acted)
+}
 
 func (m stateSpaceModel) replayed() replay.Model {
 	gain := m.Predictor()
@@ -99,7 +111,9 @@ func linearMember(cause verdict.Cause, p sampled.Plant, y0, u0 []float64) verdic
 
 func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misfits) (own verdict.Member, members []verdict.Member) {
 	add := func(cause verdict.Cause, plants ...sampled.Plant) {
-		members = append(members, parallel.Map(plants, func(p sampled.Plant) verdict.Member { return linearMember(cause, p.Slowed(multiple), m.Y0, m.U0) })...)
+		members = append(members, parallel.Map(plants, func(p sampled.Plant) verdict.Member {
+			return linearMember(cause, p.First(m.inputs).Slowed(multiple), m.Y0, m.U0[:m.inputs])
+		})...)
 	}
 	var found search.Findings
 	var plausible, slower []sampled.Plant
@@ -122,7 +136,7 @@ func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misf
 	if m.Plant.Shift != nil { // or else each row holds the input that came before its reading
 		add(verdict.Margin, m.Plant.Delayed(1))
 	}
-	return linearMember(0, m.plant(multiple), m.Y0, m.U0), members
+	return linearMember(0, m.plant(multiple).First(m.inputs), m.Y0, m.U0[:m.inputs]), members
 }
 
 // A processModel has one input and one sensor, and may have curves.
@@ -136,6 +150,8 @@ func newProcessModel(fit *process.Fit) processModel { return processModel{fit, f
 func (m processModel) plant(multiple int) sampled.Plant   { return m.Plant(multiple, m.noise) }
 func (m processModel) operatingPoint() (y0, u0 []float64) { return m.OperatingPoint() }
 func (m processModel) deadTimes() []float64               { return []float64{m.DeadTime()} }
+
+func (m processModel) continuous() (a, b, c *mat.Dense) { return m.Continuous() }
 
 func (m processModel) replayed() replay.Model {
 	p := m.plant(1)

@@ -29,11 +29,11 @@ import (
 type Study struct {
 	Spec *spec.Spec
 
-	logs            []timeseries.Segment // nil for a known plant
-	validation      []timeseries.Segment // nil without one
-	sensors, inputs []string
-	ownLoad         bool // controller.load was left to rpi
-	track           []int
+	logs                      []timeseries.Segment // nil for a known plant
+	validation                []timeseries.Segment // nil without one
+	sensors, inputs, measured []string
+	ownLoad                   bool // controller.load was left to rpi
+	track                     []int
 }
 
 // Load checks a spec, and reads its logs. The spec may name any of the methods, for other commands.
@@ -56,6 +56,9 @@ func Load(ctx context.Context, doc spec.Document, methods spec.Methods) (*Study,
 			study.logs = append(study.logs, log.Segment)
 		}
 		study.sensors, study.inputs = logs[0].StateNames, logs[0].InputNames
+		if set := len(study.inputs) - len(s.Log.Measured); s.Log.Measured != nil {
+			study.inputs, study.measured = study.inputs[:set], study.inputs[set:]
+		}
 		known.Outputs, known.Inputs = len(study.sensors), len(study.inputs)
 		if study.Spec, err = doc.Resolve(known); err != nil {
 			return nil, err
@@ -73,7 +76,7 @@ func Load(ctx context.Context, doc spec.Document, methods spec.Methods) (*Study,
 // A state-space model needs some rows to begin with, and a process model only one.
 func (s *Study) addRest() {
 	rest, rows := s.Spec.Log.Rest, 40
-	if len(s.sensors)*len(s.inputs) == 1 {
+	if len(s.sensors)*len(s.inputs) == 1 && s.measured == nil {
 		rows = 1
 	}
 	for i, log := range s.logs {
@@ -88,7 +91,7 @@ func (s *Study) addRest() {
 		}
 		step := clean.SampleTime(log.T)
 		s.logs[i].T = append(floats.Span(make([]float64, rows+1), log.T[0]-float64(rows)*step, log.T[0])[:rows], log.T...)
-		s.logs[i].X, s.logs[i].U = before(log.X, func(j int) float64 { return log.X[j][0] }), before(log.U, func(j int) float64 { return rest[j] })
+		s.logs[i].X, s.logs[i].U = before(log.X, func(j int) float64 { return log.X[j][0] }), before(log.U, func(j int) float64 { return append(slices.Clip(rest), log.U[j][0])[min(j, len(rest))] })
 	}
 }
 
@@ -101,7 +104,7 @@ func (s *Study) readValidation(ctx context.Context) error {
 	logs, notes, err := logfile.ReadAll(ctx, []string{path}, columns)
 	if err != nil {
 		return err
-	} else if len(logs[0].X) != len(s.sensors) || len(logs[0].U) != len(s.inputs) {
+	} else if len(logs[0].X) != len(s.sensors) || len(logs[0].U) != len(s.inputs)+len(s.measured) {
 		return fmt.Errorf("%s has %d sensors and %d inputs, but the first log has %d and %d", path, len(logs[0].X), len(logs[0].U), len(s.sensors), len(s.inputs))
 	}
 	s.validation, s.Spec.Warnings = []timeseries.Segment{logs[0].Segment}, append(s.Spec.Warnings, notes...)
@@ -124,6 +127,14 @@ func (s *Study) findTracked() error {
 			return refuse("has sensor %d twice", sensor+1)
 		}
 		s.track = append(s.track, sensor)
+	}
+	if c := s.Spec.Controller; c.Track == nil && (c.PID || c.Settle > 0) { // both are about setpoints
+		for sensor := range s.sensors {
+			s.track = append(s.track, sensor)
+		}
+		if len(s.track) > len(s.inputs) {
+			return refuse("is missing; with more sensors than inputs, say which follow a setpoint, as with --track 1")
+		}
 	}
 	if len(s.track) > len(s.inputs) {
 		return refuse("has %d sensors, but there are only %d inputs; each setpoint needs an input of its own to hold it", len(s.track), len(s.inputs))

@@ -2,20 +2,24 @@ package rig
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/sampled"
 	"rpi/internal/numeric/timeseries"
+	"rpi/internal/read/limit"
 	"rpi/internal/rig/law"
 	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
 
 // addTrials runs the whole law on the model: a step of half its spread in each of the
-// first setpoints, and a step of the load at the first inputs. A sensor that is not
+// setpoints, and a step of the load at the first inputs. A sensor that is not
 // tracked has its setpoint moved with the operating point.
 func addTrials(out *result.Design, c verdict.Controller, m verdict.Member, spreads []float64) {
 	const most = 2
@@ -24,8 +28,15 @@ func addTrials(out *result.Design, c verdict.Controller, m verdict.Member, sprea
 		sensors = []int{floats.MaxIdx(floats.MulTo(make([]float64, len(spreads)), matrix.DiagonalOf(matrix.Rescale(spreads, c.Q, nil)), spreads))}
 	}
 	b := bench{c, law.Compile(c.Law), m, out.Range}
-	for _, i := range sensors[:min(most, len(sensors))] {
-		out.Evidence.Trials = append(out.Evidence.Trials, b.withinRange(result.Trial{Kind: result.SetpointTrial, Signal: i + 1, Size: spreads[i] / 2}).drawn())
+	noise := sync.OnceValue(c.InputNoise)
+	for n, i := range sensors {
+		r := b.withinRange(result.Trial{Kind: result.SetpointTrial, Signal: i + 1, Size: spreads[i] / 2})
+		if n < most {
+			out.Evidence.Trials = append(out.Evidence.Trials, r.drawn())
+		}
+		if c.Track != nil {
+			out.Response = append(out.Response, r.response(out.Outputs[i], c.Plant, noise()))
+		}
 	}
 	for j := range min(most, len(c.Law.U0)) {
 		out.Evidence.Trials = append(out.Evidence.Trials, b.withinRange(result.Trial{Kind: result.LoadTrial, Signal: j + 1, Size: cmp.Or(c.Load[j], c.Plant.Units[j]) / 2}).drawn())
@@ -53,7 +64,7 @@ func (b bench) withinRange(trial result.Trial) (r run) {
 	const mostTries = 8
 	for range mostTries {
 		trial.Size = rounded(trial.Size)
-		if r = b.run(trial, b.Settling()); b.covered == nil {
+		if r = b.run(trial, b.Patience()); b.covered == nil {
 			break
 		}
 		beyond := max(excursion(r.outputs, b.covered.Outputs), excursion(r.inputs, b.covered.Inputs))
@@ -84,7 +95,7 @@ func rounded(v float64) float64 {
 func (b bench) run(trial result.Trial, length int) run {
 	l, plant, controller, r := b.Law, b.model.New(), b.program.New(), run{Trial: trial, quiet: 1 + length/20}
 	r.times = floats.Span(make([]float64, r.quiet+length), -float64(r.quiet)*b.Plant.Dt, float64(length-1)*b.Plant.Dt)
-	r.outputs, r.inputs = matrix.NewColumns(len(r.times), len(l.C)), matrix.NewColumns(len(r.times), len(l.U0))
+	r.outputs, r.inputs = matrix.NewColumns(len(r.times), l.Sensors()), matrix.NewColumns(len(r.times), len(l.U0))
 	y, felt, load, moved := slices.Clone(l.Y0), make([]float64, len(l.U0)), make([]float64, len(l.U0)), make([]float64, len(l.Y0))
 	setpoints := make([]float64, len(l.Track))
 	for k := range r.times {
@@ -121,4 +132,31 @@ func (r run) drawn() result.Trial {
 	}
 	r.Outputs, r.Inputs = lines(r.outputs), lines(r.inputs)
 	return r.Trial
+}
+
+// response measures a step in a setpoint. The noise is that of each input, or nil.
+func (r run) response(sensor string, p sampled.Plant, noise []float64) result.Response {
+	y := slices.Clone(r.outputs[r.Signal-1][r.quiet:])
+	floats.AddConst(-r.outputs[r.Signal-1][0], y)
+	floats.Scale(1/r.Size, y)
+	reaches := func(level float64) float64 {
+		k := slices.IndexFunc(y, func(v float64) bool { return v >= level })
+		if k < 1 {
+			return math.NaN()
+		}
+		return p.Dt * (float64(k) - (y[k]-level)/(y[k]-y[k-1]))
+	}
+	out := result.Response{
+		Sensor: sensor, Step: r.Size, Rise: result.Number(reaches(0.9) - reaches(0.1)), Settle: result.Number(p.Dt * settling([][]float64{y}, band)),
+		Overshoot: min(max(0, floats.Max(y)-1), limit.Magnitude), InputNoise: result.None(),
+	}
+	most := 0.0
+	for j, u := range r.inputs {
+		if peak := max(floats.Max(u)-u[0], u[0]-floats.Min(u)); peak/p.Units[j] > most {
+			if most, out.InputPeak = peak/p.Units[j], peak; noise != nil {
+				out.InputNoise = result.Number(noise[j])
+			}
+		}
+	}
+	return out
 }

@@ -1,5 +1,5 @@
 // Record prints the records of rpi design on simulated hardware, for docs/findings.md:
-// record [flags] RPI rigs|machines|experiments
+// record [flags] RPI rigs|machines|experiments|pids
 package main
 
 import (
@@ -30,9 +30,9 @@ func main() {
 	flag.BoolVar(&o.verbose, "v", false, "list every trial")
 	flag.Parse()
 	o.binary = flag.Arg(0)
-	record := map[string]func(){"rigs": o.rigs, "machines": o.machines, "experiments": o.experiments}[flag.Arg(1)]
+	record := map[string]func(){"rigs": o.rigs, "machines": o.machines, "experiments": o.experiments, "pids": o.pids}[flag.Arg(1)]
 	if record == nil {
-		log.Fatal("usage: record [flags] RPI rigs|machines|experiments")
+		log.Fatal("usage: record [flags] RPI rigs|machines|experiments|pids")
 	}
 	record()
 }

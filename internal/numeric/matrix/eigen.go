@@ -176,3 +176,25 @@ func Balance(a *mat.Dense) []float64 {
 	gonum.Implementation{}.Dgebal(lapack.Scale, raw.Rows, raw.Data, raw.Stride, d)
 	return d
 }
+
+// ModalBasis returns A's eigenvalues, and its eigenvectors as real columns: for a complex pair, the real
+// part and minus the imaginary part of the first. It returns nil if they are no basis.
+func ModalBasis(a *mat.Dense) (*mat.Dense, []complex128) {
+	var eigen mat.Eigen
+	var vectors mat.CDense
+	if !Finite(a) || !eigen.Factorize(a, mat.EigenRight) {
+		return nil, nil
+	}
+	eigen.VectorsTo(&vectors)
+	values, basis := eigen.Values(nil), Zeros(a.Dims())
+	basis.Apply(func(i, j int, _ float64) float64 {
+		if imag(values[j]) < 0 {
+			return imag(vectors.At(i, j))
+		}
+		return real(vectors.At(i, j))
+	}, basis)
+	if sizes := SingularValues(basis); sizes[len(sizes)-1] < 1e-7*sizes[0] {
+		return nil, nil
+	}
+	return basis, values
+}

@@ -2,6 +2,7 @@ package riccati
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -72,9 +73,12 @@ func (p Discrete) Hewer(k *mat.Dense, tolerance float64) (*Optimum, error) {
 // It scales the states as the continuous solver does, finds a first gain by the
 // structured doubling of Chu, Fan and Lin, and goes on by Hewer's iteration, on a
 // residual summed in twice the working precision. Nothing inverts A, and Q may be
-// semidefinite. A closed-loop pole within about 1e-13 of the unit circle cannot
+// semidefinite, as may R while R + BᵀPB is definite. A closed-loop pole within about 1e-13 of the unit circle cannot
 // be told from one on it, and is refused. The error names the mode at fault.
 func (p Discrete) Solve() (*Optimum, error) {
+	if !IsDefinite(p.R) {
+		return p.solveSingular()
+	}
 	if !matrix.Finite(Problem(p).withoutCross().hamiltonian()) {
 		return nil, errRange
 	}
@@ -87,10 +91,7 @@ func (p Discrete) Solve() (*Optimum, error) {
 			continue
 		}
 		o.P, o.K, residual = matrix.Rescale(inverse, o.P, inverse), matrix.Rescale(nil, o.K, inverse), matrix.Rescale(inverse, residual, inverse)
-		terms := matrix.Norm(matrix.Congruence(p.A, o.P)) + matrix.Norm(o.P) + matrix.Norm(matrix.Congruence(o.K, p.Curvature(o.P))) + matrix.Norm(p.Q)
-		if norm := matrix.Norm(residual); norm > 0 {
-			o.Residual = norm / terms
-		}
+		o.Residual = p.relative(o, residual)
 		// Rounding P alone leaves a residual of up to ε·‖A−BK‖²·‖P‖.
 		gain := matrix.Norm(p.ClosedLoop(o.K))
 		if solved := o.Residual <= 1e-13 || matrix.Norm(residual) <= 8*matrix.Eps*gain*gain*matrix.Norm(o.P); solved && o.Residual < 1e-3 {
@@ -198,4 +199,42 @@ func (p Discrete) residual(value *mat.Dense) (residual, k *mat.Dense) {
 func outermostFirst(modes []complex128) []complex128 {
 	slices.SortStableFunc(modes, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(b), cmplx.Abs(a)) })
 	return modes
+}
+
+// relative returns the size of a residual over that of the equation's terms.
+func (p Discrete) relative(o *Optimum, residual *mat.Dense) float64 {
+	terms := matrix.Norm(matrix.Congruence(p.A, o.P)) + matrix.Norm(o.P) + matrix.Norm(matrix.Congruence(o.K, p.Curvature(o.P))) + matrix.Norm(p.Q)
+	if norm := matrix.Norm(residual); norm > 0 {
+		return norm / terms
+	}
+	return 0
+}
+
+// IsDefinite reports whether a weight is positive definite beyond rounding, which can leave a pivot where
+// a singular matrix has none.
+func IsDefinite(r *mat.Dense) bool {
+	root, ok := matrix.Cholesky(r)
+	for i := 0; ok && i < r.RawMatrix().Rows; i++ {
+		ok = root.At(i, i)*root.At(i, i) > 4*matrix.Eps*r.At(i, i)
+	}
+	return ok
+}
+
+// solveSingular starts Hewer's iteration, which never inverts R, from the solution for a heavier one.
+func (p Discrete) solveSingular() (*Optimum, error) {
+	heavier := p
+	heavier.R = matrix.Shift(p.R, 1e-3*cmp.Or(matrix.Norm(p.R)+matrix.Norm(p.Q)*math.Pow(matrix.Norm(p.B), 2), 1))
+	if !IsDefinite(heavier.R) {
+		return nil, errRange
+	}
+	start, err := heavier.Solve()
+	if err != nil {
+		return nil, err
+	}
+	o, residual := p.refine(start.P)
+	if o == nil || matrix.MinEigenvalue(p.Curvature(o.P)) <= 1e-12*matrix.Norm(p.Curvature(o.P)) {
+		return nil, fmt.Errorf("%w: R is singular, and so is R + BᵀPB, or the loop has a pole on the unit circle; give each input some weight", ErrNoSolution)
+	}
+	o.Residual = p.relative(o, residual)
+	return o, nil
 }

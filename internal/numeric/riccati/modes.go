@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -25,7 +27,7 @@ func (p Problem) whyUnsolvable() error {
 	scale := matrix.Norm(p.A)
 	for _, mode := range UnreachableModes(p.A, p.B) {
 		if real(mode) >= -1e-12*scale {
-			return fmt.Errorf("%w: (A, B) is not stabilizable, as no input reaches the mode at %s", ErrNoSolution, formatMode(mode, scale))
+			return fmt.Errorf("%w: (A, B) is not stabilizable, as no input reaches the mode at %s: %s", ErrNoSolution, formatMode(mode, scale), blame(p.A, p.B, mode, real(mode) > 1e-12*scale))
 		}
 	}
 	h := p.hamiltonian()
@@ -46,7 +48,7 @@ func (p Problem) whyUnsolvable() error {
 func (p Discrete) whyUnsolvable() error {
 	for _, mode := range outermostFirst(UnreachableModes(p.A, p.B)) {
 		if cmplx.Abs(mode) >= 1-1e-8 {
-			return fmt.Errorf("%w: (A, B) is not stabilizable, as no input reaches the mode at %s", ErrNoSolution, formatMode(mode, 1))
+			return fmt.Errorf("%w: (A, B) is not stabilizable, as no input reaches the mode at %s: %s", ErrNoSolution, formatMode(mode, 1), blame(p.A, p.B, mode, cmplx.Abs(mode) > 1+1e-8))
 		}
 	}
 	// A repeated eigenvalue on the circle is computed only to a root of ε.
@@ -74,35 +76,87 @@ func formatMode(mode complex128, scale float64) string {
 }
 
 // UnreachableModes returns the eigenvalues of A that no input moves, the
-// rightmost first: none if (A, B) is controllable. They are those of A on the
-// orthogonal complement of span(B, AB, A²B, …).
+// rightmost first: none if (A, B) is controllable.
 func UnreachableModes(a, b *mat.Dense) []complex128 {
-	n, _ := a.Dims()
-	d := matrix.Balance(a)
-	a, b = matrix.Rescale(matrix.Reciprocals(d), a, d), matrix.Rescale(matrix.Reciprocals(d), b, nil)
+	_, rest := unreachable(a, b)
+	if rest == nil {
+		return nil
+	}
+	form, ok := newSchur(rest)
+	if !ok {
+		return nil
+	}
+	return form.eigenvalues()
+}
 
-	var basis orthonormalBasis
+// reached returns an orthonormal basis of span(B, AB, A²B, …), in the balanced states x/d, with A there.
+func reached(a, b *mat.Dense) (basis orthonormalBasis, balanced *mat.Dense, d []float64) {
+	n, _ := a.Dims()
+	d = matrix.Balance(a)
+	a, b = matrix.Rescale(matrix.Reciprocals(d), a, d), matrix.Rescale(matrix.Reciprocals(d), b, nil)
 	for _, column := range matrix.Rows(matrix.T(b)) {
 		basis.extend(column, 1e-13*floats.Norm(column, 2))
 	}
 	for i := 0; i < len(basis); i++ {
 		basis.extend(matrix.Mul(a, mat.NewDense(n, 1, basis[i])).RawMatrix().Data, 1e-13*matrix.Norm(a))
 	}
-	reached := len(basis)
-	if reached == n {
-		return nil
+	return basis, a, d
+}
+
+// Reachable returns a system without the states that no input reaches. A is nil if none is left.
+func Reachable(a, b, c *mat.Dense) (_, _, _ *mat.Dense) {
+	basis, balanced, d := reached(a, b)
+	if len(basis) == 0 {
+		return nil, nil, nil
+	} else if len(basis) == len(d) {
+		return a, b, c
 	}
-	for _, axis := range matrix.Rows(matrix.Identity(n)) {
-		basis.extend(axis, 0.5/math.Sqrt(float64(n)))
+	q := matrix.FromRows(basis)
+	return matrix.MulT(matrix.Mul(q, balanced), q), matrix.Mul(q, matrix.Rescale(matrix.Reciprocals(d), b, nil)), matrix.MulT(matrix.Rescale(nil, c, d), q)
+}
+
+// unreachable returns the orthogonal complement of what the inputs reach, as columns, and A on it. Both are nil if it is empty.
+func unreachable(a, b *mat.Dense) (complement, rest *mat.Dense) {
+	basis, a, d := reached(a, b)
+	n, count := len(d), len(basis)
+	for i := 0; i < n && count < n; i++ {
+		basis.extend(matrix.Identity(n).RawRowView(i), 0.5/math.Sqrt(float64(n)))
 	}
-	if len(basis) < n { // only numbers that overflowed leave it short
-		return nil
+	if count == n || len(basis) < n { // only numbers that overflowed leave it short
+		return nil, nil
 	}
-	form, ok := newSchur(matrix.Congruence(matrix.T(matrix.FromRows(basis[reached:])), a))
-	if !ok {
-		return nil
+	complement = matrix.T(matrix.FromRows(basis[count:]))
+	return complement, matrix.Congruence(complement, a)
+}
+
+// blame names the states of an unreachable mode's left eigenvector w. Whatever the inputs do, wᵀx goes its own way.
+func blame(a, b *mat.Dense, mode complex128, grows bool) string {
+	const mostNamed = 8
+	complement, rest := unreachable(a, b)
+	count, _ := rest.Dims()
+	shifted, start := matrix.ToComplex(matrix.T(rest)), matrix.NewComplex(count, 1)
+	for i := range shifted {
+		shifted[i][i] -= mode + complex(1e-9*(1e-3+matrix.Norm(rest)), 0)
+		start[i][0] = complex(1, math.Sqrt(float64(i)))
 	}
-	return form.eigenvalues()
+	var sizes []float64
+	for _, row := range matrix.ToComplex(complement).Mul(shifted.Solve(start)) {
+		sizes = append(sizes, cmplx.Abs(row[0]))
+	}
+	var states []string
+	for i, size := range sizes {
+		if size > 1e-4*floats.Max(sizes) {
+			states = append(states, strconv.Itoa(i+1))
+		}
+	}
+	verb := map[bool]string{true: "grows", false: "does not die out"}[grows]
+	switch last := len(states) - 1; {
+	case last == 0:
+		return fmt.Sprintf("state %s %s, and no input reaches it", states[0], verb)
+	case last > 0 && last < mostNamed:
+		return fmt.Sprintf("a combination of states %s and %s %s, and no input reaches it", strings.Join(states[:last], ", "), states[last], verb)
+	}
+	return fmt.Sprintf("a combination of many states %s, and no input reaches it", verb)
 }
 
 type orthonormalBasis [][]float64

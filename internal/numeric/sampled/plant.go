@@ -229,3 +229,13 @@ func (p Plant) KalmanGain() *mat.Dense {
 	}
 	return matrix.T(filter.K)
 }
+
+// First returns the plant with only that many of its inputs.
+func (p Plant) First(inputs int) Plant {
+	n, _, sensors := p.Dims()
+	first := func(a *mat.Dense, rows int) *mat.Dense { return matrix.Clone(matrix.Block(a, 0, 0, rows, inputs)) }
+	if p.B, p.D, p.Delays, p.Units = first(p.B, n), first(p.D, sensors), p.Delays[:inputs], p.Units[:inputs]; p.Shift != nil {
+		p.Shift = first(p.Shift, sensors)
+	}
+	return p
+}

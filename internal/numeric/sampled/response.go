@@ -75,7 +75,9 @@ func (p Plant) Step(count, stride int) []*mat.Dense {
 func (p Plant) Modes() []complex128 {
 	var modes []complex128
 	for _, pole := range matrix.Eigenvalues(p.A) {
-		if imag(pole) >= 0 {
+		if cmplx.Abs(pole-1) < 1e-7 { // as a double integrator is computed
+			modes = append(modes, 0)
+		} else if imag(pole) >= 0 && cmplx.Abs(pole) > 1e-9 || len(modes) == 0 && imag(pole) >= 0 { // one at 0 is dead time
 			modes = append(modes, cmplx.Log(pole+complex(1e-300, 0))/complex(p.Dt, 0))
 		}
 	}

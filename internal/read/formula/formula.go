@@ -97,3 +97,14 @@ func (s *Scope) zeros(rows, columns int) *mat.Dense {
 	s.spend(float64(rows), float64(columns), 0)
 	return matrix.Zeros(rows, columns)
 }
+
+// caught turns a failure into an error, when it is deferred.
+func caught(err *error) {
+	if r := recover(); r != nil {
+		f, ours := r.(failure)
+		if !ours {
+			panic(r)
+		}
+		*err = f.error
+	}
+}

@@ -12,14 +12,15 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-func compute(text string) (Value, error) {
-	scope := Scope{Unknown: func(string) string { return "" }, Lookup: func(name string) (Value, error) {
+func compute(text string) (Value, error) { return scope().Compute(text) }
+
+func scope() *Scope {
+	return &Scope{Unknown: func(string) string { return "" }, Lookup: func(name string) (Value, error) {
 		if v, known := map[string]float64{"m": 2, "M": 8}[name]; known {
 			return number(v), nil
 		}
 		return Value{}, ErrUnknownName
 	}}
-	return scope.Compute(text)
 }
 
 // scripts/fixtures.sh has Octave write the values.

@@ -1,11 +1,13 @@
 package formula
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
 )
@@ -57,6 +59,8 @@ func function(name string) func(call) Value {
 		return call.kronecker
 	case "inv":
 		return func(c call) Value { return c.matrixPower(c.only(), number(-1)) }
+	case "expm":
+		return call.exponential
 	case "transpose":
 		return func(c call) Value { return c.transpose(c.only()) }
 	case "array", "asarray", "block":
@@ -74,6 +78,8 @@ func ofNumber(name string) func(float64) float64 {
 		return math.Sqrt
 	case "abs":
 		return math.Abs
+	case "sign":
+		return func(x float64) float64 { return float64(cmp.Compare(x, 0)) }
 	case "exp":
 		return math.Exp
 	case "log":
@@ -225,4 +231,16 @@ func (c call) kronecker() Value {
 	out := c.zeros(a.Rows*b.Rows, a.Cols*b.Cols)
 	out.Kronecker(c.arguments[0].Dense, c.arguments[1].Dense)
 	return Value{Dense: out}
+}
+
+func (c call) exponential() Value {
+	a := c.only()
+	rows, columns := a.Dims()
+	if rows != columns || matrix.Norm(a.Dense) > 1e12 {
+		fail("expm needs a square matrix of moderate numbers, and this is %s with the norm %.3g", a.shape(), matrix.Norm(a.Dense))
+	}
+	c.spend(float64(rows), float64(rows), 50*float64(rows))
+	var out mat.Dense
+	out.Exp(a.Dense)
+	return Value{Dense: &out, Flat: a.Flat, Lone: a.Lone}
 }

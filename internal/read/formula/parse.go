@@ -62,15 +62,7 @@ func (p *parser) nested(inRow bool, read func()) {
 
 // whole reads one formula or, if more follows it, rows without their brackets.
 func (p *parser) whole() (v Value, err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			f, ours := r.(failure)
-			if !ours {
-				panic(r)
-			}
-			v, err = Value{}, f.error
-		}
-	}()
+	defer caught(&err)
 	v = p.sum()
 	for p.accept(";", "\n") {
 	}

@@ -97,7 +97,7 @@ func (c Columns) complete(header []string) (names []string, chosen choice, err e
 		c.Inputs, err = numberedNames(header, "u", "inputs")
 	}
 	chosen.states = len(c.States)
-	return slices.Concat(names, c.States, c.Inputs), chosen, err
+	return slices.Concat(names, c.States, c.Inputs, c.Measured), chosen, err
 }
 
 func (c Columns) usualStates(header []string) ([]string, error) {

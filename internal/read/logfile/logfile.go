@@ -18,6 +18,8 @@ type Columns struct {
 	Time           string
 	States, Inputs []string
 
+	Measured []string // further inputs, which come last
+
 	// Sensors says that States need not be states, and may be named y1, y2, ….
 	Sensors bool
 

@@ -93,7 +93,7 @@ func (c Columns) shortened(names []string) Columns {
 		}
 		return wanted
 	}
-	c.States, c.Inputs = rename(c.States...), rename(c.Inputs...)
+	c.States, c.Inputs, c.Measured = rename(c.States...), rename(c.Inputs...), rename(c.Measured...)
 	if c.Time != "" {
 		c.Time = rename(c.Time)[0]
 	}

@@ -122,6 +122,11 @@ func (s *Spec) forEachInput(f field) []float64 {
 
 func (s *Spec) checkController(f field, ctx Context) {
 	c := s.Controller
+	if c.Sensitivity > 0 && c.Sensitivity < 1.05 {
+		f.get("sensitivity").fail(" is %v, but must be at least 1.05", c.Sensitivity)
+	} else if c.Sensitivity > 0 && !c.PID {
+		f.get("sensitivity").warn(" has no effect without --pid (controller.form)")
+	}
 	if slices.Contains(c.Rate, 0) {
 		f.get("rate").fail(" holds 0, but must be positive")
 	}

@@ -1,9 +1,12 @@
 package spec
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/riccati"
 	"rpi/internal/read/limit"
 )
 
@@ -40,12 +43,8 @@ func (s *Spec) readR(f field) *mat.Dense {
 	if r == nil {
 		return nil
 	}
-	// Rounding can leave a pivot where a singular R has none.
-	root, ok := matrix.Cholesky(r)
-	for i := 0; ok && i < s.Inputs; i++ {
-		ok = root.At(i, i)*root.At(i, i) > max(4*matrix.Eps*r.At(i, i), 1/limit.Magnitude)
-	}
-	if !ok {
+	ok := riccati.IsDefinite(r) && slices.Min(matrix.DiagonalOf(r)) > 1/limit.Magnitude
+	if discrete := s.job == Solve && s.root.child("plant").child("dt") != nil; !ok && (!discrete || !matrix.Semidefinite(r)) {
 		f.fail(" is not positive definite, or too nearly singular: its least eigenvalue is %.3g", matrix.MinEigenvalue(r))
 	}
 	return r

@@ -28,10 +28,12 @@ func (s *Spec) declare(ctx Context) key {
 func (s *Spec) plantKeys(ctx Context) key {
 	p := cmp.Or(s.Plant, &Plant{})
 	return section("plant", "The plant ẋ = Ax + Bu + w.",
-		bind("A", &p.A, dense(s.readA), "The n×n matrix of the states."),
-		bind("B", &p.B, dense(s.readB), "The n×m matrix of the inputs."),
-		bind("C", &p.C, dense(s.readC), "The sensors, y = Cx; by default I.").onlyFor(Solve|Simulate|Design),
+		bind("tf", &p.Transfers, s.transfers(p), "In place of A, B and C: a transfer function in s, or a row of them for each sensor."),
+		bind("A", &p.A, p.own("A", &p.A, s.readA), "The n×n matrix of the states."),
+		bind("B", &p.B, p.own("B", &p.B, s.readB), "The n×m matrix of the inputs."),
+		bind("C", &p.C, p.own("C", &p.C, s.readC), "The sensors, y = Cx; by default I.").onlyFor(Solve|Simulate|Design),
 		bind("delay", &p.Delay, size(), "The dead time at the inputs.").onlyFor(Solve|Simulate|Design),
+		bind("curve", &p.Curve, curve(), "For a rig: points [input, effect] of a curve through which each input acts, as of a valve.").onlyFor(Simulate|Design),
 		bind("x0", &p.X0, vector(s.readInitialState), "The initial state; by default 0."),
 		bind("dt", &p.Dt, positive(), "The sample time of a plant that is discrete: x⁺ = Ax + Bu.").onlyFor(Solve|Design),
 	).writtenIf(s.Plant != nil).checkedBy(func(f field) { s.checkPlant(f, p, ctx) })
@@ -57,6 +59,9 @@ func (s *Spec) controllerKeys(ctx Context) key {
 		bind("rate", &c.Rate, perSignal(&s.Inputs, "inputs"), "The most change of each input in a unit of time."),
 		bind("valid", &c.Valid, ends(&s.Outputs, "sensor"), "The least and the most that each sensor can read; a reading outside counts as lost."),
 		bind("safe", &c.Safe, vector(s.forEachInput), "The inputs to give once a sensor stays lost."),
+		bind("settle", &c.Settle, positive(), "The time from which a step in a setpoint is to be within 5 %."),
+		bind("form", &c.PID, unlessZero(either("lqg", "pid")), "The kind of controller."),
+		bind("sensitivity", &c.Sensitivity, positive(), "The most that a PID's peak sensitivity may be; by default 1.6."),
 		bind("curves", &c.Linear, unlessZero(either("auto", "none")), "Whether to look for curves, friction and play, and to undo them."),
 	).checkedBy(func(f field) { s.checkController(f, ctx) })
 }
@@ -136,6 +141,7 @@ func (s *Spec) logKeys(ctx Context) key {
 		bind("table", &l.Table, column(), "The sheet of a workbook, or the matrix of a .mat or .npz whose columns go by number."),
 		bind("from", &l.From, instant(), "The time of the first row to keep; for clock times, in seconds from the first row."),
 		bind("to", &l.To, instant(), "The time of the last row to keep."),
+		bind("measured", &l.Measured, columns(), "For design: the columns of disturbances that are logged and cannot be set.").onlyFor(Design|Solve|Simulate),
 		bind("rest", &l.Rest, vector(s.forEachInput), "For design: the inputs before the first row, under which the plant had settled.").onlyFor(Design|Solve|Simulate),
 		bind("validate", &l.Validate, file(ctx.folder), "For design: a second log with the same columns, which only judges the model.").onlyFor(Design|Solve|Simulate),
 		bind("hold", &l.Hold, optionalFlag(), "Whether inputs keep their value until the next sample; by default the data decides."),

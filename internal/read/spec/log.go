@@ -119,7 +119,7 @@ func (s *Spec) Files() []string {
 // Columns returns where the log's signals are. Sensors says that the job takes outputs,
 // which need not be states.
 func (l *Log) Columns(sensors bool) logfile.Columns {
-	columns := logfile.Columns{Time: l.Time, States: l.States, Inputs: l.Inputs, Sensors: sensors, Dt: l.Dt, Table: l.Table, From: l.From, To: l.To}
+	columns := logfile.Columns{Time: l.Time, States: l.States, Inputs: l.Inputs, Sensors: sensors, Dt: l.Dt, Table: l.Table, Measured: l.Measured, From: l.From, To: l.To}
 	if l.Outputs != nil && (sensors || l.States == nil) {
 		columns.States = l.Outputs
 	}

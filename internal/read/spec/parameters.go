@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"rpi/internal/read/formula"
 )
 
@@ -21,8 +23,9 @@ type calculator struct {
 	formula.Scope
 	names   []string
 	fields  map[string]field
-	values  map[string]*grid // nil for one that failed
-	waiting []string         // the parameters under way, outermost first
+	values  map[string]*grid      // nil for one that failed
+	waiting []string              // the parameters under way, outermost first
+	plant   map[string]*mat.Dense // A, B and C, once they are read
 	used    map[string]bool
 
 	// lookups counts the uses of parameters, and symbolic holds the value of each
@@ -35,13 +38,16 @@ type calculator struct {
 var errReported = errors.New("see above")
 
 func newCalculator() *calculator {
-	c := &calculator{fields: map[string]field{}, values: map[string]*grid{}, used: map[string]bool{}, symbolic: map[string]*node{}}
+	c := &calculator{plant: map[string]*mat.Dense{}, fields: map[string]field{}, values: map[string]*grid{}, used: map[string]bool{}, symbolic: map[string]*node{}}
 	c.Lookup, c.Unknown = c.lookup, c.unknown
 	return c
 }
 
 func (c *calculator) lookup(name string) (formula.Value, error) {
-	if _, known := c.fields[name]; !known {
+	if _, known := c.fields[name]; !known && c.plant[name] != nil {
+		c.lookups++
+		return formula.Value{Dense: c.plant[name]}, nil
+	} else if !known {
 		return formula.Value{}, formula.ErrUnknownName
 	}
 	if i := slices.Index(c.waiting, name); i >= 0 {

@@ -85,12 +85,54 @@ func (s *Spec) readInitialState(f field) []float64 {
 }
 
 func (s *Spec) checkPlant(f field, p *Plant, ctx Context) {
-	if f.present() || !ctx.hasLog && f.required("give plant.A and plant.B, or a log with --data") {
+	if f.get("tf").present() {
+		s.checkTransfer(f, p, ctx.Job)
+		s.Plant = p
+	} else if f.present() || !ctx.hasLog && f.required("give plant.A and plant.B or plant.tf, or a log with --data") {
 		f.get("A").required("it is the n×n matrix in ẋ = Ax + Bu")
 		f.get("B").required("it is the n×m matrix in ẋ = Ax + Bu")
 		s.Plant = p
 	}
+	if p.Curve != nil && !ctx.hasLog && (ctx.Job == Design || ctx.Job == Simulate && s.root.child("input").child("steps") == nil) {
+		f.get("curve").fail(" is for a rig; set input.steps, play it with rpi simulate, and give the log to rpi design")
+	}
 	if ctx.Job == Solve && p.Delay > 0 {
 		f.get("delay").warn(" is left out of this gain; rpi design allows for it")
 	}
+}
+
+// own is a matrix of the plant, unless transfer functions have given it. Later formulas may use it by name.
+func (p *Plant) own(name string, given **mat.Dense, read func(field) *mat.Dense) form[*mat.Dense] {
+	as := dense(func(f field) *mat.Dense {
+		if p.Transfers != nil {
+			return *given
+		}
+		a := read(f)
+		if f.plant[name] = a; a == nil && name == "C" && p.A != nil {
+			f.plant[name] = p.Sensors()
+		}
+		return a
+	})
+	if p.Transfers != nil {
+		as.text = func(*mat.Dense) string { return "" }
+	}
+	return as
+}
+
+// curve is the points of a function that is linear between them, and level beyond.
+func curve() form[[][]float64] {
+	read := func(f field) [][]float64 {
+		g := f.grid()
+		if g == nil {
+			return nil
+		}
+		for i, point := range g.rows {
+			if len(point) != 2 || len(g.rows) < 2 || i > 0 && point[0] <= g.rows[i-1][0] {
+				f.fail(" must list two or more points by rising input, as in [[0, 0], [50, 20], [100, 100]]")
+				return nil
+			}
+		}
+		return g.rows
+	}
+	return form[[][]float64]{read, rowsText, matrixSchema()}
 }

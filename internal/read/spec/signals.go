@@ -79,7 +79,7 @@ func (s *Spec) checkInput(f field, in *Input, ctx Context) {
 		}
 		return
 	}
-	if p := s.Plant; needed && ctx.Job == Simulate && (p != nil && (p.C != nil || p.Delay > 0) || s.Disturbance.Load > 0) {
+	if p := s.Plant; needed && ctx.Job == Simulate && (p != nil && (p.C != nil && p.Transfers == nil || p.Delay > 0) || s.Disturbance.Load > 0) {
 		f.get("steps").required("plant.C, plant.delay and disturbance.load are for a rig, whose input is held random steps with this mean time between them")
 		return
 	}

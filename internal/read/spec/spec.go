@@ -7,7 +7,9 @@ import (
 	"fmt"
 
 	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/sampled"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -46,10 +48,15 @@ type Spec struct {
 // Plant is ẋ = Ax + Bu, starting from X0.
 type Plant struct {
 	A, B  *mat.Dense
-	C     *mat.Dense // the sensors; nil for I
-	Delay float64    // at the inputs
-	X0    []float64
-	Dt    float64 // if not 0, the plant is x⁺ = Ax + Bu at this sample time
+	C     *mat.Dense  // the sensors; nil for I
+	Delay float64     // at the inputs
+	Curve [][]float64 // points of a rig's curve at the inputs, or nil
+	// With Transfers, A, B and C realize those, and Delays has the further dead time of each state.
+	Transfers [][]sampled.Fraction
+	Delays    []float64
+
+	X0 []float64
+	Dt float64 // if not 0, the plant is x⁺ = Ax + Bu at this sample time
 }
 
 // Sensors returns C.
@@ -123,7 +130,8 @@ type Log struct {
 	Outputs        []string
 	Dt             float64 // in place of Time
 	Table          string
-	From, To       *float64  // nil for the ends of the log
+	From, To       *float64 // nil for the ends of the log
+	Measured       []string
 	Rest           []float64 // the inputs before the first row, under which the plant had settled
 	Validate       string    // a second log, which only judges the model
 	Hold           *bool     // nil to let the data decide
@@ -138,16 +146,19 @@ type OperatingPoint struct {
 
 // Controller says what rpi design is to make.
 type Controller struct {
-	Dt     float64   // 0 for that of the log or the plant
-	Load   []float64 // for ForEach; nil to choose it
-	Order  *int      // nil to find it
-	Delay  *float64  // nil to find it
-	Track  []string  // sensors, by name or number
-	Limits [][2]float64
-	Rate   []float64 // for ForEach, in a unit of time
-	Valid  [][2]float64
-	Linear bool // curves: none
-	Safe   []float64
+	Dt          float64   // 0 for that of the log or the plant
+	Load        []float64 // for ForEach; nil to choose it
+	Order       *int      // nil to find it
+	Delay       *float64  // nil to find it
+	Track       []string  // sensors, by name or number
+	Limits      [][2]float64
+	Rate        []float64 // for ForEach, in a unit of time
+	Valid       [][2]float64
+	Linear      bool    // curves: none
+	Settle      float64 // 0 for no request
+	PID         bool
+	Sensitivity float64 // 0 for the default
+	Safe        []float64
 }
 
 // IsRig reports whether a simulation plays held steps into a log.
@@ -197,4 +208,20 @@ func (s *Spec) Errorf(path []string, format string, args ...any) error {
 // Warn adds a warning.
 func (s *Spec) Warn(format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+}
+
+// DeadTimes returns that of each state's inputs.
+func (p *Plant) DeadTimes() []float64 {
+	delays := make([]float64, p.A.RawMatrix().Rows)
+	copy(delays, p.Delays)
+	floats.AddConst(p.Delay, delays)
+	return delays
+}
+
+// StateFeedback returns input.feedback as a gain on the states.
+func (s *Spec) StateFeedback() *mat.Dense {
+	if s.Plant.C == nil {
+		return s.Input.Feedback
+	}
+	return matrix.Mul(s.Input.Feedback, s.Plant.C)
 }

@@ -214,11 +214,11 @@ func checkRoundTrip(t *testing.T, s *Spec) {
 }
 
 var everyKey = with("  x0:", "  C: [1 0; 1 1]\n  delay: 0.5\n  dt: 1\n  x0:", "  R:", "  N: [0, 0.1]\n  R:") + `  error: {kind: worst, size: 0.5, decay: 0.9}
-controller: {dt: 1, load: 0, order: 2, delay: 0, track: [y1], limits: [-.inf, 1], rate: 2, valid: [-1, inf], safe: -1, curves: none}
+controller: {dt: 1, load: 0, order: 2, delay: 0, track: [y1], limits: [-.inf, 1], rate: 2, valid: [-1, inf], safe: -1, curves: none, settle: 3, form: pid, sensitivity: 2}
 input: {amplitude: 2, steps: 3, frequencies: [1, 2], feedback: [1, 0]}
 disturbance: {xi: 1, frequencies: [[1], [2, 3]], offset: [1, 2], sensor_noise: [0.1, 0], load: 1, process-noise: 0.2}
 sampling: {rows: 9, windows: 3, dt: 1, step: 0.1, integrator: exact}
-log: {file: ["a b.csv", c.csv], time: 1, states: [x, "null"], inputs: u, outputs: x, table: 2, rest: 1, validate: v.csv, from: -1, to: 0, hold: yes, offset: {x: [1, 2], u: 3}}
+log: {file: ["a b.csv", c.csv], time: 1, states: [x, "null"], inputs: u, outputs: x, table: 2, measured: d, rest: 1, validate: v.csv, from: -1, to: 0, hold: yes, offset: {x: [1, 2], u: 3}}
 sweep: {xi: 1..10:3, seeds: 4, epsilon: 1, verdict: true, vary: {cost.Q: [1, [1, 2], "[1 0; 0 2]"], iteration.error: [{size: 1}]}}
 `
 
@@ -256,7 +256,7 @@ func TestEveryKeyIsWrittenAndReadBack(t *testing.T) {
 	}
 	checkRoundTrip(t, s)
 	for _, key := range Keys() {
-		if last := key[strings.LastIndex(key, ".")+1:]; !slices.Contains([]string{"count", "range"}, last) && !strings.Contains(s.YAML("."), last+":") {
+		if last := key[strings.LastIndex(key, ".")+1:]; !slices.Contains([]string{"count", "range", "tf"}, last) && !strings.Contains(s.YAML("."), last+":") {
 			t.Errorf("%s is not written", key)
 		}
 	}

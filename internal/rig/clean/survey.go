@@ -96,8 +96,9 @@ func (r *Record) Survey(filled [][]float64, mostRows int) Survey {
 
 	// Under feedback an input moves with its row's readings too. Unless the inputs are
 	// plain steps, only a tie so close that nothing else moves either is suspect.
-	suspect := 0.9
-	if !s.Feedback && timeseries.IsStaircase(r.U) {
+	const closest = 0.9
+	suspect, stepped := closest, timeseries.IsStaircase(r.U)
+	if !s.Feedback && stepped {
 		suspect = 0.1
 	}
 	regressors := slices.Concat(sensorsPast, inputsPast, inputsNow)
@@ -107,7 +108,8 @@ func (r *Record) Survey(filled [][]float64, mostRows int) Survey {
 		before := without.At(i, i) + float64(freedom)*finestNoise*finestNoise
 		share, size := (without.At(i, i)-with.At(i, i))/before, matrix.Length(theta.RawRowView(i)[len(regressors)-m:])
 		if Significant(share*float64(freedom)/2, m) && share > suspect && (s.Feedback || size > 0.02) {
-			s.Instant = i
+			// Feedback cannot tie steps that closely. It was the filling of missing readings that foretold them.
+			s.Instant, s.Feedback = i, s.Feedback && !stepped
 			s.Shift = matrix.Clone(matrix.Block(theta, 0, len(regressors)-m, p, m))
 		}
 	}

@@ -110,15 +110,18 @@ type smoother struct {
 	sizes     []float64     // ‖πᵢ‖
 }
 
-func (r *Record) newSmoother(filled [][]float64, delays []int) *smoother {
+func (r *Record) newSmoother(filled [][]float64, found Survey) *smoother {
 	p := len(r.Y)
 	rows, reach := r.TypicalRows()
 	past := max(1, min(max(4, 24/p), 14, rows/(12*(p+len(r.U))), reach/2))
-	earliest := make([]int, len(delays))
-	for j, d := range delays {
+	earliest := make([]int, len(found.Delays))
+	for j, d := range found.Delays {
 		earliest[j] = max(0, d-2)
 	}
 	regressors, now := slices.Concat(r.SensorTerms(1, past), r.InputTerms(earliest, 1, past+2)), r.SensorTerms(0, 0)
+	if found.Instant >= 0 && !found.Feedback { // or every step would make a wild reading
+		regressors = slices.Concat(r.SensorTerms(1, past), r.InputTerms(make([]int, len(r.U)), 0, slices.Max(earliest)+past+2))
+	}
 	terms := slices.Concat(regressors, now)
 	g := r.Regress(filled, terms, RegressionRows)
 	theta, sum := LeastSquares(g.Of(regressors), g.Of(now))
@@ -251,7 +254,7 @@ func (r *Record) clean(ctx context.Context) ([][]float64, Survey) {
 	}
 	found := r.Survey(filled, rows)
 	for round := range mostRounds {
-		s := r.newSmoother(filled, found.Delays)
+		s := r.newSmoother(filled, found)
 		s.fill(0, r.Len())
 		marked := s.sift()
 		// The first fit had only straight lines where readings are missing.

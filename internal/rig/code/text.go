@@ -19,6 +19,9 @@ func head(d *result.Design) []string {
 		}
 		paragraphs = append(paragraphs, line)
 	}
+	for i, name := range d.Measured {
+		paragraphs = append(paragraphs, fmt.Sprintf("  y%d  measured disturbance %q, at rest %.6g; a bad reading keeps the last", len(d.Outputs)+i+1, name, d.Law.Y0[len(d.Outputs)+i]))
+	}
 	for i, sensor := range d.Law.Track {
 		paragraphs = append(paragraphs, fmt.Sprintf("  r%d  the setpoint of y%d", i+1, sensor))
 	}

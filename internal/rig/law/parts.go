@@ -66,6 +66,9 @@ func (p parts) Input(value string) string {
 	if p.Extra() != "" {
 		value += " + extra"
 	}
+	if p.Forward != nil {
+		value += " + ahead"
+	}
 	return "u_rest + (" + p.through("input", "y", "x", value) + ")"
 }
 
@@ -74,6 +77,9 @@ func (p parts) Effect() string {
 	value := p.through("input", "x", "y", "last-u_rest")
 	if p.Extra() != "" {
 		value += " - extra"
+	}
+	if p.Forward != nil {
+		value += " - ahead"
 	}
 	if p.Has("scale") {
 		return "(" + value + ")/scale"

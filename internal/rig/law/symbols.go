@@ -58,7 +58,14 @@ func symbols(l parts) []*Variable {
 	var t table
 	t.signals(l)
 	t.bounds(l)
-	t.observer(l)
+	if l.PID != nil {
+		t.pid(l)
+	} else {
+		t.observer(l)
+	}
+	if l.Forward != nil {
+		t.forward(l)
+	}
 	if l.Curved {
 		note := "The tables that undo the plant's curves."
 		for name, curve := range l.Shaping.Tables() {
@@ -71,15 +78,15 @@ func symbols(l parts) []*Variable {
 }
 
 func (t *table) signals(l parts) {
-	p, m, tracked := len(l.Y0), len(l.U0), len(l.Track)
-	for _, v := range []Variable{{Name: "y", Size: p}, {Name: "r", Size: tracked}, {Name: "u", Size: m}, {Name: "given", Size: 1, Whole: true}, {Name: "status", Size: 1, Whole: true}} {
+	p, m, tracked := l.Sensors(), len(l.U0), len(l.Track)
+	for _, v := range []Variable{{Name: "y", Size: len(l.Y0)}, {Name: "r", Size: tracked}, {Name: "u", Size: m}, {Name: "given", Size: 1, Whole: true}, {Name: "status", Size: 1, Whole: true}} {
 		v.Role = Argument
 		t.add(v)
 	}
 	for name, bit := range map[string]int{"AT_LIMIT": AtLimit, "SKIPPED": Skipped, "LOST": Lost, "OUTSIDE": Outside} {
 		t.number(name, Bit, bit)
 	}
-	for name, count := range map[string]int{"inputs": m, "sensor_count": p, "reading_count": p, "setpoint_count": tracked, "patience": result.Patience} {
+	for name, count := range map[string]int{"inputs": m, "sensor_count": p, "reading_count": len(l.Y0), "setpoint_count": tracked, "patience": result.Patience} {
 		t.number(name, Number, count)
 	}
 	t.vector("y_rest", "The operating point.", l.Y0...)
@@ -89,11 +96,12 @@ func (t *table) signals(l parts) {
 
 	t.flags("phase", "0 at first, 1 to go on from the last input, and then 2", 1)
 	t.state("last", "the last inputs", m)
-	t.state("readings", "the last good ones; like all below, from the operating point", p)
+	t.state("readings", "the last good ones; like all below, from the operating point", len(l.Y0))
 	t.flags("seen", "whether a sensor has given any", p)
 	t.flags("missed", "up by 1 for a bad reading, and down by 2 for a good one", p)
 	t.state("aim", "the last good setpoints", tracked)
 	t.state("gap", "what is still to be eased in of them", tracked)
+	t.state("aimed_before", "the setpoints of the last sample", tracked)
 	t.state("carry", "what is left of the inputs that were taken over", m)
 }
 
@@ -121,6 +129,7 @@ func (t *table) bounds(l parts) {
 	t.vector("range_most", "", each(len(l.Range), func(i int) float64 { return l.Range[i][1] })...)
 	t.matrix("rest", "The inputs that hold the plant at some readings, and at some setpoints.", l.Rest)
 	t.matrix("hold", "", l.Hold)
+	t.vector("ease", "What each sample leaves of a change of the setpoints.", l.Ease)
 	t.vector("fade", "What each sample leaves of a takeover.", l.Fade)
 }
 
@@ -155,4 +164,40 @@ func onLine(gain result.Matrix) result.Matrix {
 		return gain
 	}
 	return matrix.Rows(matrix.Padded(matrix.FromRows(gain), len(gain), 2))
+}
+
+func (t *table) pid(l parts) {
+	count := len(l.PID)
+	gains := func(name, note string, value func(p result.PID) float64) {
+		t.vector(name, note, each(count, func(i int) float64 { return value(l.PID[i]) })...)
+	}
+	t.state("integral", "of each loop's error, times ki", count)
+	t.state("derivative", "of its reading, times -kd", count)
+	t.state("before", "its last reading", count)
+	t.places("loops", count, func(i int) int { return i })
+	gains("kp", "The PID: kp, the setpoint's weight, ki*dt, kd/(filter + dt) and filter/(filter + dt).", func(p result.PID) float64 { return p.Kp })
+	gains("weight", "", func(p result.PID) float64 { return p.Weight })
+	gains("ki_dt", "", func(p result.PID) float64 { return p.Ki * l.Dt })
+	gains("kd_filtered", "", func(p result.PID) float64 { return p.Kd / (p.Filter + l.Dt) })
+	gains("filter_keeps", "", func(p result.PID) float64 { return p.Filter / (p.Filter + l.Dt) })
+	gains("unwind", "The share of what a limit cuts off that leaves the integral in each sample.", func(p result.PID) float64 { return min(1, 2*l.Dt/p.Ti) })
+	t.matrix("route", "", matrix.Rows(matrix.Block(matrix.Identity(len(l.U0)), 0, 0, len(l.U0), count)))
+}
+
+func (t *table) forward(l parts) {
+	f, m := l.Forward, len(l.U0)
+	width := len(f.Delays)
+	t.state("measured_first", "the measured disturbances at the start", width-m)
+	t.state("ahead_x", "the state of the model that they drive", len(f.B))
+	t.state("ahead_past", "its inputs, the newest first", width*(1+slices.Max(f.Delays)))
+	t.places("measured", width-m, func(i int) int { return l.Sensors() + i })
+	t.places("ahead_delays", width, func(j int) int { return f.Delays[j]*width + j })
+	t.matrix("ahead_change", "The model with the measured disturbances, and the gains that steer it.", f.Change)
+	t.matrix("ahead_drive", "", f.B)
+	t.matrix("ahead_gain", "", f.K)
+	t.matrix("ahead_gain_past", "", f.KPast)
+	t.matrix("ahead_gain_measured", "", f.KMeasured)
+	t.matrix("steady", "", f.Steady)
+	t.matrix("from_inputs", "", matrix.Rows(matrix.Block(matrix.Identity(width), 0, 0, width, m)))
+	t.matrix("from_measured", "", matrix.Rows(matrix.Block(matrix.Identity(width), 0, m, width, width-m)))
 }

@@ -35,6 +35,7 @@ type Design struct {
 	Plant sampled.Plant
 	L, F  *mat.Dense
 
+	other      *Linear // a controller that stands in for the design's own, or nil
 	system     sampled.System
 	sumWeights *mat.Dense       // of ξ, or nil
 	control    *riccati.Optimum // for the state (x, ξ)
@@ -119,6 +120,9 @@ func Static(k *mat.Dense) Linear {
 // Linear returns the controller within its limits, with the setpoints at 0. Its
 // state is (x̂, ξ).
 func (d *Design) Linear() Linear {
+	if d.other != nil {
+		return *d.other
+	}
 	s, size := d.system, d.F.RawMatrix().Cols
 	keep, read := matrix.Identity(size), d.L
 	matrix.Place(keep, 0, 0, matrix.Sub(s.A, matrix.Mul(d.L, s.C)))
@@ -128,4 +132,17 @@ func (d *Design) Linear() Linear {
 	c, direct := matrix.Scale(-1, matrix.Mul(d.F, keep)), matrix.Scale(-1, matrix.Mul(d.F, read))
 	push := matrix.Padded(s.B, size, s.B.RawMatrix().Cols)
 	return Linear{matrix.Add(keep, matrix.Mul(push, c)), matrix.Add(read, matrix.Mul(push, direct)), c, direct}
+}
+
+// With returns the design with another controller, whose margins and cost it then tells. That one's last
+// states must be the sums of the tracked sensors.
+func (d Design) With(c Linear) *Design {
+	d.other = &c
+	return &d
+}
+
+// LoopWith returns the loop of the design's controller with another plant.
+func (d Design) LoopWith(plant sampled.Plant) *Loop {
+	d.other, d.Plant = new(d.Linear()), plant
+	return d.Loop()
 }

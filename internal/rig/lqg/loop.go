@@ -74,6 +74,9 @@ func (d *Design) Settling() int {
 		slowest = 1e4
 	}
 	feedback, _ := d.Slowest()
+	if d.other != nil {
+		feedback = slowest
+	}
 	return 20 + 2*d.Plant.Lag() + int(5*min(slowest, 3*feedback))
 }
 
@@ -85,4 +88,19 @@ func (d *Design) StepLength() int {
 		return 10 + d.Plant.Lag() + int(-5/growth)
 	}
 	return 10 + d.Plant.Lag() + int(min(closed, 3/max(growth, 1e-9)))
+}
+
+// InputNoise returns the standard deviation that the sensors' noise gives each input, or nil for an unstable loop.
+func (d *Design) InputNoise() []float64 {
+	s, c := d.Plant.Realized(), d.Linear()
+	stein, err := riccati.NewStein(matrix.T(c.Closed(s)))
+	if err != nil {
+		return nil
+	}
+	x := stein.Solve(matrix.Propagate(matrix.Above(matrix.Mul(s.B, c.D), c.B), s.V))
+	sizes := matrix.DiagonalOf(matrix.Add(matrix.Propagate(matrix.Beside(matrix.Mul(c.D, s.C), c.C), x), matrix.Propagate(c.D, s.V)))
+	for j, variance := range sizes {
+		sizes[j] = math.Sqrt(variance)
+	}
+	return sizes
 }

@@ -77,7 +77,7 @@ func (m Model) unsettled() *Model {
 // curves returns starts with one more curve.
 func (f *Fit) curves() (starts []*Model) {
 	m := f.Model
-	if f.opts.Linear || m.isStepTest() && len(m.spans) < 3 {
+	if f.opts.Linear || !m.answers() || m.isStepTest() && len(m.spans) < 3 {
 		return nil
 	}
 	levels := m.levels

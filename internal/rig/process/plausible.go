@@ -20,7 +20,8 @@ func (f *Fit) Rivals() (rivals []*Model) {
 	ceiling := f.heldOut + 6*f.residue().slow/f.readings
 	for _, m := range tried {
 		drifts := f.Has(Curves) && m.Zeros > f.Zeros && m.wanders() // such a pair only follows what the tables miss
-		known := drifts || m.Form == f.Form || slices.ContainsFunc(rivals, func(r *Model) bool { return r.Form == m.Form })
+		clips := m.Has(Saturation) && !f.Has(Saturation)            // at the log's very edge, which says nothing of the plant
+		known := drifts || clips || m.Form == f.Form || slices.ContainsFunc(rivals, func(r *Model) bool { return r.Form == m.Form })
 		if !known && m.heldOut < ceiling && len(rivals) < most && m.Terms&^f.Terms&Curves == 0 || !known && m.heldOut < 0.9*f.heldOut && len(rivals) < most {
 			rivals = append(rivals, m)
 		}
@@ -110,8 +111,12 @@ func (f *Fit) Slower() (hidden []Hidden) {
 	data := *f.Data
 	data.y, with.Data = slices.Clone(f.y), &data
 	for _, span := range f.spans {
+		origin := f.u[span.From]
+		if !f.Settled && !f.isStepTest() { // it may have begun about its mean, and then shows no drift
+			origin = floats.Sum(f.u[span.From:span.To]) / float64(span.To-span.From)
+		}
 		for k, x := span.From, 0.0; k < span.To; k++ {
-			data.y[k], x = data.y[k]-1e-3*x, x+share*(f.u[k]-f.u[span.From]-x)
+			data.y[k], x = data.y[k]-1e-3*x, x+share*(f.u[k]-origin-x)
 		}
 	}
 	f.errors(errs)

@@ -88,7 +88,7 @@ func (f *Fit) seeds(d *Data) (seeds []*Model) {
 		return nil
 	}
 	seeds = []*Model{linear}
-	if !f.opts.Linear && !d.isStepTest() && f.opts.Order <= 2 && linear.hasRoom(leastKink) {
+	if !f.opts.Linear && !d.isStepTest() && f.opts.Order <= 2 && linear.hasRoom(leastKink) && linear.answers() {
 		var sliding []*Model
 		if f.opts.Order != 1 {
 			sliding = leading(d.guesses(Form{Order: 2, Terms: Friction}))
@@ -142,6 +142,9 @@ func leading(all []*Model) []*Model {
 	return chosen
 }
 
+// answers reports whether the model explains any fair share of the log. If not, curves would be fitted to noise.
+func (m *Model) answers() bool { return m.loss < 0.7*m.swing }
+
 // hasRoom reports whether the errors hold more than white noise, by a share of the swing.
 func (m *Model) hasRoom(least float64) bool {
 	white := m.residue().white
@@ -181,6 +184,9 @@ func earns(rich, simple *Model) bool {
 		least = leastKink
 	}
 	r := rich.residue()
+	if rich.Terms == simple.Terms { // where much stays unexplained, a mode is likelier to stand in for something else
+		share += min(0.2, 3*max(0, rich.heldOut-r.white)/rich.swing)
+	}
 	return simple.heldOut-rich.heldOut > max(chance*r.slow/rich.readings, share*(simple.heldOut-r.white), least*least*rich.swing)
 }
 

@@ -2,6 +2,7 @@ package process
 
 import (
 	"math"
+	"slices"
 
 	"rpi/internal/write/result"
 )
@@ -108,4 +109,41 @@ func (m *Model) Reach() (low, high float64) {
 		}
 	}
 	return ends[0], ends[1]
+}
+
+// Strongest returns the largest factor that the curves put on the gain of the linear part, within the log's range.
+func (m *Model) Strongest() float64 {
+	steepest := func(t result.Table) float64 {
+		most := 1.0
+		for i := 1; i < len(t.X); i++ {
+			most = max(most, (t.Y[i]-t.Y[i-1])/(t.X[i]-t.X[i-1]))
+		}
+		return most
+	}
+	return steepest(m.inputTable()) * steepest(m.sensorTable()) * slices.Max(append(m.scheduleTable().Y, 1))
+}
+
+// Motor returns the constants of a plant whose reading is a motor's position or speed, or nil. Under a force that
+// depends on the position, kG is the most that holds it.
+func (m *Model) Motor() *result.Motor {
+	position := m.Order == 2 && m.Zeros == 0 && (m.Integrates || m.Has(Friction))
+	if !position && (m.Order > 1 || !m.Has(Friction)) || m.Has(SensorCurve) {
+		return nil
+	}
+	u, s, bias := m.logs.UUnit, m.stepper(1), m.bias()
+	perUnit := u.Scale[0] / m.logs.YUnit.Scale[0] / m.v[gain]
+	motor := &result.Motor{KV: perUnit * m.v[poles+m.Order-1] * math.Pow(m.step(), float64(m.Order-1)), KA: perUnit * math.Pow(m.step(), float64(m.Order))}
+	if m.Has(Friction) {
+		motor.KS = u.Scale[0] * m.v[friction]
+	}
+	resting := []float64{m.still}
+	if position {
+		resting = tabulated(m.outputs, m.outputs.at).X
+	}
+	for _, z := range resting {
+		if held := u.Mean[0] + u.Scale[0]*m.invertible().Inverse().At(s.restForce(z)-bias); math.Abs(held) > math.Abs(motor.KG) {
+			motor.KG = held
+		}
+	}
+	return motor
 }

@@ -29,7 +29,7 @@ type Answer struct {
 		Curves  []struct{ Kind string }
 	}
 	Controller Linear
-	PID        []struct{ Kp, Ki, Kd, Filter, Weight float64 }
+	PID        []Gains
 	Took       time.Duration
 }
 

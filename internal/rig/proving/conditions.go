@@ -110,7 +110,7 @@ func Play(kind Kind, c Condition, seed uint64) (*Trial, error) {
 }
 
 func (r *Rig) bench(c Condition) *sim.Rig {
-	bench := &sim.Rig{A: dense(r.A), B: dense(r.B), C: dense(r.C), Dt: r.Dt, Delay: r.Delay, Amplitude: r.Amplitude, Hold: r.Hold * r.Dt, SensorNoise: make([]float64, len(r.C))}
+	bench := &sim.Rig{A: dense(r.A), B: dense(r.B), C: dense(r.C), Dt: r.Dt, Delays: slices.Repeat([]float64{r.Delay}, len(r.A)), Amplitude: r.Amplitude, Hold: r.Hold * r.Dt, SensorNoise: make([]float64, len(r.C))}
 	if c.Load {
 		bench.Load = 0.05 * r.Amplitude
 	}

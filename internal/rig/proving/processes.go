@@ -15,6 +15,9 @@ type Process struct {
 	Truth
 	Time float64 // the sum of its lags and its dead time
 	rng  *rand.Rand
+
+	gain, lag, second, zero, damping float64
+	integrates                       bool
 }
 
 // Processes returns the names of the kinds. The last integrates.
@@ -39,12 +42,14 @@ func NewProcess(kind string, seed uint64, purpose string) *Process {
 		zero = lag * between(0.2, 0.8)
 	case "ringing":
 		damping := between(0.15, 0.5)
+		p.damping = damping
 		p.A, p.B, p.Time = [][]float64{{0, 1 / lag}, {-1 / lag, -2 * damping / lag}}, [][]float64{{0}, {gain / lag}}, lag/damping
 	case "an integrator":
 		p.A, p.B, p.Time = [][]float64{{0, 1 / lag}, {0, -1 / second}}, [][]float64{{0}, {gain / second}}, 2*lag
 	}
 	p.C = [][]float64{[]float64{1 + zero/second, -zero / second}[:len(p.A)]}
 	p.Time, p.Delay, p.Q, p.R = p.Time+delay+zero, delay, []float64{1}, []float64{1}
+	p.gain, p.lag, p.second, p.zero, p.integrates = gain, lag, second*float64(len(p.A)-1), zero, kind == "an integrator"
 	p.Dt = p.Time / between(15, 40)
 	p.Noise = []float64{math.Abs(gain) * between(0.002, 0.02)}
 	return p

@@ -23,24 +23,12 @@ type mode struct {
 // modal returns the model's A, B, C and L in a basis of its modes, with those modes by how
 // little the inputs drive them. It returns no modes if there is no such basis.
 func (f *Fit) modal(m *statespace.Model) (a, b, c, l *mat.Dense, modes []mode) {
-	var eigen mat.Eigen
-	var vectors mat.CDense
-	if !eigen.Factorize(m.A(), mat.EigenRight) {
+	basis, values := matrix.ModalBasis(m.A())
+	if basis == nil {
 		return nil, nil, nil, nil, nil
 	}
-	eigen.VectorsTo(&vectors)
-	n, values := m.Order, eigen.Values(nil)
-	basis := matrix.Zeros(n, n)
-	basis.Apply(func(i, j int, _ float64) float64 {
-		if imag(values[j]) < 0 {
-			return imag(vectors.At(i, j))
-		}
-		return real(vectors.At(i, j))
-	}, basis)
-	all, ok := matrix.Solve(basis, matrix.Beside(matrix.Mul(m.A(), basis), m.B(), m.L()))
-	if sizes := matrix.SingularValues(basis); !ok || sizes[n-1] < 1e-7*sizes[0] {
-		return nil, nil, nil, nil, nil
-	}
+	n := m.Order
+	all, _ := matrix.Solve(basis, matrix.Beside(matrix.Mul(m.A(), basis), m.B(), m.L())) // it is a basis
 	a, b, c, l = matrix.Block(all, 0, 0, n, n), matrix.Block(all, 0, n, n, m.Inputs), matrix.Mul(m.C(), basis), matrix.Block(all, 0, n+m.Inputs, n, m.Sensors())
 	for i, value := range values {
 		if imag(value) >= 0 {

@@ -94,7 +94,7 @@ func (known *Case) unseen(d *lqg.Design) (doubts []string) {
 func blindSpots(d *lqg.Design, holes []Hole) (blind []Hole) {
 	const unseen = 6   // standard deviations
 	const sharpest = 5 // times the model's own gain
-	if holes == nil {
+	if len(holes) == 0 {
 		return nil
 	}
 	gain, loop := d.NoiseGain(), d.Loop()

@@ -3,6 +3,7 @@ package verdict
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"rpi/internal/numeric/parallel"
 	"rpi/internal/numeric/timeseries"
@@ -22,12 +23,16 @@ type Excitation struct {
 }
 
 // ExcitationOf takes the errors of some model's one-step predictions, which are NaN where there are none.
-func ExcitationOf(logs *clean.Logs, residuals [][]float64) (e Excitation) {
+// It looks at that many of the inputs; the rest are measured disturbances, which no one can excite.
+func ExcitationOf(logs *clean.Logs, inputs int, residuals [][]float64) (e Excitation) {
 	parallel.Do(
 		func() { e.Holes = holes(logs, logs.Liveliest(logs.Spans(0), 4*clean.SearchRows)) },
 		func() { e.OnlyFeedback = onlyFeedback(logs, residuals) },
 	)
-	e.Feedback = logs.Survey.Feedback
+	e.Feedback, e.Holes = logs.Survey.Feedback, slices.DeleteFunc(e.Holes, func(h Hole) bool { return h.Input >= inputs })
+	if e.OnlyFeedback >= inputs {
+		e.OnlyFeedback = -1
+	}
 	return e
 }
 

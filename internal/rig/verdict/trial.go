@@ -40,7 +40,7 @@ func (o Outcome) unsettled() string {
 // NewTrial holds each setpoint for as long as the linear loop takes to settle. A slow loop gets fewer of them.
 func NewTrial(c Controller, known *Case) *Trial {
 	const longest = 20_000 // samples
-	t := &Trial{c, known, law.Compile(c.Law), c.Settling() * 5 / 4, []float64{0.5, 0.85, 0.8, 0.15, 0.2, 0.6, 0.6, 0.9, 0.35, 0.1}}
+	t := &Trial{c, known, law.Compile(c.Law), c.Patience() * 5 / 4, []float64{0.5, 0.85, 0.8, 0.15, 0.2, 0.6, 0.6, 0.9, 0.35, 0.1}}
 	if t.hold = max(60, t.hold); t.hold*len(t.shares) > longest {
 		t.shares = []float64{0.5, 0.85, 0.15, 0.15}
 	}
@@ -51,9 +51,9 @@ func NewTrial(c Controller, known *Case) *Trial {
 func (t *Trial) Run(plant sampled.Predictor) (o Outcome) {
 	const loadShare = 0.05 // of an input's range
 	controller, rng, l := t.program.New(), rand.New(rand.NewPCG(1, 1)), t.Law
-	p, m := len(l.Y0), len(l.U0)
+	p, m := l.Sensors(), len(l.U0)
 	ys, us := matrix.NewColumns(t.hold, p), matrix.NewColumns(t.hold, m)
-	y, felt, goal, r := make([]float64, p), make([]float64, m), slices.Clone(l.Y0), make([]float64, len(l.Track))
+	y, felt, goal, r := slices.Clone(l.Y0), make([]float64, m), slices.Clone(l.Y0), make([]float64, len(l.Track))
 	noise := t.noise()
 	for n, share := range t.shares {
 		for i, sensor := range l.Track {
@@ -79,7 +79,7 @@ func (t *Trial) Run(plant sampled.Predictor) (o Outcome) {
 			if status&law.AtLimit != 0 && 3*k >= 2*t.hold {
 				limited++
 			}
-			for j, ends := range t.known.Range.Inputs[:m] {
+			for j, ends := range t.known.Range.Inputs {
 				us[j][k], felt[j] = u[j], u[j]+load*(ends[1]-ends[0])
 			}
 			plant.Drive(felt, nil)
@@ -125,4 +125,12 @@ func (t *Trial) score(o *Outcome, ys, us [][]float64, goal []float64, outOfReach
 	for j, u := range us {
 		o.Cost += t.R.At(j, j) * (stat.PopVariance(u, nil) + math.Pow(stat.Mean(u, nil)-stat.Mean(u[late:], nil), 2)) / float64(len(t.shares))
 	}
+}
+
+// Patience returns the samples that the loop's answers take, with any easing of its setpoints.
+func (c Controller) Patience() int {
+	if c.Law.Ease == 0 {
+		return c.Settling()
+	}
+	return c.Settling() + int(min(-4/math.Log(c.Law.Ease), 1e5))
 }

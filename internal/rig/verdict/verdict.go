@@ -80,7 +80,8 @@ type Verdict struct {
 // A Controller is a law with what is known of its linear part.
 type Controller struct {
 	*lqg.Design
-	Law *result.Law
+	Law         *result.Law
+	Sensitivity float64 // the peak that a PID was tuned to
 }
 
 // A Retuning is another controller, and the change of the spec that gives it.
@@ -127,7 +128,7 @@ func (known *Case) try(c Controller) (failures []failure, bound float64) {
 	parallel.For(len(all), func(i int) {
 		m := known.Members[i]
 		if all[i].cause = m.Cause; !known.Curved {
-			excesses[i] = all[i].checkLinear(c.Design, m, steps)
+			excesses[i] = all[i].checkLinear(c, m, steps)
 		}
 		if trial != nil && all[i].risk == "" && (known.Curved || m.Cause != Noise || i%4 == 0) {
 			all[i].checkTrial(trial.Run(m.New()), foreseen)
@@ -138,7 +139,7 @@ func (known *Case) try(c Controller) (failures []failure, bound float64) {
 			bound = max(bound, excesses[i])
 		}
 	}
-	if known.Curved {
+	if known.Curved || c.Law.PID != nil {
 		bound = math.NaN()
 	}
 	all = slices.DeleteFunc(all, func(f failure) bool { return f.risk == "" })
@@ -146,12 +147,25 @@ func (known *Case) try(c Controller) (failures []failure, bound float64) {
 	return slices.CompactFunc(all, func(a, b failure) bool { return a.cause == b.cause }), bound
 }
 
+// HasMargin reports whether a controller settles on the plants that are only a little off the model.
+func (known *Case) HasMargin(c Controller) bool {
+	trial := NewTrial(c, known)
+	return !slices.ContainsFunc(known.Members, func(m Member) bool { return m.Cause == Margin && !(trial.Run(m.New()).Tail <= mostTail) })
+}
+
 // checkLinear runs the loop exactly, for ever, and returns the excess of its cost over the best for that plant.
-func (f *failure) checkLinear(d *lqg.Design, m Member, steps stepResponse) float64 {
+func (f *failure) checkLinear(d Controller, m Member, steps stepResponse) float64 {
+	const sensitivityRoom = 1.2
 	excess, allowed := 0.0, Claim
 	if m.Cause == SlowLag || m.Cause == Echo { // a guess at what is unseen has no best cost worth the name
 		if (d.Track != nil || m.Cause == Echo) && !d.Linear().Stabilizes(m.Plant) {
 			excess = math.Inf(1)
+		}
+	} else if d.Law.PID != nil { // it claims its margins, and no least cost
+		if !d.Linear().Stabilizes(m.Plant) {
+			excess = math.Inf(1)
+		} else if peak := d.LoopWith(m.Plant).Sensitivity(); peak > sensitivityRoom*max(d.Sensitivity, 1.6) {
+			f.size, f.risk = peak/100, fmt.Sprintf("the peak sensitivity may be %.2g", peak)
 		}
 	} else if excess = d.Excess(m.Plant); math.IsNaN(excess) {
 		excess = math.Inf(1)

@@ -76,7 +76,7 @@ func (v designView) log() *Sheet {
 		return curves
 	})
 	for j, input := range v.Evidence.Inputs {
-		s.panels = append(s.panels, panel{title: plain(v.Inputs[j]), curves: []curve{trace("input", green, input)}})
+		s.panels = append(s.panels, panel{title: plain(slices.Concat(v.Inputs, v.Measured)[j]), curves: []curve{trace("input", green, input)}})
 	}
 	return s
 }

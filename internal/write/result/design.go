@@ -9,6 +9,8 @@ type Design struct {
 	Outputs []string `json:"outputs"`
 	Inputs  []string `json:"inputs"`
 
+	Measured []string `json:"measured,omitempty"` // the disturbances that follow the sensors in y
+
 	Verdict  Verdict  `json:"verdict"`
 	Doubts   []string `json:"doubts"`
 	Warnings []string `json:"warnings"`
@@ -22,6 +24,11 @@ type Design struct {
 
 	// Stabilizing says whether the loop with the true plant is stable, if one is known.
 	Stabilizing *bool `json:"stabilizing"`
+
+	Response   []Response  `json:"response"`
+	Fastest    *float64    `json:"fastest_settle"` // with sound margins, for the slowest setpoint
+	PID        []PID       `json:"pid"`
+	Comparison *Comparison `json:"pid_comparison,omitempty"`
 
 	Range      *Range `json:"range"`      // nil without a log
 	Validation *Fits  `json:"validation"` // on a second log
@@ -50,6 +57,11 @@ type Model struct {
 	Delay  float64      `json:"delay"`  // the least dead time
 	Delays []float64    `json:"delays"` // that of each input
 	Poles  [][2]float64 `json:"poles"`  // in continuous time, one of each pair
+
+	// These have a row for each sensor, with the inputs and then any measured disturbances.
+	Gain     [][]Number   `json:"gain"` // none where it integrates
+	Transfer [][]Transfer `json:"transfer"`
+	Motor    *Motor       `json:"motor"`
 
 	Curves []Nonlinearity `json:"curves"`
 

@@ -21,6 +21,7 @@ func (d *Design) Facts() []Fact {
 		{"dead time", d.deadTime()},
 	}
 	facts = append(facts, modeFacts(m.Poles)...)
+	facts = append(facts, d.modelFacts()...)
 	for _, curve := range m.Curves {
 		facts = append(facts, Fact{"found", curve.String()})
 	}
@@ -33,11 +34,12 @@ func (d *Design) Facts() []Fact {
 		}
 		facts = append(facts, Fact{"operating point", fmt.Sprintf("y0 = %.5g, u0 = %.5g", m.Y0, m.U0)})
 	}
+	facts = append(facts, d.loopFacts()...)
 	facts = append(facts, Fact{"margins", d.Margins.String()}, Fact{"a lost sensor", d.Law.WhenLost(d.Dt)})
 	if d.Stabilizing != nil && !*d.Stabilizing {
 		facts = append(facts, Fact{"on the true plant", "UNSTABLE"})
 	} else if d.Cleaning != nil && d.Excess.Exists() {
-		facts = append(facts, Fact{"on the true plant", fmt.Sprintf("the cost is %.2g %% above the best", 100*d.Excess)})
+		facts = append(facts, Fact{"on the true plant", fmt.Sprintf("the cost is %.3g %% above the best", 100*d.Excess)})
 	}
 	return facts
 }
@@ -47,6 +49,10 @@ func (d *Design) Conclusion() string {
 	switch {
 	case d.Verdict != Trusted:
 		return string(Doubtful)
+	case d.PID != nil && d.Cleaning == nil:
+		return "trusted; the PID is tuned for the plant in the spec, and only as good as that model"
+	case d.PID != nil && len(d.Model.Curves) == 0:
+		return "trusted; on every plant that the log allows, the loop is stable with about the margins shown"
 	case d.Cleaning == nil:
 		return "trusted; the controller is the best for the plant in the spec, and only as good as that model"
 	case !d.Bound.Exists():

@@ -32,6 +32,14 @@ type Law struct {
 	Shift   Matrix   `json:"shift,omitempty"` // of the readings by the last inputs
 	Shaping *Shaping `json:"shaping,omitempty"`
 
+	// Ease is what a sample leaves of a change of the setpoints, or 0 if they act at once.
+	Ease    float64  `json:"ease,omitempty"`
+	Forward *Forward `json:"forward,omitempty"`
+
+	// With PID, which has a loop for each tracked sensor, the law has no observer and no gains above.
+	PID []PID   `json:"pid,omitempty"`
+	Dt  float64 `json:"dt,omitempty"` // for those
+
 	// Rest gives the inputs that hold the plant at some readings, and Hold at some setpoints. Fade
 	// is what a sample leaves of a takeover. Format 1 may lack the three.
 	Rest Matrix  `json:"rest,omitempty"`
@@ -50,6 +58,28 @@ type Law struct {
 	Unwind    Matrix `json:"unwind"`
 }
 
+// Forward acts on the measured disturbances d, which follow the sensors in a law's readings. It steers a copy of the
+// model, whose inputs are its own a and then d, and a is added to the law's inputs:
+//
+//	a = KMeasured·d − Kx − KPast·(earlier inputs),   x += Change·x + Bv.
+type Forward struct {
+	Delays    []int  `json:"delays"`
+	Change    Matrix `json:"change"`
+	B         Matrix `json:"B"`
+	K         Matrix `json:"K"`
+	KPast     Matrix `json:"K_past"`
+	KMeasured Matrix `json:"K_measured"`
+	Steady    Matrix `json:"steady"` // the a that a constant d comes to
+}
+
+// Sensors returns how many of the readings are no measured disturbance.
+func (l *Law) Sensors() int {
+	if l.Forward == nil {
+		return len(l.Y0)
+	}
+	return len(l.Y0) + len(l.U0) - len(l.Forward.Delays)
+}
+
 // Patience is how many bad readings in succession make a sensor lost.
 const Patience = 10
 
@@ -58,7 +88,7 @@ const DesignFormat = 2
 
 // Format returns the oldest format whose readers would export the law rightly.
 func (l *Law) Format() int {
-	if l.Rate != nil || l.Valid != nil || l.Safe != nil || l.Shift != nil || l.Shaping != nil {
+	if l.Rate != nil || l.Valid != nil || l.Safe != nil || l.Shift != nil || l.Shaping != nil || l.Ease != 0 || l.Forward != nil || l.PID != nil {
 		return DesignFormat
 	}
 	return 1

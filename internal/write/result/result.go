@@ -9,6 +9,8 @@ import (
 	"math"
 	"strconv"
 
+	"gonum.org/v1/gonum/mat"
+
 	"rpi/internal/numeric/matrix"
 )
 
@@ -159,3 +161,6 @@ func (r Run) Change(index int) float64 {
 	}
 	return matrix.Distance(matrix.FromRows(r.Iterations[index].K), matrix.FromRows(r.Iterations[index-1].K))
 }
+
+// NewReference takes an optimum.
+func NewReference(p, k *mat.Dense) *Reference { return &Reference{matrix.Rows(p), matrix.Rows(k)} }

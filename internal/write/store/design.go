@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"rpi/internal/read/limit"
 	"rpi/internal/write/result"
 )
 
@@ -23,30 +24,48 @@ func ReadDesign(folder string) (*result.Design, error) {
 }
 
 func lawFits(d *result.Design) bool {
-	law, p, m := d.Law, len(d.Outputs), len(d.Inputs)
-	if law == nil || min(p, m, len(law.B)) == 0 || len(law.Y0) != p || len(law.U0) != m || len(law.Delays) != m || slices.Min(law.Delays) < 0 {
+	l, p, m := d.Law, len(d.Outputs), len(d.Inputs)
+	if l == nil || min(p, m) == 0 || d.Dt <= 0 || len(l.Y0) != p+len(d.Measured) || len(l.U0) != m || l.Sensors() != p || !delaysFit(l.Delays, m) {
 		return false
 	}
-	n, lag, t := len(law.B), slices.Max(law.Delays), len(law.Track)
-	if law.Shift != nil {
+	t := len(l.Track)
+	optional := func(length, want int) bool { return length == 0 || length == want }
+	return (l.Track == nil || t > 0 && t <= m && slices.Min(l.Track) >= 1 && slices.Max(l.Track) <= p) &&
+		optional(len(l.Limits), m) && optional(len(l.Rate), m) && optional(len(l.Safe), m) && optional(len(l.Valid), p) && optional(len(l.Range), p) && optional(len(d.PID), t) &&
+		(l.Rest == nil && l.PID == nil || hasShape(l.Rest, m, p) && (t == 0 || hasShape(l.Hold, m, t))) &&
+		(l.Shaping == nil || p*m == 1 && tablesFit(l.Shaping)) && (l.Forward == nil || forwardFits(l.Forward, m, len(d.Measured))) &&
+		(l.PID != nil && t > 0 && len(l.PID) == t && l.Dt > 0 || l.PID == nil && observerFits(l, p, m))
+}
+
+func delaysFit(delays []int, count int) bool {
+	return len(delays) == count && slices.Min(delays) >= 0 && slices.Max(delays) <= 100*int(limit.DelayStates)
+}
+
+func observerFits(l *result.Law, p, m int) bool {
+	n, lag, t := len(l.B), slices.Max(l.Delays), len(l.Track)
+	if l.Shift != nil {
 		lag = max(1, lag)
 	}
-	return d.Dt > 0 && hasShape(law.Change, n, n) && hasShape(law.B, n, m) && hasShape(law.C, p, n) && hasShape(law.D, p, m) &&
-		hasShape(law.L, n, p) && hasShape(law.K, m, n) &&
-		(lag == 0 && law.KPast == nil || lag > 0 && hasShape(law.KPast, m, m*lag)) &&
-		(law.Limits == nil || len(law.Limits) == m) && (law.Rate == nil || len(law.Rate) == m) && (law.Safe == nil || len(law.Safe) == m) &&
-		(law.Valid == nil || len(law.Valid) == p) && (law.Range == nil || len(law.Range) == p) &&
-		(law.Shift == nil || hasShape(law.Shift, p, m)) && (law.Shaping == nil || p*m == 1 && tablesFit(law.Shaping)) &&
-		(law.Rest == nil || hasShape(law.Rest, m, p) && (t == 0 || hasShape(law.Hold, m, t))) &&
-		(law.Track == nil || t > 0 && slices.Min(law.Track) >= 1 && slices.Max(law.Track) <= p &&
-			hasShape(law.KSum, m, t) && hasShape(law.KSetpoint, m, t) && hasShape(law.Unwind, t, m))
+	return n > 0 && hasShape(l.Change, n, n) && hasShape(l.B, n, m) && hasShape(l.C, p, n) && hasShape(l.D, p, m) && hasShape(l.L, n, p) && hasShape(l.K, m, n) &&
+		(lag == 0 && l.KPast == nil || lag > 0 && hasShape(l.KPast, m, m*lag)) && (l.Shift == nil || hasShape(l.Shift, p, m)) &&
+		(t == 0 || hasShape(l.KSum, m, t) && hasShape(l.KSetpoint, m, t) && hasShape(l.Unwind, t, m))
+}
+
+func forwardFits(f *result.Forward, m, q int) bool {
+	n := len(f.B)
+	return n*q > 0 && delaysFit(f.Delays, m+q) && hasShape(f.Change, n, n) && hasShape(f.B, n, m+q) && hasShape(f.K, m, n) && hasShape(f.KMeasured, m, q) &&
+		hasShape(f.Steady, m, q) && (f.KPast == nil || hasShape(f.KPast, m, (m+q)*slices.Max(f.Delays)))
 }
 
 func evidenceFits(d *result.Design) bool {
 	e, p, m := d.Evidence, len(d.Outputs), len(d.Inputs)
 	ok := len(e.LoopGains) == m && len(e.LoopPhases) == m && len(e.Steps) == p*m && len(e.Gains) == p*m && len(e.Phases) == p*m &&
-		(e.Sensors == nil || len(e.Sensors) == p && len(e.Inputs) == m && d.Cleaning != nil)
+		(e.Sensors == nil || len(e.Sensors) == p && len(e.Inputs) == m+len(d.Measured) && d.Cleaning != nil)
 	ok = ok && (d.Range == nil || len(d.Range.Outputs) == p && len(d.Range.Inputs) == m)
+	ok = ok && len(d.Model.Transfer) <= p && len(d.Model.Gain) == len(d.Model.Transfer)
+	for i, row := range d.Model.Transfer {
+		ok = ok && len(row) == m+len(d.Measured) && len(d.Model.Gain[i]) == len(row)
+	}
 	for _, c := range d.Model.Curves {
 		ok = ok && c.Kind != "" && strings.Trim(c.Kind, "abcdefghijklmnopqrstuvwxyz-") == "" && // it names a file
 			len(c.X) == len(c.Y) && (len(c.Edges) == 2 || c.Kind != result.DeadZone && c.Kind != result.Saturation)

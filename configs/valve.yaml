@@ -1,0 +1,26 @@
+# A rig that is not linear: a heat exchanger behind a valve that does little
+# until it is half open. rpi simulate plays it into a log, in which rpi design
+# finds the curve unaided, and then undoes it.
+format: 1
+name: valve
+seed: 1
+
+plant:                       # degrees for each percent of flow
+  tf: 0.6*exp(-4*s)/((40*s+1)*(9*s+1))
+  curve:                     # from opening to flow, in percent about the middle
+    [[-50, -14], [-25, -9], [0, 0], [15, 12], [30, 35], [50, 86]]
+
+controller:
+  dt: 1
+  track: [1]
+  limits: [[-50, 50]]
+
+input:                       # held random steps
+  steps: 60                  # the mean time between them
+  amplitude: 50
+
+disturbance:
+  sensor_noise: 0.05
+
+sampling:
+  rows: 6000
