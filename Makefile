@@ -6,7 +6,7 @@ LINT := bin/golangci-lint-$(LINT_VERSION)
 PYTHON ?= /usr/bin/python3
 FUZZTIME ?= 3m
 
-.PHONY: build test lint smoke figures bench fuzz dist slurm-test
+.PHONY: build test lint smoke figures records comparison bench fuzz dist slurm-test
 
 build:
 	$(BUILD) -o bin/rpi ./cmd/rpi
@@ -32,7 +32,15 @@ smoke: build
 	scripts/smoke.sh bin/rpi
 
 figures: build
-	scripts/figures.sh bin/rpi
+	scripts/figures.sh bin/rpi paper robustness methods verdicts example
+
+# Those of rpi design, which need gcc.
+records: build
+	scripts/figures.sh bin/rpi records
+
+# The learners on the three discrete plants.
+comparison: build
+	scripts/figures.sh bin/rpi comparison
 
 # BENCH=lqr runs one part; docs/speed.md names them.
 bench: build
@@ -42,6 +50,7 @@ fuzz:
 	go test ./internal/read/spec -run '^$$' -fuzz FuzzMatrix -fuzztime $(FUZZTIME)
 	go test ./internal/read/spec -run '^$$' -fuzz FuzzSpec -fuzztime $(FUZZTIME)
 	go test ./internal/read/formula -run '^$$' -fuzz FuzzFormula -fuzztime $(FUZZTIME)
+	go test ./internal/read/formula -run '^$$' -fuzz FuzzTransfer -fuzztime $(FUZZTIME)
 	go test ./internal/read/arrayfile -run '^$$' -fuzz FuzzArrays -fuzztime $(FUZZTIME)
 	go test ./internal/read/logfile -run '^$$' -fuzz 'FuzzLog$$' -fuzztime $(FUZZTIME)
 	go test ./internal/read/logfile -run '^$$' -fuzz FuzzLoggers -fuzztime $(FUZZTIME)

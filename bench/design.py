@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 import subprocess
 from pathlib import Path
@@ -51,7 +52,7 @@ class Truth:
 
 def bench_design(rpi: Rpi) -> None:
     logs = rpi.folder / "rigs"
-    subprocess.run(["go", "run", "./scripts/record", "-keep", logs, "-only", "design usual.*2000", rpi.binary], cwd=ROOT, check=True, capture_output=True)
+    subprocess.run(["go", "run", "./scripts/record", "-keep", logs, "-only", "design usual.*3000", rpi.binary, "rigs"], cwd=ROOT, check=True, capture_output=True)
     truths: dict[Path, Truth] = {}
     results: dict[str, list[tuple[float, float]]] = {"rpi design": [], "moen4 and LQG": []}
     for folder in sorted(logs.iterdir()):
@@ -80,3 +81,33 @@ def bench_long_design(rpi: Rpi) -> None:
         took, memory = rpi.seconds(3, *command), rpi.megabytes(*command)
         found, page = json.loads((rpi.folder / "design/design.json").read_text()), (rpi.folder / "design/report.html").stat().st_size
         print(f"  {rows:9,} rows: {took:5.2f} s  {memory:4.0f} MB  {found['verdict']}, excess {found['excess']:.0e}, a report of {page / 1e6:.2f} MB")
+
+
+def bench_searches(rpi: Rpi) -> None:
+    """What curves, a PID and a settling time add. RPI_BENCH_PEER may name an older rpi."""
+    def kept(record: str, pattern: str) -> list[Path]:
+        logs = rpi.folder / record
+        subprocess.run(["go", "run", "./scripts/record", "-keep", logs, "-seeds", "1", "-only", pattern, rpi.binary, record], cwd=ROOT, check=True, capture_output=True)
+        return sorted(logs.glob("*/rig.yaml"))
+
+    def times(who: Rpi, specs: list[Path], *flags: str) -> Array:
+        return np.array([who.seconds(3, "design", str(spec), "--out", "design", *flags) for spec in specs])
+
+    linear = kept("rigs", "design usual")[::3]
+    own = times(rpi, linear)
+    print(f"{len(linear)} linear logs: median {np.median(own):.2f} s")
+    if peer := os.environ.get("RPI_BENCH_PEER"):
+        ratios = own / times(Rpi(Path(peer), rpi.folder), linear)
+        print(f"  over the older rpi: median {np.median(ratios):.2f}, most {ratios.max():.2f}")
+    ratios = times(rpi, kept("machines", "usual")) / np.median(own)
+    print(f"  {len(ratios)} machines of 6000 rows, over that: median {np.median(ratios):.1f}, most {ratios.max():.1f}")
+    processes = kept("experiments", "random steps")
+    plain = times(rpi, processes, "--track", "1")
+    asked = [json.loads(rpi.run("design", str(spec), "--track", "1", "--out", "design", "--json"))["fastest_settle"] for spec in processes]
+    settle = np.array([times(rpi, [spec], "--settle", str(2 * time))[0] for spec, time in zip(processes, asked)])
+    for flag, took in (("--pid", times(rpi, processes, "--pid")), ("--settle", settle)):
+        print(f"  {flag} over --track, on {len(processes)} processes: median {np.median(took / plain):.2f}, most {(took / plain).max():.2f}")
+    for rows in (100_000, 1_000_000):
+        rpi.run("simulate", "smoke", "--set", "input={steps: 1}", "--set", f"sampling={{rows: {rows}, step: 0.02}}", "--set", "disturbance={sensor_noise: 0.001}", "--out", "held")
+        took, reading = rpi.beside(lambda: np.loadtxt(rpi.folder / "held/trajectory.csv", delimiter=",", skiprows=1), 3, "iterate", "--data", "held/trajectory.csv")
+        print(f"  iterate on {rows:9,} rows of held steps: {took:.2f} s, {took / reading:.1f} times numpy.loadtxt")

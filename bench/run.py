@@ -18,7 +18,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # it is read when NumPy loads
 import numpy as np
 import scipy.linalg
 
-from design import bench_design, bench_long_design
+from design import bench_design, bench_long_design, bench_searches
+from discrete import bench_discrete
 from harness import ROOT, Rpi, check_agreement, seconds
 from large import bench_large, bench_limits, bench_scaling
 from peer import Array, Reactor
@@ -105,6 +106,7 @@ def main() -> None:
     benches = {
         "simulate": bench_simulate, "sweep": bench_sweep, "lqr": bench_lqr, "riccati": bench_riccati, "log": bench_log,
         "large": bench_large, "limits": bench_limits, "scaling": bench_scaling, "design": bench_design, "long-design": bench_long_design,
+        "discrete": bench_discrete, "searches": bench_searches,
     }
     with tempfile.TemporaryDirectory() as folder:
         rpi = Rpi(Path(sys.argv[1]).resolve(), Path(folder))

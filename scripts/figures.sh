@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Regenerates figures/, the example logs, and the tables in docs/findings.md:
-# figures.sh RPI
+# Regenerates some of figures/, the example logs, and the tables in docs/findings.md:
+# figures.sh RPI PART…, where each part is a function below
 set -euo pipefail
 export LC_ALL=C
 binary=$(realpath "$1")
@@ -123,25 +123,44 @@ example() {
   rpi design heaters.yaml --out design --quiet
   rpi plot design --quiet
   cp design/setpoint.png figures/heaters.png
+  cp example/trajectory.csv "$root/examples/oscillator.csv"
+  cp heaters.csv "$root/examples"
 }
 
-paper
-robustness
-methods
-verdicts
-(cd "$root" && go run ./scripts/record "$binary") >tables/record
-example
+records() {
+  for record in rigs machines experiments pids; do
+    (cd "$root" && go run ./scripts/record "$binary" $record) >tables/$record
+  done
+}
+
+comparison() {
+  printf '  %-14s %-16s %7s %12s %7s %8s %14s\n' plant method rows 'median cost' 'lost %' trusted 'trusted, lost' >tables/comparison
+  for plant in three-state laplacian batch-reactor; do
+    rpi sweep $plant --set disturbance.process_noise=1 --seeds 1000 --verdict --out $plant --quiet \
+      --vary iteration.method=off-policy,value-iteration,indirect --vary sampling.rows=1000,10000,100000
+    cp $plant/cost-vs-sampling-rows.png figures/$plant.png
+    columns '
+      { cell = v["method"] v["sampling.rows"] }
+      FILENAME ~ /runs/ && v["verdict"] == "trusted" { trusted[cell]++; wrongly[cell] += v["status"] == "destabilized" }
+      FILENAME ~ /summary/ {
+        printf "  %-14s %-16s %7d %12s %7.1f %8d %14d\n", plant, v["method"], v["sampling.rows"],
+          v["cost_median"] == "inf" ? "lost" : sprintf("%.2g", v["cost_median"]), (v["destabilized"] + v["rank_deficient"]) / v["runs"] * 100, trusted[cell], wrongly[cell]
+      }' plant=$plant $plant/runs.csv $plant/summary.csv >>tables/comparison
+  done
+}
+
+for part in "${@:2}"; do
+  "$part"
+done
 
 # Each table goes into the code block that follows its <!-- table NAME --> line.
 awk '
   skipping && /^```$/ { skipping = 0 }
   !skipping { print }
-  /^<!-- table / { table = "tables/" $3 }
+  /^<!-- table / && !system("test -f tables/" $3) { table = "tables/" $3 }
   table && /^```text$/ {
     for (blank = 0; (getline line <table) > 0; blank = line == "") if (line != "") print (blank ? "\n" : "") line
     table = ""; skipping = 1
   }' "$root/docs/findings.md" >findings.md
 cp findings.md "$root/docs/findings.md"
-cp example/trajectory.csv "$root/examples/oscillator.csv"
-cp heaters.csv "$root/examples"
-cp figures/* "$root/figures"
+cp -R figures/. "$root/figures"

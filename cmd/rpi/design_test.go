@@ -27,7 +27,7 @@ func long(t *testing.T) {
 	}
 }
 
-func external(t *testing.T, path string) string {
+func outside(t *testing.T, path string) string {
 	t.Helper()
 	long(t)
 	return testkit.External(t, path)
@@ -35,7 +35,7 @@ func external(t *testing.T, path string) string {
 
 // forSharedRigs runs a test on each outside rig, with the path of its spec.
 func forSharedRigs(t *testing.T, test func(t *testing.T, path string, truth proving.Truth)) {
-	paths := testkit.Must(filepath.Glob(external(t, "rigs/*.yaml")))
+	paths := testkit.Must(filepath.Glob(outside(t, "rigs/*.yaml")))
 	if len(paths) != 7 {
 		t.Fatalf("found %d rigs", len(paths))
 	}
@@ -145,7 +145,7 @@ func TestMeasuredLogsArePredicted(t *testing.T) {
 		"heaters.txt": {"--outputs 4,5 --inputs 2,3", logfile.Columns{States: []string{"4", "5"}, Inputs: []string{"2", "3"}}, 1.1 * 0.213},
 		"tanks.csv":   {"--outputs yEst --inputs uEst --dt 4", logfile.Columns{States: []string{"yVal"}, Inputs: []string{"uVal"}, Dt: 4}, 1.1 * 0.715},
 	} {
-		path := external(t, "measured/"+name)
+		path := outside(t, "measured/"+name)
 		d, _ := designed(t, append(strings.Fields(c.flags), "--data", path)...)
 		e := predictionError(d.Model, testkit.Must(logfile.Read(t.Context(), path, c.judged)), 30)
 		if t.Logf("%s: order %d, error %.3f, %s", name, d.Model.Order, e, d.Verdict); e > c.bound {
@@ -162,7 +162,7 @@ func TestThePositioningDriveIsStabilized(t *testing.T) {
 	for _, settings := range []string{"cost={}", "cost={Q: 1e4, R: 1}", "cost={Q: 1e8, R: 1}"} {
 		t.Run(settings, func(t *testing.T) {
 			t.Parallel()
-			d, _ := designed(t, "--data", external(t, "measured/emps.mat"), "--outputs", "qm", "--inputs", "vir", "--set", settings, "--set", "controller.load=1")
+			d, _ := designed(t, "--data", outside(t, "measured/emps.mat"), "--outputs", "qm", "--inputs", "vir", "--set", settings, "--set", "controller.load=1")
 			if math.IsInf(published.Cost(linear(d)), 1) || d.Verdict == result.Trusted {
 				t.Errorf("the loop is unstable, or the friction went unseen: %q", d.Doubts)
 			}

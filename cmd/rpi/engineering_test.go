@@ -140,7 +140,7 @@ controller: {dt: %v, track: [1, 2]}
 }
 
 func TestThePositioningDriveHasItsPublishedConstants(t *testing.T) {
-	d, _ := designed(t, "--data", external(t, "measured/emps.mat"), "--outputs", "qm", "--inputs", "vir")
+	d, _ := designed(t, "--data", outside(t, "measured/emps.mat"), "--outputs", "qm", "--inputs", "vir")
 	m := d.Model.Motor
 	if m == nil || d.Model.Order > 4 || max(math.Abs(m.KS/0.58-1), math.Abs(m.KV/5.79-1), math.Abs(m.KA/2.71-1)) > 0.15 {
 		t.Errorf("order %d, with %+v", d.Model.Order, m)

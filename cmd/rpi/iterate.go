@@ -17,6 +17,7 @@ type iterateCommand struct {
 	specFlags
 	output
 	logFlags
+	learnerFlags
 }
 
 func newIterateCommand() *cobra.Command {
@@ -33,6 +34,7 @@ judge each learned gain from the data alone. The best gain goes to gain.csv.`,
 		RunE: c.run,
 	}
 	c.specFlags.register(cmd)
+	c.learnerFlags.register(cmd)
 	c.output.register(cmd, defaultOutUsage)
 	c.logFlags.register(cmd, &c.specFlags, "learn from this `file`: a log (repeatable) or a data.json")
 	return cmd
@@ -43,11 +45,19 @@ func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	shelf, release, err := c.shelf(cmd, &doc, &c.specFlags)
+	if err != nil {
+		return err
+	}
+	defer release()
 	study, err := withProgress(&c.output, "reading", func(func(float64)) (*experiment.Study, error) {
-		return experiment.Load(cmd.Context(), doc, experiment.NewShelf(store.ReadData))
+		return experiment.Load(cmd.Context(), doc, shelf)
 	})
 	if err != nil {
 		return withCommand(err, cmd, args)
+	}
+	if err := c.checkUsed(study.Learner() != ""); err != nil {
+		return err
 	}
 	c.warn(study.Spec.Warnings...)
 	results, err := withProgress(&c.output, "learning", func(report func(float64)) (*result.Results, error) {
@@ -102,13 +112,13 @@ func failures(runs []result.Run) error {
 // run prints each iteration, the verdict, and the learned gain beside K*.
 func (r *printout) run(run result.Run, reference *result.Reference) {
 	r.line("\n%s from %q: %s", run.Method, run.Gain, run.Status)
-	rows := [][]string{{"i", "‖P̃−P*‖", "‖ΔK‖", "‖ΔG‖", "margin", "stabilizing"}}
+	rows := [][]string{{"i", "‖P̃−P*‖", "‖ΔK‖", "‖ΔG‖", "margin", "stabilizing", "relative cost"}}
 	for i, it := range run.Iterations {
 		stabilizing := "-"
 		if it.Stabilizing != nil {
 			stabilizing = map[bool]string{true: "yes", false: "NO"}[*it.Stabilizing]
 		}
-		rows = append(rows, []string{strconv.Itoa(it.I), short(it.Error), short(run.Change(i)), short(it.DeltaG), short(it.Margin), stabilizing})
+		rows = append(rows, []string{strconv.Itoa(it.I), short(it.Error), short(run.Change(i)), short(it.DeltaG), short(it.Margin), stabilizing, short(it.RelativeCost)})
 	}
 	if len(rows) > 1 {
 		r.table(withoutEmptyColumns(rows))

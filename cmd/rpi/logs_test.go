@@ -87,11 +87,11 @@ func TestBlankReadingsHardlyMoveTheGain(t *testing.T) {
 
 func TestEverySharedLoggerGivesTheModelOfTheCleanFile(t *testing.T) {
 	var flags map[string]string
-	if err := json.Unmarshal(testkit.Must(os.ReadFile(external(t, "loggers/flags.json"))), &flags); err != nil {
+	if err := json.Unmarshal(testkit.Must(os.ReadFile(outside(t, "loggers/flags.json"))), &flags); err != nil {
 		t.Fatal(err)
 	}
 	learn := func(name string) (model, gain *mat.Dense) {
-		args := append(strings.Fields(flags[name]), "--data", external(t, "loggers/"+name))
+		args := append(strings.Fields(flags[name]), "--data", outside(t, "loggers/"+name))
 		d, _ := designed(t, args...)
 		return matrix.FromRows(d.Model.A), gainOf(t, args...)
 	}

@@ -102,7 +102,7 @@ func TestPublicLogsGetTheirGainAndTime(t *testing.T) {
 		"prbs.csv":      {"--dt 0.1", 0.9, 0.35, ""},
 		"drives.mat":    {"--dt 0.02 --outputs z1 --inputs u1", 0, 0, result.Doubtful},
 	} {
-		d, _ := designed(t, append(strings.Fields(c.flags), "--data", external(t, "measured/"+name))...)
+		d, _ := designed(t, append(strings.Fields(c.flags), "--data", outside(t, "measured/"+name))...)
 		gain, time := stepOf(d)
 		t.Logf("%s: order %d, gain %.3g, time %.3g, %s", name, d.Model.Order, gain, time, d.Verdict)
 		if c.gain > 0 && (math.Abs(gain/c.gain-1) > 0.2 || math.Abs(time/c.time-1) > 0.3) || c.verdict != "" && d.Verdict != c.verdict {

@@ -69,7 +69,7 @@ func TestReportsOpenInABrowser(t *testing.T) {
 			return slices.Concat([]string{"design", "--set", "controller={track: [1, 2], limits: [-30, 30]}"}, hostileLog(t))
 		},
 		"measured": func(t *testing.T) []string {
-			return []string{"design", "--outputs", "4,5", "--inputs", "2,3", "--data", external(t, "measured/heaters.txt")}
+			return []string{"design", "--outputs", "4,5", "--inputs", "2,3", "--data", outside(t, "measured/heaters.txt")}
 		},
 		"plant":   func(*testing.T) []string { return strings.Fields("design pendulum --set controller.dt=0.01") },
 		"iterate": func(*testing.T) []string { return strings.Fields("iterate diesel") },

@@ -24,7 +24,7 @@ func newSimulateCommand() *cobra.Command {
 	c := &simulateCommand{}
 	cmd := &cobra.Command{
 		Use:   "simulate [spec]",
-		Short: "Integrate the plant and collect the data matrices, or play a rig into a log",
+		Short: "Integrate the plant and collect the data matrices, or play a rig or a discrete plant into a log",
 		Example: `  rpi simulate pendulum
   rpi simulate --xi 0.5 --trajectory --out run    also write run/trajectory.csv
   rpi simulate heaters                            a log for rpi design`,
@@ -41,7 +41,7 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if study.Spec.IsRig() {
+	if study.Spec.IsRig() || study.Spec.IsDiscrete() {
 		return c.play(cmd.Context(), study.Spec)
 	}
 	simulator, err := experiment.NewSimulator(study.Spec, sim.Options{Record: c.trajectory})
@@ -80,7 +80,7 @@ func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
 	})
 }
 
-// rigAnswer is what --json prints for a rig.
+// rigAnswer is what --json prints for a rig, or a discrete plant.
 type rigAnswer struct {
 	Format  int     `json:"format"`
 	Rows    int     `json:"rows"`
@@ -93,7 +93,11 @@ type rigAnswer struct {
 
 func (c *simulateCommand) play(ctx context.Context, s *spec.Spec) error {
 	c.warn(s.Warnings...)
-	log, err := withProgress(&c.output, "simulating", func(func(float64)) (timeseries.Segment, error) { return experiment.PlayRig(ctx, s) })
+	play, letter, next := experiment.PlayRig, "y", "design"
+	if s.IsDiscrete() {
+		play, letter, next = experiment.PlayDiscrete, "x", "iterate"
+	}
+	log, err := withProgress(&c.output, "simulating", func(func(float64)) (timeseries.Segment, error) { return play(ctx, s) })
 	if err != nil {
 		return err
 	}
@@ -102,12 +106,12 @@ func (c *simulateCommand) play(ctx context.Context, s *spec.Spec) error {
 		return err
 	}
 	defer folder.Close()
-	paths, err := folder.Save(store.Trajectory(log, "y"), store.Spec(s.YAML(folder.Path)))
+	paths, err := folder.Save(store.Trajectory(log, letter), store.Spec(s.YAML(folder.Path)))
 	if err != nil {
 		return err
 	}
 	return show(&c.output, rigAnswer{result.Format, log.Len(), s.Outputs, s.Inputs, s.SampleTime(), s.Seed, paths[0]}, paths, func(r *printout) {
 		r.line("%s: %d rows of %d sensors and %d inputs, every %v", s.Name, log.Len(), s.Outputs, s.Inputs, s.SampleTime())
-		r.line("next: %s", textfile.ShellWords("rpi", "design", paths[1], "--data", paths[0]))
+		r.line("next: %s", textfile.ShellWords("rpi", next, paths[1], "--data", paths[0]))
 	})
 }

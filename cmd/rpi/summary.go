@@ -18,6 +18,13 @@ func showSweep(o *output, d *drawing, folder *store.Folder, results *result.Resu
 			o.warn(run.Reason)
 		}
 	}
+	failed := 0
+	for _, cell := range results.Summary.Cells {
+		failed += cell.Failed
+	}
+	if failed > 0 {
+		o.warn(fmt.Sprintf("the learner failed in %d run(s); %s has the reasons", failed, folder.Join(store.RunsFile)))
+	}
 	var figures []string
 	if !d.noPlot {
 		var err error
@@ -70,13 +77,20 @@ func (r *printout) runs(results *result.Results) {
 }
 
 func (r *printout) cells(results *result.Results) {
-	rows := settingHeader(results.Varied, "runs", "median ‖P̃−P*‖", "10 %", "90 %", "lost stability (95 % interval)", "lost rank")
+	rows := settingHeader(results.Varied, "runs", "median ‖P̃−P*‖", "10 %", "90 %", "lost stability (95 % interval)", "lost rank", "failed", "median relative cost")
 	for _, c := range results.Summary.Cells {
 		lost, rank := fmt.Sprintf("%5.1f %%  (%.1f to %.1f)", 100*c.Lost, 100*c.LostLow, 100*c.LostHigh), "-"
 		if c.RankDeficient > 0 {
 			rank = strconv.Itoa(c.RankDeficient)
 		}
-		rows = append(rows, append(settingCells(c.Setting, results.Varied), strconv.Itoa(c.Runs), short(c.Median), short(c.P10), short(c.P90), lost, rank))
+		failed, cost := "-", "-"
+		if c.Failed > 0 {
+			failed = strconv.Itoa(c.Failed)
+		}
+		if c.RelativeCost != nil {
+			cost = short(c.RelativeCost.Median)
+		}
+		rows = append(rows, append(settingCells(c.Setting, results.Varied), strconv.Itoa(c.Runs), short(c.Median), short(c.P10), short(c.P90), lost, rank, failed, cost))
 	}
 	r.table(withoutEmptyColumns(rows))
 }

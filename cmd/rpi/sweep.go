@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rpi/internal/experiment"
 	"rpi/internal/experiment/sweep"
 	"rpi/internal/read/limit"
 	"rpi/internal/read/spec"
@@ -24,6 +23,7 @@ type sweepCommand struct {
 	output
 	drawing
 	logFlags
+	learnerFlags
 	sweepOptions
 	xi, vary []string
 	part     string
@@ -38,6 +38,7 @@ func newSweepCommand() *cobra.Command {
 		Example: `  rpi sweep --xi 0.01,0.5                   the paper's Fig. 1
   rpi sweep --xi 1e-4..1:9 --seeds 1000     how often learning fails
   rpi sweep --xi 0.1 --vary iteration.method=off-policy,indirect
+  rpi sweep three-state --seeds 100 --vary sampling.rows=1000,10000 --learner 'python3 mine.py'
   rpi sweep --seeds 100000 --shard 3/10 --resume`,
 		Annotations: map[string]string{savesOnStop: "its last moments of work"},
 		RunE:        c.run,
@@ -54,6 +55,7 @@ func newSweepCommand() *cobra.Command {
 	completeKey(cmd, "vary")
 	c.specFlags.register(cmd)
 	c.logFlags.register(cmd, &c.specFlags, "learn from this `file`: a log (repeatable) or a data.json")
+	c.learnerFlags.register(cmd)
 	c.output.register(cmd, defaultOutUsage)
 	c.drawing.register(cmd)
 	return cmd
@@ -94,9 +96,17 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 	if err := errors.Join(err, c.checkOptions()); err != nil {
 		return err
 	}
-	plan, err := sweep.NewPlan(cmd.Context(), doc, experiment.NewShelf(store.ReadData))
+	shelf, release, err := c.shelf(cmd, &doc, &c.specFlags)
+	if err != nil {
+		return err
+	}
+	defer release()
+	plan, err := sweep.NewPlan(cmd.Context(), doc, shelf)
 	if err != nil {
 		return withCommand(err, cmd, args)
+	}
+	if err := c.checkUsed(plan.Sweep.Reasons); err != nil {
+		return err
 	}
 	c.warn(plan.Warnings...)
 	path := store.DefaultPath(plan.Base.Name)

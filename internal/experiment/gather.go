@@ -17,6 +17,9 @@ import (
 func Gather(ctx context.Context, studies []*Study, seed int64, xis []float64, progress func(float64)) (func(xi float64) *method.Data, error) {
 	if r := studies[0].Recording; r != nil {
 		recorded := method.NewData(r.Windows, r.Record, r.Record != nil)
+		if studies[0].Spec.IsDiscrete() {
+			recorded = method.NewDiscreteData(r.Record.Steps())
+		}
 		return func(float64) *method.Data { return recorded }, nil
 	}
 	first := slices.IndexFunc(studies, func(s *Study) bool { return s.simulator != nil })
@@ -25,13 +28,20 @@ func Gather(ctx context.Context, studies []*Study, seed int64, xis []float64, pr
 	}
 	simulator := studies[first].simulator
 	setup := simulator.Setup(seed)
-	record := slices.ContainsFunc(studies, func(s *Study) bool { return s.method.Needs == method.Samples })
+	if s := simulator.spec; s.IsDiscrete() {
+		return func(xi float64) *method.Data { return method.NewDiscreteData(setup.Steps(ctx, s.Sampling.Rows, xi)) }, nil
+	}
+	record := slices.ContainsFunc(studies, (*Study).usesSamples)
 	windows := slices.ContainsFunc(studies, (*Study).usesWindows)
 	response, err := sim.Run(ctx, setup, sim.Options{Xi: xis, Record: record, NoWindows: !windows, Progress: progress})
 	if err != nil {
 		return nil, simulator.locate(err)
 	}
 	return func(xi float64) *method.Data { return simulatedData(response, xi, setup.Noisy()) }, nil
+}
+
+func (s *Study) usesSamples() bool {
+	return s.method.Needs == method.Samples || s.learner != nil && s.learner.Samples
 }
 
 func (s *Study) usesWindows() bool {

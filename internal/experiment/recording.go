@@ -16,6 +16,7 @@ import (
 	"rpi/internal/read/limit"
 	"rpi/internal/read/logfile"
 	"rpi/internal/read/spec"
+	"rpi/internal/solver/external"
 	"rpi/internal/solver/statefit"
 	"rpi/internal/write/result"
 )
@@ -25,6 +26,7 @@ type Recording struct {
 	Stored  *result.Data // or else
 	Record  *timeseries.Record
 	Windows func() (*timeseries.Windows, error)
+	Dt      float64 // the length of one
 
 	Notes       []string // on how it was read
 	WindowNotes []string // on how it was cut, for the methods that use windows
@@ -70,20 +72,25 @@ func (r *Recording) Digest() string {
 	return fmt.Sprintf("%x", hash.Sum(nil))
 }
 
-// A Shelf keeps the points of a sweep from reading one log many times.
+// A Shelf holds what the points of a sweep share, so that none reads a log again.
 type Shelf struct {
+	Learner *external.Learner // the user's own, or nil
+
 	readStored func(path string) (*result.Data, error)
 	known      map[string]*Recording
 }
 
 // NewShelf takes the function that reads a data.json.
 func NewShelf(readStored func(path string) (*result.Data, error)) *Shelf {
-	return &Shelf{readStored, map[string]*Recording{}}
+	return &Shelf{readStored: readStored, known: map[string]*Recording{}}
 }
 
 // Read returns the data in a spec's log section.
 func (shelf *Shelf) Read(ctx context.Context, s *spec.Spec) (r *Recording, err error) {
 	key := (&spec.Spec{Log: s.Log, Sampling: s.Sampling}).YAML(".")
+	if s.IsDiscrete() {
+		key += fmt.Sprint(s.Plant.Dt)
+	}
 	if shelf.known[key] != nil {
 		return shelf.known[key], nil
 	}
@@ -101,7 +108,7 @@ func (shelf *Shelf) stored(path string) (*Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Recording{Stored: d, Windows: func() (*timeseries.Windows, error) {
+	return &Recording{Stored: d, Dt: d.Dt, Windows: func() (*timeseries.Windows, error) {
 		return &timeseries.Windows{States: d.N, Inputs: d.M, DeltaXX: matrix.FromRows(d.DeltaXX), Ixx: matrix.FromRows(d.Ixx), Ixu: matrix.FromRows(d.Ixu)}, nil
 	}}, nil
 }
@@ -125,6 +132,9 @@ func readLogs(ctx context.Context, s *spec.Spec) (*Recording, error) {
 	}
 	if err := r.subtractOffset(s); err != nil {
 		return nil, err
+	}
+	if s.IsDiscrete() {
+		return r, r.asSteps(s)
 	}
 	r.Doubts = r.decideHold(s.Log.Hold, stepped)
 	if r.Record.Held {
@@ -229,6 +239,7 @@ func (r *Recording) cut(sampling spec.Sampling) []timeseries.Window {
 		dt = r.Record.SuggestDt()
 	}
 	windows := r.Record.Cut(dt)
+	r.Dt = dt
 	if sampling.Dt == 0 {
 		r.WindowNotes = []string{fmt.Sprintf("the log is cut into %d windows of %.4g; sampling.dt sets another length", len(windows), dt)}
 	} else if sampling.Windows > 0 && sampling.Windows != len(windows) {

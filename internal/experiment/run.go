@@ -23,11 +23,11 @@ type Draw struct {
 func (s *Study) Runs(ctx context.Context, d *method.Data, draw Draw, judged bool) ([]result.Run, error) {
 	it := s.Spec.Iteration
 	learn := s.method.Prepare(method.Sources{
-		Evidence: d.For(s.method.Needs), Laboratory: s.laboratory(ctx, draw),
+		Evidence: d.For(s.method.Needs), Laboratory: s.laboratory(ctx, draw), Ask: s.ask(ctx, draw),
 		Plant: method.Plant{Model: s.Plant, Fault: func() (solver.Fault, float64, float64) {
 			return s.Plant.NewFault(it.Error.Kind, s.Optimum.P, Random(draw.Seed, "error")), it.Error.Size, it.Error.Decay
 		}},
-	}, method.Goal{Cost: s.Cost, Schedule: solver.Schedule{Max: it.Max, Tolerance: it.Tolerance}})
+	}, method.Goal{Cost: s.Cost, Schedule: solver.Schedule{Max: it.Max, Tolerance: it.Tolerance}, ValueSteps: it.Evaluations})
 
 	judges := map[*method.Evidence]*trust.Judge{}
 	runs := make([]result.Run, len(it.Gains))
@@ -71,7 +71,7 @@ func (s *Study) judge(ctx context.Context, run *result.Run, e *method.Evidence, 
 		run.Doubts = slices.Concat(s.Recording.Doubts, v.Doubts)
 	}
 	// A nonlinear plant is doubted already, and the search for its linear model would be long.
-	if s.Recording != nil && !model.Rough() {
+	if s.Recording != nil && !model.Rough() && !model.Discrete {
 		run.Doubts = append(run.Doubts, s.Recording.AsSampled(ctx, matrix.FromRows(run.K))...)
 	}
 	if v.Uncertainty != nil && matrix.Finite(v.Uncertainty) {

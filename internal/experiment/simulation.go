@@ -37,6 +37,9 @@ func NewSimulator(s *spec.Spec, kept sim.Options) (*Simulator, error) {
 	if err := limit.LearnedStates.Check(float64(max(s.States, s.Inputs)), "states or inputs to simulate"); err != nil {
 		return nil, s.Errorf([]string{"plant"}, "%v", err)
 	}
+	if s.IsDiscrete() {
+		return &Simulator{spec: s}, checkSteps(s)
+	}
 	rates, dt, windows := ratesOf(s, s.StateFeedback()), s.Sampling.Dt, float64(s.Sampling.Windows)
 	steps := rates.StepsPerWindow(dt)
 	needed := steps
@@ -98,6 +101,9 @@ func (sm *Simulator) Setup(seed int64) *sim.Setup {
 		Disturbance: frequencies(d.Sines, 1, seed, "disturbance"),
 		Offset:      d.Offset.Entries, ProcessNoise: d.ProcessNoise, NoiseSeed: Random(seed, "noise").Uint64(),
 		Windows: s.Sampling.Windows, Dt: s.Sampling.Dt, StepsPerWindow: sm.stepsPerWindow, Exact: s.Sampling.Exact,
+	}
+	if s.IsDiscrete() {
+		setup.Dt, setup.InputNoise = s.Plant.Dt, s.Input.Noise
 	}
 	if d.SensorNoise != nil {
 		setup.SensorNoise = spec.ForEach(d.SensorNoise, s.States)

@@ -3,6 +3,7 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"rpi/internal/read/spec"
 	"rpi/internal/sim"
 	"rpi/internal/solver"
+	"rpi/internal/solver/external"
 	"rpi/internal/solver/method"
 	"rpi/internal/write/result"
 )
@@ -28,8 +30,9 @@ type Study struct {
 	Recording *Recording // nil unless the spec has a log
 
 	method    method.Method
-	simulator *Simulator // nil unless the method needs a simulation
-	planar    *planar    // nil unless the plant is that small
+	simulator *Simulator        // nil unless the method needs a simulation
+	learner   *external.Learner // nil unless it is the method
+	planar    *planar           // nil unless the plant is that small
 }
 
 // Context returns what a spec must be told to be resolved for a job.
@@ -38,6 +41,7 @@ func Context(job spec.Job) spec.Context {
 		Names: method.Names(func(method.Method) bool { return true }), Faults: solver.Faults(),
 		Default: method.Default, DefaultForLog: method.DefaultForLog,
 		Simulating: method.Needing(method.Windows, method.Samples, method.Experiments),
+		Continuous: method.Needing(method.Experiments),
 		Faulty:     method.Names(func(m method.Method) bool { return m.TakesFault }),
 	}}
 }
@@ -69,13 +73,13 @@ func Load(ctx context.Context, doc spec.Document, shelf *Shelf) (*Study, error) 
 		}
 	}
 	study := newStudy(s)
-	if err := study.checkSize(); err != nil {
+	if err := cmp.Or(study.checkSize(), study.take(shelf.Learner)); err != nil {
 		return nil, err
 	}
 	if study.Recording = recorded; recorded != nil {
 		err = study.checkRecording()
 	} else if study.method.Needs != method.Model {
-		study.simulator, err = NewSimulator(s, sim.Options{Record: study.method.Needs == method.Samples, NoWindows: !study.usesWindows()})
+		study.simulator, err = NewSimulator(s, sim.Options{Record: study.usesSamples(), NoWindows: !study.usesWindows()})
 	}
 	if err := errors.Join(err, study.CheckHistorySize(1)); err != nil {
 		return nil, err
@@ -97,29 +101,31 @@ func newStudy(s *spec.Spec) *Study {
 		}
 	}
 	if s.Plant != nil {
-		study.Plant = new(solver.NewModel(s.Plant.A, s.Plant.B, study.Cost))
-		study.planar = newPlanar(study.Plant.Problem)
+		study.Plant = new(solver.Model{Discrete: s.IsDiscrete()}.With(s.Plant.A, s.Plant.B, study.Cost))
+		study.planar = newPlanar(*study.Plant)
 	}
 	return study
 }
 
 func (s *Study) checkSize() error {
 	size := float64(max(s.Spec.States, s.Spec.Inputs))
-	err := s.method.MostStates.Check(size, "states or inputs")
+	most := func(m method.Method) limit.Limit {
+		if s.Spec.IsDiscrete() && m.Needs == method.Windows && m.Name != method.External { // a Q-function has (n+m)²/2 unknowns
+			return limit.ValueStates
+		}
+		return m.MostStates
+	}
+	err := most(s.method).Check(size, "states or inputs")
 	if err == nil {
 		return nil
 	}
-	others := method.Names(func(m method.Method) bool { return size <= float64(m.MostStates) })
+	others := method.Names(func(m method.Method) bool { return size <= float64(most(m)) && m.Name != method.External })
 	return s.Spec.Errorf([]string{"plant"}, "%v for the method %s; these take so many: %s", err, s.method.Name, strings.Join(others, ", "))
 }
 
 // Solve finds the plant's optimum.
 func (s *Study) Solve() (err error) {
-	if s.Spec.Plant.Dt > 0 {
-		s.Optimum, err = riccati.Discrete(s.Plant.Problem).Solve()
-	} else {
-		s.Optimum, err = s.Plant.Solve()
-	}
+	s.Optimum, err = s.Plant.Solve()
 	return err
 }
 
@@ -132,8 +138,8 @@ func (s *Study) CheckGains() error {
 		}
 		if _, err := s.Plant.Evaluate(gain.K); err != nil {
 			errs = append(errs, s.Spec.Errorf([]string{"iteration", "gains", gain.Name},
-				"iteration.gains.%s does not stabilize the plant: A−BK has an eigenvalue with real part %.4g; the sign convention is u = −Kx, and auto finds a gain",
-				gain.Name, matrix.Abscissa(s.Plant.ClosedLoop(gain.K))))
+				"iteration.gains.%s does not stabilize the plant: A−BK has an eigenvalue %s; the sign convention is u = −Kx, and auto finds a gain",
+				gain.Name, s.Plant.Instability(gain.K)))
 		}
 	}
 	return errors.Join(errs...)
@@ -162,6 +168,9 @@ func (s *Study) checkRecording() error {
 	}
 	if r.Stored == nil {
 		return nil
+	}
+	if s.Spec.IsDiscrete() || s.learner != nil && s.learner.Samples {
+		return s.Spec.Errorf([]string{"log"}, "%s holds only windows, and a discrete plant or --learner-samples needs the samples; give it trajectory.csv", file)
 	}
 	if m.Needs == method.Samples {
 		s.Spec.Warn("%s holds only windows, from which %s cannot reject a disturbance; give it trajectory.csv", file, m.Name)

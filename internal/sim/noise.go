@@ -9,6 +9,7 @@ import (
 const (
 	processStream = iota + 1
 	sensorStream
+	inputStream
 )
 
 // heldInputs returns a function that fills the last rows of a block with the

@@ -27,6 +27,7 @@ type Setup struct {
 	Offset       []float64 // a constant added to w, or nil
 	ProcessNoise float64   // σ of white noise of intensity σ² added to w
 	SensorNoise  []float64 // the standard deviation added to each sample of each state, or nil
+	InputNoise   float64   // the standard deviation added to e, for a discrete plant
 	NoiseSeed    uint64
 
 	Start          float64 // the signals' time when the experiment begins

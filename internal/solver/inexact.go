@@ -52,7 +52,7 @@ func (p Model) ModelFault(rng *rand.Rand) Fault {
 	da := matrix.Scale(matrix.Norm(p.A), matrix.Gaussian(rng, n, n))
 	db := matrix.Scale(matrix.Norm(p.B), matrix.Gaussian(rng, n, m))
 	return p.wrongModel(func(s float64) Model {
-		return NewModel(matrix.Combine(1, p.A, s, da), matrix.Combine(1, p.B, s, db), p.Cost)
+		return p.With(matrix.Combine(1, p.A, s, da), matrix.Combine(1, p.B, s, db), p.Cost)
 	})
 }
 
@@ -61,7 +61,7 @@ func (p Model) CostFault(rng *rand.Rand) Fault {
 	n, m := p.B.Dims()
 	dq, dr := matrix.RandomSymmetric(rng, n, matrix.Norm(p.Q)), matrix.RandomSymmetric(rng, m, matrix.Norm(p.R))
 	return p.wrongModel(func(s float64) Model {
-		return NewModel(p.A, p.B, riccati.Cost{Q: matrix.Combine(1, p.Q, s, dq), R: matrix.Combine(1, p.R, s, dr), N: p.N})
+		return p.With(p.A, p.B, riccati.Cost{Q: matrix.Combine(1, p.Q, s, dq), R: matrix.Combine(1, p.R, s, dr), N: p.N})
 	})
 }
 
@@ -85,9 +85,8 @@ func (p Model) TruncatedFault() Fault {
 	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
 		loop := p.ClosedLoop(k)
 		return p.alongPath(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
-			var flow mat.Dense
-			flow.Exp(matrix.Scale(1/(s*matrix.Norm(loop)), loop))
-			estimate := matrix.Sub(value, matrix.Symmetrize(matrix.Congruence(&flow, value)))
+			flow := p.flow(loop, 1/(s*matrix.Norm(loop)))
+			estimate := matrix.Sub(value, matrix.Symmetrize(matrix.Congruence(flow, value)))
 			return p.G(estimate), estimate
 		})
 	}

@@ -14,6 +14,9 @@ import (
 // ErrSingular reports a policy update that has no unique solution.
 var ErrSingular = errors.New("the policy update is singular")
 
+// ErrFailed reports a learner of the user's own that gave no answer.
+var ErrFailed = errors.New("the learner failed")
+
 // An Iterate is one pass of evaluation and improvement.
 type Iterate struct {
 	K    *mat.Dense // K̂ᵢ

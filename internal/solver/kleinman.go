@@ -4,19 +4,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
-	"rpi/internal/numeric/riccati"
 )
 
-// A Model is a plant whose A and B are known, or estimated, with its cost.
-type Model struct{ riccati.Problem }
-
-// NewModel returns the Model of ẋ = Ax + Bu.
-func NewModel(a, b *mat.Dense, cost riccati.Cost) Model {
-	return Model{riccati.Problem{A: a, B: b, Cost: cost}}
-}
-
 // Kleinman is the Step of the paper's Procedure 1: it solves for the true cost
-// P of K, and then takes R⁻¹BᵀP.
+// P of K, and then takes the greedy gain. In discrete time that is Hewer's.
 func (p Model) Kleinman(k *mat.Dense) (Iterate, error) {
 	value, err := p.Evaluate(k)
 	if err != nil {
@@ -27,20 +18,6 @@ func (p Model) Kleinman(k *mat.Dense) (Iterate, error) {
 		return Iterate{K: k, P: value}, ErrSingular
 	}
 	return it, nil
-}
-
-// G returns the paper's matrix of order n+m for a cost matrix P:
-//
-//	⎡ Q + AᵀP + PA   PB + N ⎤
-//	⎣ BᵀP + Nᵀ       R      ⎦
-func (p Model) G(value *mat.Dense) *mat.Dense {
-	return p.GWith(value, p.PlusCross(matrix.Mul(matrix.T(p.B), value)))
-}
-
-// GWith returns G with the given block in place of BᵀP + Nᵀ.
-func (p Model) GWith(value, g21 *mat.Dense) *mat.Dense {
-	g11 := matrix.Combine(1, p.Q, 2, matrix.Symmetrize(matrix.Mul(value, p.A)))
-	return matrix.Blocks(g11, matrix.T(g21), g21, p.R)
 }
 
 // Update returns the gain G₂₂⁻¹G₂₁, or ErrSingular.

@@ -23,9 +23,11 @@ func (p Model) StabilizingGain() (*mat.Dense, error) {
 		sizes[i] *= sizes[i]
 	}
 	cost := definite(p.Cost, sizes)
-	return shrinkDiscount(func(discount float64) Step {
-		return NewModel(matrix.Shift(p.A, -discount), p.B, cost).Kleinman
-	}, n, cost, matrix.SpectralRadius(p.A))
+	rate := matrix.SpectralRadius(p.A)
+	if p.Discrete {
+		rate = math.Log1p(rate)
+	}
+	return shrinkDiscount(func(discount float64) Step { return p.discounted(discount, cost).Kleinman }, n, cost, rate)
 }
 
 // LearnStabilizingGain finds a stabilizing gain from the data alone.

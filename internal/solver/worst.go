@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
-	"rpi/internal/numeric/riccati"
 )
 
 // searchEffort returns how many starts to try, each also reversed, and how many steps to
@@ -82,13 +81,14 @@ func (p Model) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
 	}
 	excess := matrix.Sub(value, optimum)
 	distance := matrix.Norm(excess)
-	adjoint, err := riccati.NewSolver(matrix.T(p.ClosedLoop(k)))
+	adjoint, err := p.adjoint(k)
 	if err != nil || distance == 0 {
 		return distance, nil
 	}
-	// The gradient in K is (RK − BᵀP − Nᵀ)Y, where (A−BK)Y + Y(A−BK)ᵀ + P − P* = 0,
+	// The gradient in K is (G₂₂K − G₂₁)Y, where Y solves the adjoint equation for P − P*,
 	// and dK = Ĝ₂₂⁻¹(dĜ₂₁ − dĜ₂₂K).
-	inGain := matrix.Mul(matrix.Sub(matrix.Mul(p.R, k), p.PlusCross(matrix.Mul(matrix.T(p.B), value))), adjoint.Solve(unit(excess)))
+	exact := p.G(value)
+	inGain := matrix.Mul(matrix.Sub(matrix.Mul(matrix.Block(exact, n, n, m, m), k), matrix.Block(exact, n, 0, m, n)), adjoint.Solve(unit(excess)))
 	in21, ok := matrix.Solve(matrix.Block(g, n, n, m, m), inGain)
 	if !ok || matrix.Norm(in21) == 0 {
 		return distance, nil

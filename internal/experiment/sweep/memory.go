@@ -13,7 +13,7 @@ type Memory struct {
 func Outcomes(runs []result.Run) []result.Outcome {
 	outcomes := make([]result.Outcome, len(runs))
 	for i, run := range runs {
-		outcomes[i] = result.Outcome{Setting: run.Setting, Status: run.Status, Errors: make([]float64, len(run.Iterations))}
+		outcomes[i] = result.Outcome{Setting: run.Setting, Status: run.Status, Cost: float64(run.RelativeCost), Errors: make([]float64, len(run.Iterations))}
 		for k, it := range run.Iterations {
 			outcomes[i].Errors[k] = float64(it.Error)
 		}

@@ -107,7 +107,7 @@ func (v variant) identity() string {
 		log := *s.Log
 		log.Files, s.Log, recorded = []string{}, &log, v.Recording.Digest()
 	}
-	return fmt.Sprint(s.YAML("."), v.xis, v.values, recorded)
+	return fmt.Sprint(s.YAML("."), v.xis, v.values, recorded+v.Learner())
 }
 
 func (p *Plan) add(v variant, groups map[string]*group) {
@@ -143,7 +143,7 @@ func (p *Plan) describe(variants string) {
 		sized.Sweep = sweep
 		p.Base = &sized
 	}
-	m := result.Sweep{Format: result.Format, Name: p.Base.Name, Reference: first.Reference(), Epsilon: result.Number(sweep.Epsilon), Detailed: sweep.Seeds == 1}
+	m := result.Sweep{Format: result.SweepFormat, Name: p.Base.Name, Reference: first.Reference(), Epsilon: result.Number(sweep.Epsilon), Detailed: sweep.Seeds == 1}
 	if sweep.Epsilon == 0 {
 		if m.Epsilon = result.None(); first.Optimum != nil {
 			m.Epsilon = result.Number(trust.Claim * matrix.Norm(first.Optimum.P))
@@ -151,6 +151,7 @@ func (p *Plan) describe(variants string) {
 	}
 	for _, g := range p.groups {
 		for _, s := range g.studies {
+			m.Reasons = m.Reasons || s.Learner() != ""
 			if m.Reference != nil && (s.Optimum == nil || !mat.Equal(s.Optimum.P, first.Optimum.P)) {
 				m.Reference = nil
 			}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"rpi/internal/write/result"
 )
 
@@ -20,14 +22,17 @@ type Scanner func(visit func(result.Outcome)) error
 func Summarize(scan Scanner, varied []string, epsilon result.Number) (*result.Summary, error) {
 	s := &result.Summary{Epsilon: epsilon, Cells: []result.Cell{}}
 	var index settingIndex
-	var finals [][]float64
+	var finals, costs [][]float64
 	err := scan(func(o result.Outcome) {
 		i := index.of(o.Setting)
 		if i == len(s.Cells) {
 			o.Values = slices.Clone(o.Values)
-			s.Cells, finals = append(s.Cells, result.Cell{Setting: o.Setting}), append(finals, nil)
+			s.Cells, finals, costs = append(s.Cells, result.Cell{Setting: o.Setting}), append(finals, nil), append(costs, nil)
 		}
-		finals[i] = append(finals[i], errorAt(o, math.MaxInt))
+		if o.Status.Failed() {
+			o.Cost = math.Inf(1)
+		}
+		finals[i], costs[i] = append(finals[i], errorAt(o, math.MaxInt)), append(costs[i], o.Cost)
 		count(&s.Cells[i], o, epsilon)
 	})
 	if err != nil {
@@ -37,6 +42,9 @@ func Summarize(scan Scanner, varied []string, epsilon result.Number) (*result.Su
 		c := &s.Cells[i]
 		c.Spread, c.Lost = spread(finals[i]), float64(c.Destabilized)/float64(c.Runs)
 		c.LostLow, c.LostHigh = wilson(c.Destabilized, c.Runs)
+		if !floats.HasNaN(costs[i]) {
+			c.RelativeCost = new(spread(costs[i]))
+		}
 	}
 	if err := fillBands(s.Cells, scan, &index, bandBudget); err != nil {
 		return nil, err
@@ -52,6 +60,8 @@ func count(c *result.Cell, o result.Outcome, epsilon result.Number) {
 		c.Destabilized++
 	case o.Status == result.RankDeficient:
 		c.RankDeficient++
+	case o.Status == result.Failed:
+		c.Failed++
 	case errorAt(o, math.MaxInt) <= float64(epsilon):
 		c.WithinEpsilon++
 	}
@@ -61,12 +71,17 @@ func count(c *result.Cell, o result.Outcome, epsilon result.Number) {
 }
 
 // errorAt returns a run's error at an iteration, from 0. After its end a run
-// keeps its last error or, if it failed, an infinite one.
+// keeps its last error or, if it failed, an infinite one. So is that of a gain that does not stabilize.
 func errorAt(o result.Outcome, i int) float64 {
-	if o.Status.Failed() && (i >= len(o.Errors) || math.IsNaN(o.Errors[i])) || len(o.Errors) == 0 {
+	last := len(o.Errors) - 1
+	if last < 0 || o.Status.Failed() && i > last {
 		return math.Inf(1)
 	}
-	return o.Errors[min(i, len(o.Errors)-1)]
+	e := o.Errors[min(i, last)]
+	if math.IsNaN(e) && (o.Status.Failed() || !math.IsNaN(o.Errors[last])) {
+		return math.Inf(1)
+	}
+	return e
 }
 
 // fillBands finds each cell's spread at each iteration.

@@ -21,6 +21,7 @@ const (
 	StoredBytes  Limit = 256 << 20 // data.json or results.json
 	LogBytes     Limit = 2 << 30
 	LineBytes    Limit = 1 << 20
+	ReplyBytes   Limit = 16 << 20 // from a learner of the user's own
 	NameLength   Limit = 100
 
 	Arrays        Limit = 10_000        // in a .mat or .npz; also the names in JSON, and the tags of a historian

@@ -35,7 +35,7 @@ func (s *Spec) plantKeys(ctx Context) key {
 		bind("delay", &p.Delay, size(), "The dead time at the inputs.").onlyFor(Solve|Simulate|Design),
 		bind("curve", &p.Curve, curve(), "For a rig: points [input, effect] of a curve through which each input acts, as of a valve.").onlyFor(Simulate|Design),
 		bind("x0", &p.X0, vector(s.readInitialState), "The initial state; by default 0."),
-		bind("dt", &p.Dt, positive(), "The sample time of a plant that is discrete: x⁺ = Ax + Bu.").onlyFor(Solve|Design),
+		bind("dt", &p.Dt, positive(), "The sample time of a plant that is discrete: x⁺ = Ax + Bu.").onlyFor(^Verify),
 	).writtenIf(s.Plant != nil).checkedBy(func(f field) { s.checkPlant(f, p, ctx) })
 }
 
@@ -73,6 +73,7 @@ func (s *Spec) inputKeys(ctx Context) key {
 		bind("count", &in.Count, count(0, limit.Frequencies, "frequencies"), "How many ψ to draw for each input."),
 		bind("range", &in.Range, span(0, 0), "The ends between which they are drawn.").writtenIf(in.Count > 0),
 		bind("frequencies", &in.Frequencies, frequencies(&s.Inputs), "In their place, a list of ψ for each input."),
+		bind("noise", &in.Noise, size(), "For a discrete plant, the standard deviation of white noise added to each input."),
 		bind("steps", &in.Steps, positive(), "For a rig, the mean time between held random steps of up to amplitude, in place of the sines."),
 		bind("feedback", &in.Feedback, dense(s.readFeedback), "A gain on the states, or on a rig's sensors, for a plant that is unstable on its own.").
 			writtenIf(in.Feedback != nil && matrix.Norm(in.Feedback) > 0),
@@ -86,7 +87,7 @@ func (s *Spec) disturbanceKeys() key {
 		bind("count", &d.Count, count(50, limit.Frequencies, "frequencies"), "How many η to draw, for every state."),
 		bind("range", &d.Range, span(-100, 100), "The ends between which they are drawn.").writtenIf(d.Count > 0),
 		bind("frequencies", &d.Frequencies, frequencies(&s.States), "In their place, one list of η, or one for each state."),
-		bind("process_noise", &d.ProcessNoise, size(), "σ of white noise of intensity σ² on each state."),
+		bind("process_noise", &d.ProcessNoise, size(), "σ of white noise of intensity σ² on each state; for a discrete plant, its standard deviation."),
 		bind("sensor_noise", &d.SensorNoise, s.sensorNoise(), "The standard deviation added to each reading: one number, or one for each sensor."),
 		bind("load", &d.Load, size(), "The standard deviation of what is added to a rig's inputs at each sample, and not logged.").onlyFor(Solve|Simulate|Design),
 		bind("offset", &d.Offset, s.offset(), "A constant added to w: a list, or a number for that length in a drawn direction."),
@@ -98,9 +99,9 @@ func (s *Spec) samplingKeys(ctx Context) key {
 	windows := count(0, limit.WindowValues, "windows")
 	windows.text = func(count int) string { return size().text(float64(count)) } // format 1 writes a million as 1e+06
 	return section("sampling", "How data is collected.",
-		bind("integrator", &m.Exact, either("rk4", "exact"), "How the plant is integrated."),
+		bind("integrator", &m.Exact, either("rk4", "exact"), "How the plant is integrated.").writtenIf(!s.IsDiscrete()),
 		bind("windows", &m.Windows, windows, "The number M of windows."),
-		bind("rows", &m.Rows, count(0, limit.SampleValues, "rows"), "The length of a rig's log."),
+		bind("rows", &m.Rows, count(0, limit.SampleValues, "rows"), "The length of a rig's log, or of a discrete plant's record."),
 		bind("dt", &m.Dt, positive(), "The length Δt of one window."),
 		bind("step", &m.Step, positive(), "RK4's step and the time between samples; by default chosen."),
 	).checkedBy(func(f field) { s.checkSampling(f, ctx) })
@@ -116,6 +117,7 @@ func (s *Spec) iterationKeys(ctx Context) key {
 		bind("method", &it.Method, choice(usual.Method, ctx.Methods.Names...), "The way to the gain."),
 		bind("max", &it.Max, count(usual.Max, limit.Iterations, "iterations"), "The most iterations listed."),
 		bind("tolerance", &it.Tolerance, nonNegative(usual.Tolerance), "Stop at this relative change of P̂; 0 runs all of max."),
+		bind("evaluations", &it.Evaluations, evaluations(), "For off-policy on a discrete plant: exact, or that many value steps for each gain."),
 		bind("gains", &it.Gains, s.gains(), "Named initial gains. Each is a stabilizing m×n matrix, or auto."),
 		section("error", "The error ΔG of inexact policy iteration.",
 			bind("kind", &fault.Kind, choice("random", ctx.Methods.Faults...), "Where it comes from."),
@@ -126,7 +128,7 @@ func (s *Spec) iterationKeys(ctx Context) key {
 				it.Error = fault
 			}
 		}),
-	)
+	).checkedBy(func(f field) { s.checkIteration(f, ctx) })
 }
 
 func (s *Spec) logKeys(ctx Context) key {

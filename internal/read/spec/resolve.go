@@ -30,6 +30,7 @@ func (j Job) String() string {
 type Methods struct {
 	Names, Faults          []string // the choices for iteration.method and iteration.error.kind
 	Default, DefaultForLog string
+	Continuous             []string // those that need a continuous plant
 	Simulating, Faulty     []string // those that need data, and those that need iteration.error
 }
 

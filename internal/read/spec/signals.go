@@ -67,14 +67,19 @@ func (s *Spec) readFeedback(f field) *mat.Dense {
 func (s *Spec) checkInput(f field, in *Input, ctx Context) {
 	needed := s.simulates(ctx)
 	if needed {
-		f.required("a simulation needs its amplitude, count and range")
+		f.required(map[bool]string{false: "a simulation needs its amplitude, count and range", true: "a simulation needs its noise"}[s.IsDiscrete()])
 	}
 	if !f.present() {
 		return
 	}
 	s.Input = in
+	if in.Noise > 0 && needed && !s.IsDiscrete() {
+		f.get("noise").fail(" is for a discrete plant, which plant.dt makes; white noise has no meaning at a continuous input")
+	}
 	if in.preferListed(f); in.Steps > 0 {
-		if needed && ctx.Job != Simulate {
+		if needed && s.IsDiscrete() {
+			f.get("steps").fail(" makes this a rig, which needs a continuous plant; remove it, or plant.dt")
+		} else if needed && ctx.Job != Simulate {
 			f.get("steps").fail(" makes this a rig, and rpi %s cannot honour it; play it with rpi simulate, and give the log to rpi design", ctx.Job)
 		}
 		return
@@ -84,8 +89,8 @@ func (s *Spec) checkInput(f field, in *Input, ctx Context) {
 		return
 	}
 	listed := f.get("frequencies")
-	if !listed.present() && needed {
-		f.get("count").required("give count and range, or frequencies")
+	if !listed.present() && needed && (in.Noise == 0 || in.Count > 0) {
+		f.get("count").required("give count and range, or frequencies, or for a discrete plant noise")
 		f.get("range").required("give count and range, or frequencies")
 	}
 	if lists := len(in.Frequencies); lists > 0 && s.Inputs > 0 && lists != s.Inputs {
@@ -131,7 +136,9 @@ func (s *Spec) checkDisturbance(f field) {
 }
 
 func (s *Spec) checkSampling(f field, ctx Context) {
-	if s.IsRig() && ctx.Job == Simulate {
+	if s.IsDiscrete() {
+		s.checkDiscreteSampling(f, ctx)
+	} else if s.IsRig() && ctx.Job == Simulate {
 		f.get("rows").required("it is the length of the rig's log")
 		if s.Controller.Dt == 0 {
 			f.get("step").required("it is the rig's sample time, unless controller.dt gives that")

@@ -73,6 +73,7 @@ type Sines struct {
 type Input struct {
 	Sines
 	Amplitude float64
+	Noise     float64 // the standard deviation of white noise, for a discrete plant
 	Feedback  *mat.Dense
 	Steps     float64 // if not 0, the mean time between held random steps, in place of the sines
 }
@@ -96,18 +97,19 @@ type Offset struct {
 // Sampling says how data is collected. A zero stands for "choose it".
 type Sampling struct {
 	Windows  int
-	Rows     int // of a rig's log
+	Rows     int // of a rig's log, or a discrete plant's
 	Dt, Step float64
 	Exact    bool
 }
 
 // Iteration says how to learn.
 type Iteration struct {
-	Method    string
-	Max       int
-	Tolerance float64
-	Gains     []Gain
-	Error     *Fault // nil if the spec has none and the method needs none
+	Method      string
+	Max         int
+	Tolerance   float64
+	Evaluations int // value steps for each gain; 0 for exact
+	Gains       []Gain
+	Error       *Fault // nil if the spec has none and the method needs none
 }
 
 // A Gain is a named initial gain. K is nil for `auto`.
@@ -164,8 +166,8 @@ type Controller struct {
 // IsRig reports whether a simulation plays held steps into a log.
 func (s *Spec) IsRig() bool { return s.Input != nil && s.Input.Steps > 0 }
 
-// SampleTime returns that of a rig.
-func (s *Spec) SampleTime() float64 { return cmp.Or(s.Sampling.Step, s.Controller.Dt) }
+// SampleTime returns that of a rig, or of a discrete plant.
+func (s *Spec) SampleTime() float64 { return cmp.Or(s.Plant.Dt, s.Sampling.Step, s.Controller.Dt) }
 
 // Grid is what a sweep runs over.
 type Grid struct {

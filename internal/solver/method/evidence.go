@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"rpi/internal/numeric/timeseries"
+	"rpi/internal/solver"
 	"rpi/internal/solver/statefit"
 )
 
@@ -12,6 +13,13 @@ import (
 type Evidence struct {
 	// Compressed returns an error if the rank condition fails.
 	Compressed func() (*timeseries.Compressed, error)
+
+	// Lookahead takes its place for a discrete plant.
+	Lookahead func() (*solver.Lookahead, error)
+
+	// These are the data as it came. Each is nil if there is none.
+	Windows func() (*timeseries.Windows, error)
+	Steps   *timeseries.Steps
 
 	// Estimate returns the best estimate of the plant that the data allows.
 	Estimate func() (*statefit.Model, error)
@@ -24,7 +32,10 @@ type Data struct{ usual, sampled Evidence }
 // windows were integrated from the samples, which every method could then have seen.
 func NewData(windows func() (*timeseries.Windows, error), record *timeseries.Record, measured bool) *Data {
 	windows = sync.OnceValues(windows)
-	d := &Data{}
+	d := &Data{usual: Evidence{Windows: windows}}
+	if record != nil {
+		d.usual.Steps = new(record.Steps())
+	}
 	d.usual.Compressed = sync.OnceValues(func() (*timeseries.Compressed, error) {
 		w, err := windows()
 		if err != nil {
@@ -50,6 +61,16 @@ func NewData(windows func() (*timeseries.Windows, error), record *timeseries.Rec
 		d.usual = d.sampled
 	}
 	return d
+}
+
+// NewDiscreteData takes the samples of a discrete plant.
+func NewDiscreteData(steps timeseries.Steps) *Data {
+	e := Evidence{
+		Steps:     &steps,
+		Lookahead: sync.OnceValues(func() (*solver.Lookahead, error) { return solver.NewLookahead(steps) }),
+		Estimate:  sync.OnceValues(func() (*statefit.Model, error) { return statefit.FromSteps(steps) }),
+	}
+	return &Data{e, e}
 }
 
 // For returns the evidence for a need. That does not depend on whether another

@@ -13,6 +13,6 @@ func indirect(e *Evidence, goal Goal) (learner, error) {
 		return learner{}, err
 	}
 	a, b := statefit.Split(model.AB)
-	estimated := solver.NewModel(a, b, goal.Cost)
+	estimated := solver.Model{Discrete: model.Discrete}.With(a, b, goal.Cost)
 	return learner{estimated.StabilizingGain, func(k *mat.Dense) Outcome { return Outcome{goal.Run(estimated.Indirect, k), e} }}, nil
 }

@@ -21,6 +21,7 @@ func All() []Method {
 		byExperiment("on-policy", onPolicy),
 		fromModel("kleinman", kleinman),
 		fromModel("inexact", inexact).withFault(),
+		{Name: External, Needs: Windows, MostStates: limit.WindowedStates, StartsFromGain: true, prepare: func(s Sources, g Goal) (learner, error) { return external(s.Evidence, s.Ask, g), nil }},
 	}
 }
 
@@ -36,7 +37,7 @@ type Need int
 // The needs.
 const (
 	Model       Need = iota // A and B
-	Windows                 // δ_xx, I_xx and I_xu
+	Windows                 // δ_xx, I_xx and I_xu, or a discrete plant's sums
 	Samples                 // the trajectory
 	Experiments             // of its own, on the plant
 )
@@ -56,6 +57,7 @@ type Method struct {
 type Goal struct {
 	riccati.Cost
 	solver.Schedule
+	ValueSteps int // that evaluate a gain of a discrete plant; 0 to solve for it
 }
 
 // Sources are all that a study can offer. A method gets only its own share.
@@ -63,6 +65,7 @@ type Sources struct {
 	Evidence   *Evidence
 	Laboratory Laboratory
 	Plant      Plant
+	Ask        Ask
 }
 
 // An Outcome is what a method made from one initial gain.

@@ -18,6 +18,9 @@ type Model struct {
 	// AB is [A B].
 	AB *mat.Dense
 
+	// Discrete is set if they are those of x⁺ = Ax + Bu.
+	Discrete bool
+
 	// Deviation draws an error that AB may have, from a source of standard normal
 	// numbers. It is linear in them.
 	Deviation func(normal func() float64) *mat.Dense

@@ -14,6 +14,7 @@ import (
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/parallel"
 	"rpi/internal/numeric/riccati"
+	"rpi/internal/solver"
 	"rpi/internal/solver/statefit"
 )
 
@@ -49,13 +50,13 @@ type Judge struct {
 }
 
 type plant struct {
-	riccati.Problem
+	solver.Model
 	optimum *riccati.Optimum // nil if it has none
 }
 
-func newPlant(ab *mat.Dense, cost riccati.Cost) plant {
-	p := plant{Problem: riccati.Problem{Cost: cost}}
-	p.A, p.B = statefit.Split(ab)
+func newPlant(ab *mat.Dense, cost riccati.Cost, discrete bool) plant {
+	a, b := statefit.Split(ab)
+	p := plant{Model: solver.Model{Discrete: discrete}.With(a, b, cost)}
 	p.optimum, _ = p.Solve() // a plant without one makes every gain doubtful
 	return p
 }
@@ -80,7 +81,7 @@ func NewJudge(model *statefit.Model, cost riccati.Cost) *Judge {
 		shift := model.Deviation(rng.NormFloat64)
 		all = append(all, matrix.Combine(1, model.AB, inflation, shift), matrix.Combine(1, model.AB, -inflation, shift))
 	}
-	plants := parallel.Map(all, func(ab *mat.Dense) plant { return newPlant(ab, cost) })
+	plants := parallel.Map(all, func(ab *mat.Dense) plant { return newPlant(ab, cost, model.Discrete) })
 	return &Judge{model, plants[0], plants[1:]}
 }
 
@@ -116,6 +117,9 @@ func (j *Judge) explain(bound float64) string {
 	}
 	if j.bound(j.best.optimum.K) <= Claim {
 		return risk + ", though the data would support a better one; raise iteration.max, or use --method indirect"
+	}
+	if j.model.Discrete {
+		return risk + ", because noise or a disturbance hides the plant; record more rows, or excite it harder"
 	}
 	slowest, fastest := math.Inf(1), 0.0
 	for _, pole := range j.best.optimum.Poles {

@@ -72,5 +72,7 @@ func (cv *curve) addRun(run result.Run, scored bool) {
 	cv.x, cv.y = append(cv.x, float64(len(cv.x)+1)), append(cv.y, math.Inf(1))
 	if cv.failure = "lost stability"; run.Status == result.RankDeficient {
 		cv.failure = "lost rank"
+	} else if run.Status == result.Failed {
+		cv.failure = "failed"
 	}
 }

@@ -54,6 +54,11 @@ func Results(r *result.Results, opts Options) []*Sheet {
 	if len(d.xis) > 1 && d.draws > 1 {
 		sheets = append(sheets, d.failuresAgainstXi())
 	}
+	for i := range d.Varied {
+		if cost := d.costAgainst(i); cost != nil {
+			sheets = append(sheets, cost)
+		}
+	}
 	if heatmap := d.heatmap(); heatmap != nil {
 		sheets = append(sheets, heatmap)
 	}
@@ -97,7 +102,7 @@ func (d drawing) variant(s result.Setting) string {
 	var parts []string
 	for i, key := range d.Varied {
 		switch key {
-		case "disturbance.xi":
+		case "disturbance.xi", "":
 		case "iteration.method", "iteration.error.kind":
 			parts = append(parts, plain(s.Values[i]))
 		default:

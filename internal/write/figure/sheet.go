@@ -42,6 +42,7 @@ type Sheet struct {
 type panel struct {
 	title, yLabel string
 	curves        []curve
+	percent       bool  // its vertical axis runs from 0 to 100, whatever the sheet's is
 	heat          *heat // in place of curves
 }
 
@@ -193,9 +194,13 @@ func (s *Sheet) plot(i int, set typesetter) *plot.Plot {
 func (s *Sheet) extents(i int) (x, y extent) {
 	x, y = newExtent(s.xScale), newExtent(s.yScale)
 	y.include(s.yIncludes...)
+	if s.panels[i].percent {
+		y = newExtent(linear)
+		y.include(0, 100)
+	}
 	for j, p := range s.panels {
 		for _, cv := range p.curves {
-			if x.include(cv.x...); (j == i || !s.ownY) && !cv.dotted {
+			if x.include(cv.x...); (j == i || !s.ownY) && !cv.dotted && p.percent == s.panels[i].percent {
 				y.include(slices.Concat(cv.y, cv.low, cv.high)...)
 			}
 		}

@@ -94,10 +94,11 @@ const (
 	MaxIterations Status = "max-iterations"
 	Destabilized  Status = "destabilized"
 	RankDeficient Status = "rank-deficient"
+	Failed        Status = "failed" // a learner of the user's own gave no answer
 )
 
 // Failed reports whether the run gave no usable gain.
-func (s Status) Failed() bool { return s == Destabilized || s == RankDeficient }
+func (s Status) Failed() bool { return s == Destabilized || s == RankDeficient || s == Failed }
 
 // A Verdict is the word on a gain from the data alone. It is empty, and null in
 // JSON, where none was given.
@@ -128,11 +129,12 @@ type Setting struct {
 // A Run is one method from one initial gain.
 type Run struct {
 	Setting
-	Seed   int64  `json:"seed"`
-	Status Status `json:"status"`
-	Reason string `json:"reason,omitempty"` // why it failed
-	K      Matrix `json:"K"`
-	Error  Number `json:"error"`
+	Seed         int64  `json:"seed"`
+	Status       Status `json:"status"`
+	Reason       string `json:"reason,omitempty"` // why it failed
+	K            Matrix `json:"K"`
+	Error        Number `json:"error"`
+	RelativeCost Number `json:"relative_cost"`
 
 	Verdict     Verdict  `json:"verdict"`
 	Doubts      []string `json:"doubts,omitempty"`
@@ -144,13 +146,28 @@ type Run struct {
 
 // An Iteration is one gain of a run.
 type Iteration struct {
-	I           int    `json:"i"`
-	K           Matrix `json:"K"`
-	PHat        Matrix `json:"P_hat"`
-	Error       Number `json:"error"` // ‖P̃ᵢ−P*‖_F
-	Stabilizing *bool  `json:"stabilizing"`
-	DeltaG      Number `json:"delta_G"` // ‖ΔGᵢ‖_F
-	Margin      Number `json:"margin"`  // aᵢ
+	I            int    `json:"i"`
+	K            Matrix `json:"K"`
+	PHat         Matrix `json:"P_hat"`
+	Error        Number `json:"error"` // ‖P̃ᵢ−P*‖_F
+	Stabilizing  *bool  `json:"stabilizing"`
+	DeltaG       Number `json:"delta_G"`       // ‖ΔGᵢ‖_F
+	Margin       Number `json:"margin"`        // aᵢ
+	RelativeCost Number `json:"relative_cost"` // tr P̃ᵢ / tr P* − 1
+}
+
+// UnmarshalJSON leaves no relative cost where a file has none.
+func (r *Run) UnmarshalJSON(text []byte) error {
+	type plain Run
+	r.RelativeCost = None()
+	return json.Unmarshal(text, (*plain)(r))
+}
+
+// UnmarshalJSON does as that of a Run.
+func (it *Iteration) UnmarshalJSON(text []byte) error {
+	type plain Iteration
+	it.RelativeCost = None()
+	return json.Unmarshal(text, (*plain)(it))
 }
 
 // Change returns ‖K̂ − the gain before it‖_F for the iteration with the given

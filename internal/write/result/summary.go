@@ -23,6 +23,9 @@ type Cell struct {
 	Destabilized  int `json:"destabilized"`
 	RankDeficient int `json:"rank_deficient"`
 	WithinEpsilon int `json:"within_epsilon"`
+	Failed        int `json:"failed,omitempty"`
+
+	RelativeCost *Spread `json:"relative_cost,omitempty"` // nil if some run has none
 
 	// The share of runs that lost stability, and its 95 % Wilson interval.
 	Lost     float64 `json:"lost"`
@@ -47,6 +50,9 @@ type Series struct {
 	Scale Number `json:"scale"`
 }
 
+// SweepFormat is the version of a sweep's tables. Those of format 1 lack the last column, relative_cost.
+const SweepFormat = 2
+
 // A Sweep says what a sweep is, whatever part of it is done.
 type Sweep struct {
 	Format    int        `json:"format"`
@@ -55,12 +61,14 @@ type Sweep struct {
 	Varied    []string   `json:"varied"`
 	Reference *Reference `json:"reference"`
 	Epsilon   Number     `json:"epsilon"`
-	Detailed  bool       `json:"detailed"` // its runs are kept in full
+	Detailed  bool       `json:"detailed"`          // its runs are kept in full
+	Reasons   bool       `json:"reasons,omitempty"` // runs.csv has that column, for a learner of the user's own
 }
 
 // An Outcome is what the tables hold of one run.
 type Outcome struct {
 	Setting
 	Status Status
+	Cost   float64   // the relative one; NaN if there is none
 	Errors []float64 // at each iteration; NaN where there is none
 }

@@ -34,7 +34,7 @@ type Unit [3][]byte
 func (j *Journal) Encode(runs []result.Run) (Unit, error) {
 	var rows Rows
 	var details bytes.Buffer
-	rows.Add(runs...)
+	rows.Add(j.Reasons, runs...)
 	for i := 0; j.Detailed && i < len(runs); i++ {
 		if err := WriteJSON(&details, runs[i]); err != nil {
 			return Unit{}, err
@@ -71,7 +71,7 @@ func (j *Journal) start() error {
 	if err := j.openTables(); err != nil {
 		return err
 	}
-	headers := Headers(j.Varied)
+	headers := Headers(j.Sweep)
 	if err := j.write(Unit{headers.Runs, headers.Iterations}); err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func (j *Journal) start() error {
 }
 
 func (j *Journal) resume(place string) error {
-	found, err := readJSON[Manifest](filepath.Join(place, manifestFile), result.Format)
+	found, err := readManifest(place)
 	switch {
 	case err != nil:
 		return err
@@ -90,7 +90,7 @@ func (j *Journal) resume(place string) error {
 	case found.Done < 0 || found.Done > j.Units || place != j.work && found.Done < j.Units:
 		return fmt.Errorf("%s is damaged: it counts %d of %d units done", filepath.Join(place, manifestFile), found.Done, j.Units)
 	}
-	j.Done, j.Tables, j.work = found.Done, found.Tables, place
+	j.Done, j.Tables, j.Narrow, j.work = found.Done, found.Tables, found.Narrow, place
 	if err := j.verify(place); err != nil {
 		return fmt.Errorf("cannot resume: %w", err)
 	}

@@ -31,6 +31,36 @@ type Manifest struct {
 	Units  int       `json:"units"` // in this shard
 	Done   int       `json:"done"`
 	Tables [3]extent `json:"tables"` // in the order of tableNames
+
+	// Narrow counts the bytes at the head of each table that were written in format 1.
+	Narrow [3]int64 `json:"narrow_bytes,omitzero"`
+}
+
+// readManifest reads that of a folder, in today's format.
+func readManifest(folder string) (*Manifest, error) {
+	m, err := readJSON[Manifest](filepath.Join(folder, manifestFile), result.SweepFormat)
+	if err == nil && m.Format == 1 {
+		m.Format, m.Narrow = result.SweepFormat, [3]int64{m.Tables[0].Bytes, m.Tables[1].Bytes}
+	}
+	return m, err
+}
+
+// A widener adds an empty cell to each row that passes it.
+type widener struct {
+	to     io.Writer
+	quoted bool
+}
+
+func (w *widener) Write(text []byte) (int, error) {
+	wide := make([]byte, 0, 2*len(text))
+	for _, c := range text {
+		if w.quoted = w.quoted != (c == '"'); c == '\n' && !w.quoted {
+			wide = append(wide, ',')
+		}
+		wide = append(wide, c)
+	}
+	_, err := w.to.Write(wide)
+	return len(text), err
 }
 
 // An extent is how much of a table is known to be written.

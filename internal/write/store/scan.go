@@ -30,7 +30,11 @@ func (s *Sweep) Scan(visit func(result.Outcome)) error {
 	defer iterationsText.Close()
 	const settingColumns = 4 // xi, seed, gain and method
 	rest := settingColumns + len(s.Varied)
-	runs, iterations := newTableReader(runsText, RunsFile, rest+5), bufio.NewReaderSize(iterationsText, 1<<16)
+	last := rest + 5
+	if s.Reasons {
+		last++
+	}
+	runs, iterations := newTableReader(runsText, RunsFile, last+1), bufio.NewReaderSize(iterationsText, 1<<16)
 	if _, err := errorCell(iterations); err != nil { // the header
 		return err
 	}
@@ -38,7 +42,7 @@ func (s *Sweep) Scan(visit func(result.Outcome)) error {
 	var o result.Outcome
 	for runs.next() {
 		o.Xi, o.Gain, o.Method = result.Number(runs.number(0)), plainText(runs.cells[2]), runs.cells[3]
-		o.Values, o.Status, o.Errors = o.Values[:0], result.Status(runs.cells[rest]), o.Errors[:0]
+		o.Values, o.Status, o.Cost, o.Errors = o.Values[:0], result.Status(runs.cells[rest]), runs.number(last), o.Errors[:0]
 		for _, cell := range runs.cells[settingColumns:rest] {
 			o.Values = append(o.Values, plainText(cell))
 		}
@@ -58,7 +62,7 @@ func (s *Sweep) Scan(visit func(result.Outcome)) error {
 	return runs.err
 }
 
-// errorCell returns that of the next row of iterations.csv, the fourth from its end. No
+// errorCell returns that of the next row of iterations.csv, the fifth from its end. No
 // later cell is quoted, and encoding/csv would take a tenth of a sweep's time.
 func errorCell(r *bufio.Reader) ([]byte, error) {
 	var row []byte
@@ -73,7 +77,7 @@ func errorCell(r *bufio.Reader) ([]byte, error) {
 		}
 		row, whole = append(row, part...), err == nil && quotes%2 == 0
 	}
-	for range 3 {
+	for range 4 {
 		row = row[:max(0, bytes.LastIndexByte(row, ','))]
 	}
 	if len(row) == 0 {

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"rpi/internal/read/spec"
-	"rpi/internal/write/result"
 )
 
 // A Sweep is the finished tables of a sweep, which may lie in several folders.
@@ -85,7 +84,7 @@ func openShard(folder string) (part, error) {
 	if !Exists(filepath.Join(folder, manifestFile)) {
 		return part{}, fmt.Errorf("%s is not the folder of a sweep: it has no %s", folder, manifestFile)
 	}
-	m, err := readJSON[Manifest](filepath.Join(folder, manifestFile), result.Format)
+	m, err := readManifest(folder)
 	if err != nil {
 		return part{}, err
 	}
@@ -122,7 +121,7 @@ func (s *Sweep) Spec(folder *Folder) (File, error) {
 // Files returns the joined tables, and last the manifest that vouches for them.
 func (s *Sweep) Files() []File {
 	m := s.Manifest
-	m.Tables = [3]extent{}
+	m.Tables, m.Narrow = [3]extent{}, [3]int64{}
 	var files []File
 	for i, name := range m.tableNames() {
 		files = append(files, File{name, func(w io.Writer) error { return s.copyTable(io.MultiWriter(w, &m.Tables[i]), i) }})
@@ -133,14 +132,19 @@ func (s *Sweep) Files() []File {
 	return append(files, JSON(manifestFile, &m))
 }
 
-// copyTable writes table i of every part, with one header.
+// copyTable writes table i of every part, with one header, in today's format.
 func (s *Sweep) copyTable(w io.Writer, i int) error {
-	headers, from := Headers(s.Varied), 0
+	headers := Headers(s.Sweep)
+	header := Unit{headers.Runs, headers.Iterations}[i]
+	_, err := w.Write(header)
 	for _, p := range s.parts {
-		if err := copyPart(w, filepath.Join(p.folder, s.tableNames()[i]), int64(from), p.Tables[i].Bytes); err != nil {
-			return err
+		path, from := filepath.Join(p.folder, s.tableNames()[i]), int64(len(header))
+		if p.Narrow[i] > 0 && err == nil {
+			from, err = p.Narrow[i], copyPart(&widener{to: w}, path, from-int64(len(","+costColumn)), p.Narrow[i])
 		}
-		from = len(Unit{headers.Runs, headers.Iterations}[i])
+		if err == nil {
+			err = copyPart(w, path, from, p.Tables[i].Bytes)
+		}
 	}
-	return nil
+	return err
 }

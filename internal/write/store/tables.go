@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -55,18 +56,24 @@ func plainText(cell string) string { return strings.TrimPrefix(cell, "'") }
 // Rows is a stretch of runs.csv and the matching one of iterations.csv.
 type Rows struct{ Runs, Iterations []byte }
 
+const costColumn = "relative_cost"
+
 // Headers returns the first lines of the two tables.
-func Headers(varied []string) Rows {
-	shared := slices.Clip(row{}.text("xi", "seed", "gain", "method").text(varied...))
+func Headers(s result.Sweep) Rows {
+	shared := slices.Clip(row{}.text("xi", "seed", "gain", "method").text(s.Varied...))
+	runs := shared.text("status", "error", "iterations", "verdict", "error_bound")
+	if s.Reasons {
+		runs = runs.text("reason")
+	}
 	return Rows{
-		Runs:       shared.text("status", "error", "iterations", "verdict", "error_bound").end(),
-		Iterations: shared.text("i", "error", "stabilizing", "delta_G", "margin").end(),
+		Runs:       runs.text(costColumn).end(),
+		Iterations: shared.text("i", "error", "stabilizing", "delta_G", "margin", costColumn).end(),
 	}
 }
 
 // Add appends the rows of some runs.
-func (t *Rows) Add(runs ...result.Run) {
-	const usualRow = 100 // bytes
+func (t *Rows) Add(withReasons bool, runs ...result.Run) {
+	const usualRow = 128 // bytes
 	var shared row
 	if len(runs) > 0 {
 		t.Runs, t.Iterations = slices.Grow(t.Runs, usualRow*len(runs)), slices.Grow(t.Iterations, usualRow*len(runs)*len(runs[0].Iterations))
@@ -74,29 +81,33 @@ func (t *Rows) Add(runs ...result.Run) {
 	for _, run := range runs {
 		shared = shared[:0].number(float64(run.Xi)).count(run.Seed).text(run.Gain, run.Method).text(run.Values...)
 		t.Runs = append(row(t.Runs), shared...).text(string(run.Status)).number(float64(run.Error)).
-			count(int64(len(run.Iterations))).text(string(run.Verdict)).number(float64(run.ErrorBound)).end()
+			count(int64(len(run.Iterations))).text(string(run.Verdict)).number(float64(run.ErrorBound))
+		if withReasons {
+			t.Runs = row(t.Runs).text(run.Reason)
+		}
+		t.Runs = row(t.Runs).number(float64(run.RelativeCost)).end()
 		for _, it := range run.Iterations {
 			stabilizing := ""
 			if it.Stabilizing != nil {
 				stabilizing = strconv.FormatBool(*it.Stabilizing)
 			}
 			t.Iterations = append(row(t.Iterations), shared...).count(int64(it.I)).number(float64(it.Error)).
-				text(stabilizing).number(float64(it.DeltaG)).number(float64(it.Margin)).end()
+				text(stabilizing).number(float64(it.DeltaG)).number(float64(it.Margin)).number(float64(it.RelativeCost)).end()
 		}
 	}
 }
 
 // Tables returns the runs.csv and iterations.csv of some runs.
 func Tables(runs []result.Run) []File {
-	rows := Headers(nil)
-	rows.Add(runs...)
+	rows := Headers(result.Sweep{})
+	rows.Add(false, runs...)
 	return []File{Bytes(RunsFile, rows.Runs), Bytes(IterationsFile, rows.Iterations)}
 }
 
 // Summary returns the summary.csv of a sweep.
 func Summary(results *result.Results) File {
 	r := row{}.text("xi", "gain", "method").text(results.Varied...).text("runs", "median", "p10", "p90",
-		"lost", "lost_low", "lost_high", "destabilized", "rank_deficient", "within_epsilon", "epsilon", "tolerated_xi", "order").end()
+		"lost", "lost_low", "lost_high", "destabilized", "rank_deficient", "within_epsilon", "epsilon", "tolerated_xi", "order", "failed", "cost_median", "cost_p10", "cost_p90").end()
 	s := results.Summary
 	seriesOf := make([]result.Series, len(s.Cells))
 	for _, series := range s.Series {
@@ -109,7 +120,9 @@ func Summary(results *result.Results) File {
 			number(float64(c.Median)).number(float64(c.P10)).number(float64(c.P90)).
 			number(c.Lost).number(c.LostLow).number(c.LostHigh).
 			count(int64(c.Destabilized)).count(int64(c.RankDeficient)).count(int64(c.WithinEpsilon)).
-			number(float64(s.Epsilon)).number(float64(seriesOf[i].Tolerated)).number(float64(seriesOf[i].Order)).end()
+			number(float64(s.Epsilon)).number(float64(seriesOf[i].Tolerated)).number(float64(seriesOf[i].Order)).count(int64(c.Failed))
+		cost := cmp.Or(c.RelativeCost, &result.Spread{P10: result.None(), Median: result.None(), P90: result.None()})
+		r = r.number(float64(cost.Median)).number(float64(cost.P10)).number(float64(cost.P90)).end()
 	}
 	return Bytes(SummaryFile, r)
 }
