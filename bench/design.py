@@ -99,7 +99,7 @@ def bench_searches(rpi: Rpi) -> None:
     if peer := os.environ.get("RPI_BENCH_PEER"):
         ratios = own / times(Rpi(Path(peer), rpi.folder), linear)
         print(f"  over the older rpi: median {np.median(ratios):.2f}, most {ratios.max():.2f}")
-    ratios = times(rpi, kept("machines", "usual")) / np.median(own)
+    ratios = times(rpi, kept("machines", "plain|usual")) / np.median(own)
     print(f"  {len(ratios)} machines of 6000 rows, over that: median {np.median(ratios):.1f}, most {ratios.max():.1f}")
     processes = kept("experiments", "random steps")
     plain = times(rpi, processes, "--track", "1")
@@ -109,5 +109,5 @@ def bench_searches(rpi: Rpi) -> None:
         print(f"  {flag} over --track, on {len(processes)} processes: median {np.median(took / plain):.2f}, most {(took / plain).max():.2f}")
     for rows in (100_000, 1_000_000):
         rpi.run("simulate", "smoke", "--set", "input={steps: 1}", "--set", f"sampling={{rows: {rows}, step: 0.02}}", "--set", "disturbance={sensor_noise: 0.001}", "--out", "held")
-        took, reading = rpi.beside(lambda: np.loadtxt(rpi.folder / "held/trajectory.csv", delimiter=",", skiprows=1), 3, "iterate", "--data", "held/trajectory.csv")
+        took, reading = rpi.beside(lambda: np.loadtxt(rpi.folder / "held/trajectory.csv", delimiter=",", skiprows=1), 3, "iterate", "--data", "held/trajectory.csv", "--states", "y1,y2")
         print(f"  iterate on {rows:9,} rows of held steps: {took:.2f} s, {took / reading:.1f} times numpy.loadtxt")

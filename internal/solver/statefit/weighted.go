@@ -46,9 +46,33 @@ func newWeightedFit(e *equations, theta *mat.Dense) *weightedFit {
 // run settles the fit through the sharp lens, which is safe under any
 // disturbance, and only then lets the wide one compete. The first passes go
 // without instruments, which need a fair A themselves.
+// A long record is settled on some of its pieces, from where one pass over all does as well as many.
 func (f *weightedFit) run() (*Model, bool) {
+	const enough = 4
+	stages := []stage{{1, false, 8}, {1, true, 8}, {len(f.lenses), true, 3}}
+	if pieces := len(f.spectra[0]); pieces >= 3*enough {
+		some := *f
+		some.spectra = make([][]spectrum, len(f.spectra))
+		for i, all := range f.spectra {
+			for k := range enough {
+				some.spectra[i] = append(some.spectra[i], all[(2*k+1)*pieces/(2*enough)])
+			}
+		}
+		if _, ok := some.settle(stages); ok {
+			// That fit is about √(pieces/enough) deviations off, unless the other pieces tell more.
+			whole := *f
+			whole.theta = some.theta
+			if model, moved, ok := whole.pass(stages[2]); ok && moved < 10*math.Sqrt(float64(pieces)/enough) {
+				return model, true
+			}
+		}
+	}
+	return f.settle(stages)
+}
+
+func (f *weightedFit) settle(stages []stage) (*Model, bool) {
 	var model *Model
-	for _, stage := range []stage{{1, false, 8}, {1, true, 8}, {len(f.lenses), true, 3}} {
+	for _, stage := range stages {
 		earlier := math.Inf(1)
 		for range stage.mostPasses {
 			before := f.theta
