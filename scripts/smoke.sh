@@ -25,4 +25,7 @@ done
 "$rpi" design heaters --data results/heaters/trajectory.csv --quiet
 "$rpi" export results/heaters --quiet
 "$rpi" plot results/heaters --quiet
+"$rpi" simulate valve --quiet
+"$rpi" design --data results/valve/trajectory.csv --pid --quiet
+"$rpi" sweep three-state --seeds 10 --vary sampling.rows=1000,3000 --quiet
 "$rpi" sweep --xi 0.01,0.5

@@ -43,8 +43,9 @@ func Run(ctx context.Context, logs *clean.Logs, opts Options) *Fit {
 	}
 	var best *Model
 	for _, seed := range seeds {
-		const hopeless = 30 // times the loss of a model that is done
-		if best != nil && (seed.loss > hopeless*best.loss || !best.hasRoom(leastCurve)) {
+		// A seed that began about as well as the first may end better, however far that one has come.
+		const hopeless, rival = 30, 3
+		if best != nil && (seed.loss > max(hopeless*best.loss, rival*seeds[0].loss) || !best.hasRoom(leastCurve)) {
 			continue
 		}
 		if f.climb(ctx, seed); best == nil || f.beats(best) {
