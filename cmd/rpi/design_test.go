@@ -135,7 +135,7 @@ func predictionError(m result.Model, log *logfile.Log, ahead int) float64 {
 	return math.Sqrt(sum / float64(count))
 }
 
-// The bounds are 1.1 times the errors of an independent prediction-error fit.
+// The bounds are 1.1 times the errors of an independent prediction-error fit, which is linear.
 func TestMeasuredLogsArePredicted(t *testing.T) {
 	for name, c := range map[string]struct {
 		flags  string
@@ -143,7 +143,7 @@ func TestMeasuredLogsArePredicted(t *testing.T) {
 		bound  float64
 	}{
 		"heaters.txt": {"--outputs 4,5 --inputs 2,3", logfile.Columns{States: []string{"4", "5"}, Inputs: []string{"2", "3"}}, 1.1 * 0.213},
-		"tanks.csv":   {"--outputs yEst --inputs uEst --dt 4", logfile.Columns{States: []string{"yVal"}, Inputs: []string{"uVal"}, Dt: 4}, 1.1 * 0.715},
+		"tanks.csv":   {"--outputs yEst --inputs uEst --dt 4 --set controller.curves=none", logfile.Columns{States: []string{"yVal"}, Inputs: []string{"uVal"}, Dt: 4}, 1.1 * 0.715},
 	} {
 		path := outside(t, "measured/"+name)
 		d, _ := designed(t, append(strings.Fields(c.flags), "--data", path)...)

@@ -177,6 +177,9 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 	k.Excitation = verdict.ExcitationOf(l.logs, len(s.inputs), l.trace.Residuals)
 	k.Model, k.Members = l.ensemble(ctx, l.multiple, missed)
 	k.Curved = l.curved() != nil
+	if m, ok := l.model.(processModel); ok && m.Zeros == 0 { // it has no zero, and a doubt about its sign is for the verdict
+		return nil
+	}
 	return l.design.CheckTracking(l.plausible())
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -45,9 +46,13 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, progress func(fl
 		simple = process.Run(ctx, logs, process.Options{Order: order, Delay: c.Delay, Linear: c.Linear, Rested: s.Spec.Log.Rest != nil})
 	}
 	opts := search.Options{Order: order, Delay: c.Delay, Progress: progress}
-	if simple != nil && (order > 0 || !simple.LacksDynamics()) {
-		if opts.MostOrder = process.MostOrder; order > 0 || !simple.MayBeMisled() {
-			return slices.Values([]model{newProcessModel(simple)}), nil
+	contested := simple == nil || order == 0 && simple.LacksDynamics()
+	if !contested {
+		opts.Order, opts.MostOrder, contested = 0, process.MostOrder, order == 0 && simple.MayBeMisled()
+		if simple.MayHideModes() {
+			opts.MostOrder += 2
+		} else if !contested {
+			return slices.Values([]model{newProcessModel(simple, nil)}), nil
 		}
 	}
 	fit, err := search.Run(ctx, logs, opts)
@@ -55,9 +60,11 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, progress func(fl
 		return nil, err
 	}
 	return func(yield func(model) bool) {
+		var loser *search.Estimate
 		if err == nil {
 			for e := range fit.Estimates(ctx) {
-				if simple != nil && !simple.IsBeaten(e.Plant, e.Y0[0], e.U0[0]) && (!simple.MayBeMisled() || e.Check(ctx).Misfit > 0) {
+				if !contested || simple != nil && !simple.IsBeaten(e.Plant, e.Y0[0], e.U0[0]) && (!simple.MayBeMisled() || e.Check(ctx).Misfit > 0) {
+					loser = e
 					break
 				}
 				if !yield(stateSpaceModel{e, len(s.inputs), s.Spec.Log.Hold == nil && slices.ContainsFunc(logs.U[:len(s.inputs)], timeseries.IsSmooth)}) {
@@ -66,7 +73,7 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, progress func(fl
 			}
 		}
 		if simple != nil {
-			yield(newProcessModel(simple))
+			yield(newProcessModel(simple, loser))
 		}
 	}, nil
 }
@@ -143,9 +150,12 @@ func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misf
 type processModel struct {
 	*process.Fit
 	noise process.Noise
+	loser *search.Estimate // a state-space model that it was preferred to, or nil
 }
 
-func newProcessModel(fit *process.Fit) processModel { return processModel{fit, fit.Noise()} }
+func newProcessModel(fit *process.Fit, loser *search.Estimate) processModel {
+	return processModel{fit, fit.Noise(), loser}
+}
 
 func (m processModel) plant(multiple int) sampled.Plant   { return m.Plant(multiple, m.noise) }
 func (m processModel) operatingPoint() (y0, u0 []float64) { return m.OperatingPoint() }
@@ -181,6 +191,12 @@ func (m processModel) ensemble(_ context.Context, multiple int, missed misfits) 
 	}
 	add(verdict.Misfit, m.Changed(1+off, 1, 0), m.Changed(1-off, 1, 0), m.Changed(1, 1, off*m.Pace()))
 	add(verdict.Echo, echo)
+	if m.loser != nil && m.hasResonance() {
+		const room = 1.25 // the peak of a resonance is the least sure part of a fit
+		for _, p := range []sampled.Plant{m.loser.Plant, m.loser.Plant.Scaled(room)} {
+			members = append(members, linearMember(verdict.Resonance, p.Slowed(multiple), m.loser.Y0, m.loser.U0))
+		}
+	}
 	add(verdict.Noise, plausible...)
 	add(verdict.Rival, m.Rivals()...)
 	if m.Has(process.Curves) {
@@ -197,4 +213,15 @@ func (m processModel) ensemble(_ context.Context, multiple int, missed misfits) 
 		}
 	}
 	return m.member(0, m.Model, multiple), members
+}
+
+// hasResonance reports whether the loser has a mode that rings, and none that rings for ever, as hum does.
+func (m processModel) hasResonance() (found bool) {
+	for _, mode := range m.loser.Plant.Modes() {
+		if imag(mode) != 0 && real(mode) > -1e-3*cmplx.Abs(mode) {
+			return false
+		}
+		found = found || -real(mode) < cmplx.Abs(mode)/2 && imag(mode) != 0
+	}
+	return found
 }

@@ -9,6 +9,7 @@ import (
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/riccati"
 	"rpi/internal/numeric/sampled"
+	"rpi/internal/rig/clean"
 )
 
 // LacksDynamics reports whether much of the errors follows linearly from the inputs, as it does if the
@@ -72,3 +73,27 @@ func (d *Data) horizonLoss(r sampled.Predictor) float64 {
 // MayBeMisled reports whether the fit could have followed a disturbance. Under feedback a load ties the
 // input to the errors, and only a model of the noise undoes that.
 func (f *Fit) MayBeMisled() bool { return f.feedback() && f.Misfit() > 0.015 }
+
+// MayHideModes reports whether the inputs foretell the errors beyond what their own past does. A resonance that is too
+// quick and too small to matter to a prediction shows so, and a tight loop can wake it.
+func (f *Fit) MayHideModes() bool {
+	const lags, leastShare = 16, 0.05
+	rows, late := len(f.y)-2*lags-int(f.v[delay]), max(0, int(f.v[delay])-lags/2)
+	if rows < 20*lags || f.DeadTime() > clean.LongestDelay/2*f.Dt() {
+		return false
+	}
+	errs := make([]float64, len(f.y))
+	f.errors(errs)
+	latest := func(series []float64, lag int) []float64 { return series[len(series)-rows-lag:][:rows] }
+	unexplained := func(columns [][]float64) float64 {
+		all := matrix.FromRows(append(slices.Clip(columns), slices.Repeat([]float64{1}, rows), latest(errs, 0)))
+		gram := matrix.MulT(all, all)
+		return squares(gram, solve(gram, 1e-9))
+	}
+	var own, inputs [][]float64
+	for lag := 1; lag <= lags; lag++ {
+		own, inputs = append(own, latest(errs, lag)), append(inputs, latest(f.u, late+lag))
+	}
+	share := 1 - unexplained(slices.Concat(own, inputs))/unexplained(own)
+	return share > leastShare && clean.Significant(share*float64(rows), lags)
+}

@@ -23,20 +23,21 @@ type failure struct {
 // mayBeTuning reports whether another controller is likelier to help than another log. One that
 // is gentle enough to bear any ignorance would be of little use.
 func (f failure) mayBeTuning() bool {
-	return !f.ofTheModel && (f.cause == itself || f.cause == Margin || f.cause == Misfit)
+	return !f.ofTheModel && (f.cause == itself || f.cause == Margin || f.cause == Misfit || f.cause == Resonance)
 }
 
 func (f failure) because() string {
 	return map[Cause]string{
-		itself:  "even on the model",
-		Misfit:  "because the model leaves much of the log unexplained",
-		Echo:    "because under a periodic input a longer dead time fits the log as well",
-		Noise:   "because the log excites the plant too little for its noise",
-		Rival:   "because a model of another form fits the log as well",
-		SlowLag: "because the log leaves the plant's answer to a constant input in doubt",
-		Change:  "because the plant or a sensor's zero drifts, so that the halves of the log give different models",
-		Unheld:  "because nothing shows that the inputs were held between samples",
-		Margin:  "if the plant is a little later, or sticks a little more, than the log shows",
+		itself:    "even on the model",
+		Misfit:    "because the model leaves much of the log unexplained",
+		Resonance: "because the log shows a resonance that the model leaves out",
+		Echo:      "because under a periodic input a longer dead time fits the log as well",
+		Noise:     "because the log excites the plant too little for its noise",
+		Rival:     "because a model of another form fits the log as well",
+		SlowLag:   "because the log leaves the plant's answer to a constant input in doubt",
+		Change:    "because the plant or a sensor's zero drifts, so that the halves of the log give different models",
+		Unheld:    "because nothing shows that the inputs were held between samples",
+		Margin:    "if the plant is a little later, or sticks a little more, than the log shows",
 	}[f.cause]
 }
 
@@ -50,6 +51,8 @@ func (f failure) advice(d *lqg.Design, known *Case) string {
 		return "widen controller.limits or controller.rate if they hold the input back, or else record " + steps + ", across the whole range"
 	case Misfit:
 		return "check that each sensor works and that every input is logged, and record " + steps + ", across the whole range"
+	case Resonance:
+		return "lower cost.Q, or set controller.order to 5 or more, for a linear model that has it"
 	case Echo:
 		return "record steps of different lengths, or set controller.delay"
 	case SlowLag:

@@ -37,14 +37,15 @@ type Cause int
 
 // The causes. Where several plants fail, the first explains the rest.
 const (
-	Misfit  Cause = iota // what the model leaves unexplained could be such an error
-	Echo                 // a periodic input cannot tell its dead time from the model's
-	Noise                // its parameters fit as well
-	Rival                // so does its order or its curves
-	SlowLag              // the log is too short to show it
-	Change               // it is the model of a half of the log
-	Unheld               // it is the model if the inputs were not held
-	Margin               // no log pins friction and timing down more closely
+	Misfit    Cause = iota // what the model leaves unexplained could be such an error
+	Echo                   // a periodic input cannot tell its dead time from the model's
+	Resonance              // a linear model with more modes has one
+	Noise                  // its parameters fit as well
+	Rival                  // so does its order or its curves
+	SlowLag                // the log is too short to show it
+	Change                 // it is the model of a half of the log
+	Unheld                 // it is the model if the inputs were not held
+	Margin                 // no log pins friction and timing down more closely
 )
 
 // A Member is a plant that the logs allow, at the controller's sample time.
@@ -127,7 +128,13 @@ func (known *Case) try(c Controller) (failures []failure, bound float64) {
 	all := make([]failure, len(known.Members))
 	parallel.For(len(all), func(i int) {
 		m := known.Members[i]
-		if all[i].cause = m.Cause; !known.Curved {
+		if all[i].cause = m.Cause; m.Cause == Resonance { // such a plant knows only the quick motion better
+			if !c.Linear().Stabilizes(m.Plant) {
+				all[i].size, all[i].risk = math.Inf(1), "the loop may oscillate"
+			}
+			return
+		}
+		if !known.Curved {
 			excesses[i] = all[i].checkLinear(c, m, steps)
 		}
 		if trial != nil && all[i].risk == "" && (known.Curved || m.Cause != Noise || i%4 == 0) {
