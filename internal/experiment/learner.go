@@ -12,13 +12,14 @@ import (
 )
 
 // take gives the study the user's learner, if its method is that.
-func (s *Study) take(learner *external.Learner) error {
+func (s *Study) take(shelf *Shelf) error {
 	if s.method.Name != method.External {
 		return nil
 	}
-	if s.learner = learner; learner == nil {
+	if shelf == nil || shelf.Learner == nil {
 		return s.Spec.Errorf([]string{"iteration", "method"}, "the method %s is a program of yours, which only --learner can name", method.External)
 	}
+	s.learner = shelf.Learner
 	return nil
 }
 

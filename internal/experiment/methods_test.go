@@ -11,6 +11,7 @@ import (
 	"rpi/internal/read/spec"
 	"rpi/internal/read/spec/spectest"
 	"rpi/internal/sim"
+	"rpi/internal/solver/method"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
 	"rpi/internal/write/store"
@@ -45,7 +46,7 @@ func TestUndisturbedDataGivesTheOptimalGain(t *testing.T) {
 }
 
 func TestEveryMethodHonoursTheCrossTerm(t *testing.T) {
-	for _, name := range Context(spec.Iterate).Methods.Names {
+	for _, name := range method.Names(func(m method.Method) bool { return m.Name != method.External }) {
 		results := iterate(t, spectest.Document("smoke", "disturbance.xi=0", "cost.N=[0.4, -0.3]", "iteration={max: 12, error: {size: 0}}", "iteration.method="+name))
 		if run := results.Runs[0]; testkit.RelativeRows(run.K, results.Reference.K) > 1e-5 || run.Verdict == result.Doubtful {
 			t.Errorf("%s learns %v, not %v, and is %q", name, run.K, results.Reference.K, run.Verdict)
@@ -64,11 +65,14 @@ func TestOnPolicyRefusesALoopTooFastToSimulate(t *testing.T) {
 
 func TestEveryShippedSpecRuns(t *testing.T) {
 	for _, name := range configs.Names() {
+		fall := 10.0
 		if study, err := Resolve(spectest.Document(name), spec.Simulate); err == nil && study.Spec.IsRig() {
 			continue // it is for rpi design
+		} else if err == nil && study.Spec.Disturbance.ProcessNoise > 0 { // which leaves an error at any number of iterations
+			fall = 2
 		}
 		for _, run := range iterate(t, spectest.Document(name)).Runs {
-			if run.Status.Failed() || run.Error > run.Iterations[0].Error/10 {
+			if run.Status.Failed() || run.Error > run.Iterations[0].Error/result.Number(fall) {
 				t.Errorf("%s from %s ends %s, with the error %v", name, run.Gain, run.Status, run.Error)
 			}
 		}

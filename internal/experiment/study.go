@@ -73,7 +73,7 @@ func Load(ctx context.Context, doc spec.Document, shelf *Shelf) (*Study, error) 
 		}
 	}
 	study := newStudy(s)
-	if err := cmp.Or(study.checkSize(), study.take(shelf.Learner)); err != nil {
+	if err := cmp.Or(study.checkSize(), study.take(shelf)); err != nil {
 		return nil, err
 	}
 	if study.Recording = recorded; recorded != nil {

@@ -165,7 +165,8 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 		}
 		l.validation = &replay.Run(l.replay, second, horizon).Fits
 		for i, fit := range l.validation.Fit { // what it misses there beyond what it misses here
-			missed.elsewhere = max(missed.elsewhere, math.Sqrt(max(0, math.Pow(1-fit, 2)-2*math.Pow((1-l.trace.Fit[i])*l.logs.YUnit.Scale[i]/second.YUnit.Scale[i], 2))))
+			there, here := 1-fit, (1-l.trace.Fit[i])*l.logs.YUnit.Scale[i]/second.YUnit.Scale[i]
+			missed.elsewhere = max(missed.elsewhere, math.Sqrt(max(0, there*there-2*here*here)))
 		}
 	}
 	k := &l.known

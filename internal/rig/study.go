@@ -90,7 +90,7 @@ func (s *Study) addRest() {
 			return out
 		}
 		step := clean.SampleTime(log.T)
-		s.logs[i].T = append(floats.Span(make([]float64, rows+1), log.T[0]-float64(rows)*step, log.T[0])[:rows], log.T...)
+		s.logs[i].T = slices.Concat(floats.Span(make([]float64, rows+1), log.T[0]-float64(rows)*step, log.T[0])[:rows], log.T)
 		s.logs[i].X, s.logs[i].U = before(log.X, func(j int) float64 { return log.X[j][0] }), before(log.U, func(j int) float64 { return append(slices.Clip(rest), log.U[j][0])[min(j, len(rest))] })
 	}
 }

@@ -7,15 +7,14 @@ import (
 	"strings"
 	"testing"
 
-	"rpi/internal/experiment"
-	"rpi/internal/read/spec"
 	"rpi/internal/read/spec/spectest"
+	"rpi/internal/solver/method"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
 )
 
 func TestASweepsRunsAreThoseOfIterate(t *testing.T) {
-	methods := experiment.Context(spec.Iterate).Methods.Names
+	methods := method.Names(func(m method.Method) bool { return m.Name != method.External })
 	base := spectest.Document("smoke", "disturbance.process_noise=0.001", "iteration.error.size=0.1")
 	runs := sweep(t, testkit.Must(base.Set("--set", "sweep", fmt.Sprintf("{xi: [0, 0.02], vary: {seed: [4, 5], iteration.method: [%s]}}", strings.Join(methods, ", "))))).Runs
 	if len(runs) != 4*len(methods) {

@@ -82,11 +82,12 @@ func (p *parser) fractionPower() fraction {
 		return times(constant(sign), f)
 	}
 	power, out := p.signed(p.primary).At(0, 0), constant(sign)
-	if len(f.Num)*len(f.Den) == 1 && f.Delay == 0 {
+	switch {
+	case len(f.Num)*len(f.Den) == 1 && f.Delay == 0:
 		return constant(sign * raise(f.Num[0]/f.Den[0], power))
-	} else if power != math.Trunc(power) || math.Abs(power) > mostDegree {
+	case power != math.Trunc(power) || math.Abs(power) > mostDegree:
 		fail("a power of s must be a whole number up to %d", mostDegree)
-	} else if power < 0 {
+	case power < 0:
 		f = inverse(f)
 	}
 	for range int(math.Abs(power)) {

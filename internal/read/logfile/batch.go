@@ -112,7 +112,7 @@ func (t *table) addParsed(row []float64, time string) bool {
 
 // parseSplit is parsePlain for any form, and takes empty cells. It leaves a clock time unread.
 func (t *table) parseSplit(row []float64, s *scratch, line string) (first string) {
-	if t.form.split(s, line) != rowLine || len(s.cells) != t.width {
+	if t.split(s, line) != rowLine || len(s.cells) != t.width {
 		return ""
 	}
 	for i, c := range t.wanted {

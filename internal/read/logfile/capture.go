@@ -60,7 +60,8 @@ func withoutCodes(line string) string {
 	for i := 0; i < len(line); i++ {
 		switch after := strings.TrimLeft(line[i:], "\x00"); {
 		case line[i] == escape && strings.HasPrefix(line[i+1:], "["):
-			for i += 2; i < len(line) && line[i] < '@'; i++ {
+			for i += 2; i < len(line) && line[i] < '@'; {
+				i++
 			}
 		case line[i] != 0 || len(out) > 0 && numeric(out[len(out)-1]) && after != "" && numeric(after[0]):
 			out = append(out, line[i])
@@ -90,7 +91,7 @@ func cutStamp(line string) (stamp, rest string) {
 // (np.float64(1.0), array([2.])). It reports false unless the line opens and closes.
 func unbracketed(line string) (values string, whole bool) {
 	line = strings.TrimRight(strings.TrimSpace(line), ",")
-	if len(line) < 2 || !strings.Contains(")]", line[len(line)-1:]) || !strings.Contains("([", line[:1]) && !strings.HasPrefix(line, "array(") && !strings.HasPrefix(line, "tensor(") {
+	if len(line) < 2 || !strings.Contains(")]", line[len(line)-1:]) || line[0] != '(' && line[0] != '[' && !strings.HasPrefix(line, "array(") && !strings.HasPrefix(line, "tensor(") {
 		return line, false
 	}
 	if values = line[1 : len(line)-1]; strings.IndexByte(values, '(') >= 0 || strings.IndexByte(values, '[') >= 0 || strings.IndexByte(values, ']') >= 0 || strings.IndexByte(values, '\'') >= 0 {

@@ -165,11 +165,12 @@ func readDocument(r io.Reader, size int, columns Columns) (*Log, error) {
 	w := walker{text: strings.TrimPrefix(text.String(), "\uFEFF"), lists: true, visit: d.add}
 	isList, err := w.next() == '[', w.value("", -1, 0)
 	var notes []string
-	if errors.Is(err, errCut) && isList && d.rows > 1 {
+	switch {
+	case errors.Is(err, errCut) && isList && d.rows > 1:
 		d.rows, notes = d.rows-1, []string{"the list is cut short, and its last record is left out"}
-	} else if err != nil {
+	case err != nil:
 		return nil, err
-	} else if w.next() != 0 {
+	case w.next() != 0:
 		return nil, w.unexpected()
 	}
 	return d.log(columns, notes)

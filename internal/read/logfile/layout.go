@@ -162,7 +162,8 @@ func (l *layout) skipStrays(rows [][]string, lenient bool) {
 		widths[len(cells)]++
 	}
 	for ; len(l.first) > enough/2 && 20*widths[len(l.first[0])] <= len(l.first) && (l.firstRow == 0 || slices.ContainsFunc(l.first[0], isWord)); l.first = l.first[1:] {
-		for l.firstRow++; !isSamples(rows[l.firstRow], lenient); l.firstRow++ {
+		for l.firstRow++; !isSamples(rows[l.firstRow], lenient); {
+			l.firstRow++
 		}
 	}
 }

@@ -31,7 +31,7 @@ type table struct {
 
 func newTable(f *form, columns Columns, rows int) (*table, error) {
 	columns.Dt = cmp.Or(columns.Dt, f.statedDt)
-	if f.dress.stamped && columns.Dt == 0 && columns.Time == "" && !slices.ContainsFunc(f.above, func(header []string) bool { return header[0] == "stamp" }) {
+	if f.stamped && columns.Dt == 0 && columns.Time == "" && !slices.ContainsFunc(f.above, func(header []string) bool { return header[0] == "stamp" }) {
 		columns.Time = "1"
 	}
 	wanted, c, err := f.find(columns)
@@ -49,10 +49,11 @@ func newTable(f *form, columns Columns, rows int) (*table, error) {
 
 // addLine leaves out a line that is no whole row, and keeps the reason.
 func (t *table) addLine(row int, line string) error {
-	kind, err := t.form.split(&t.scratch, line), errGarbled
-	if kind == ignoredLine {
+	kind, err := t.split(&t.scratch, line), errGarbled
+	switch kind {
+	case ignoredLine:
 		return nil
-	} else if kind == rowLine {
+	case rowLine:
 		if err = t.addPart(t.scratch.cells); !errors.As(err, new(unreadable)) {
 			return located(t.path, row, line, err)
 		}

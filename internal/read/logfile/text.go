@@ -76,7 +76,10 @@ func readLines(ctx context.Context, lines *textfile.Lines, name string, columns 
 				return
 			}
 		}
-		for ctx.Err() == nil && lines.Next() && yield(lines.Number, string(lines.Bytes())) {
+		for ctx.Err() == nil && lines.Next() {
+			if !yield(lines.Number, string(lines.Bytes())) {
+				return
+			}
 		}
 	}
 	t, err := newTable(f, columns, rows)
@@ -116,7 +119,7 @@ func (t *table) read(ctx context.Context, head []string, lines *textfile.Lines) 
 	header := t.headerRow(head)
 	for i, line := range head[:t.firstRow] {
 		_, rest, _ := t.strip(line)
-		t.form.split(&t.scratch, line)
+		t.split(&t.scratch, line)
 		likeRow := i == t.firstRow-1 && len(t.scratch.cells) == t.width && slices.ContainsFunc(t.scratch.cells, isValue) && !isComment(line)
 		if strings.TrimSpace(rest) != "" && (t.captured || len(t.above) == 0 || likeRow) && i != header { // a table may have titles
 			t.omitted.add(i+1, line, nil)
@@ -161,7 +164,7 @@ func (f *form) stampColumns() int {
 // headerRow returns the index of the line that names the columns of a capture, or −1.
 func (t *table) headerRow(head []string) int {
 	for i, line := range slices.Backward(head[:t.firstRow]) {
-		if t.form.split(&t.scratch, line); len(t.scratch.cells) == t.width && !slices.ContainsFunc(t.scratch.cells[t.stampColumns():], isValue) {
+		if t.split(&t.scratch, line); len(t.scratch.cells) == t.width && !slices.ContainsFunc(t.scratch.cells[t.stampColumns():], isValue) {
 			return i
 		}
 	}
@@ -172,10 +175,10 @@ func (t *table) headerRow(head []string) int {
 // that a line is whole. Other captures end wherever they were stopped.
 func (t *table) mayBeCut(above, last string, unended bool) bool {
 	var before, now scratch
-	if t.form.split(&now, last) != rowLine || t.bracketed || t.fields != nil && (t.fields.json || t.fields.shapes[0].unit) {
+	if t.split(&now, last) != rowLine || t.bracketed || t.fields != nil && (t.fields.json || t.fields.shapes[0].unit) {
 		return false
 	}
-	t.form.split(&before, above)
+	t.split(&before, above)
 	if captured := t.captured || t.omitted.messages > 0; captured || unended {
 		return captured && unended || len(now.cells) < t.filled && t.len() >= 10 || lostItsEnd(now.cells, before.cells, t.first)
 	}

@@ -136,9 +136,10 @@ func (s *Spec) checkDisturbance(f field) {
 }
 
 func (s *Spec) checkSampling(f field, ctx Context) {
-	if s.IsDiscrete() {
+	switch {
+	case s.IsDiscrete():
 		s.checkDiscreteSampling(f, ctx)
-	} else if s.IsRig() && ctx.Job == Simulate {
+	case s.IsRig() && ctx.Job == Simulate:
 		f.get("rows").required("it is the length of the rig's log")
 		if s.Controller.Dt == 0 {
 			f.get("step").required("it is the rig's sample time, unless controller.dt gives that")
@@ -146,7 +147,7 @@ func (s *Spec) checkSampling(f field, ctx Context) {
 		if d := s.Disturbance; d.Xi > 0 || d.Offset.Entries != nil || d.Offset.Norm > 0 {
 			s.Warn("disturbance.xi and disturbance.offset have no effect on a rig")
 		}
-	} else if !s.IsRig() && s.simulates(ctx) && f.required("a simulation needs its windows and dt") {
+	case !s.IsRig() && s.simulates(ctx) && f.required("a simulation needs its windows and dt"):
 		f.get("windows").required("it is the number M of windows")
 		f.get("dt").required("it is the length of one window")
 	}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"rpi/configs"
+	"rpi/internal/testkit"
 )
 
 const clean = `name: plant
@@ -250,13 +251,23 @@ func readsFiles(n *node, parent string) bool {
 }
 
 func TestEveryKeyIsWrittenAndReadBack(t *testing.T) {
-	s, err := resolve(t, everyKey)
-	if err != nil {
-		t.Fatal(err)
+	written := ""
+	// Some keys exclude others.
+	for _, text := range []string{everyKey, "plant: {A: 1, B: 1, dt: 1}\niteration: {evaluations: 3}", "plant: {tf: 1/s, curve: [[0, 0], [1, 2]]}\nsampling: {integrator: exact}\nlog: {file: a.csv}"} {
+		ctx := testContext()
+		ctx.Job = Design
+		s, err := testkit.Must(Parse([]byte(text), "s.yaml")).Resolve(ctx)
+		if text == everyKey {
+			s, err = resolve(t, text)
+			checkRoundTrip(t, s)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		written += s.YAML(".")
 	}
-	checkRoundTrip(t, s)
 	for _, key := range Keys() {
-		if last := key[strings.LastIndex(key, ".")+1:]; !slices.Contains([]string{"count", "range", "tf"}, last) && !strings.Contains(s.YAML("."), last+":") {
+		if last := key[strings.LastIndex(key, ".")+1:]; !slices.Contains([]string{"count", "range"}, last) && !strings.Contains(written, last+":") {
 			t.Errorf("%s is not written", key)
 		}
 	}

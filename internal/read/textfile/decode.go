@@ -98,11 +98,11 @@ func newLines(r io.Reader, longest limit.Limit) *Lines {
 	l := &Lines{scanner: bufio.NewScanner(Narrowed(r)), longest: longest}
 	l.scanner.Buffer(make([]byte, 1<<16), int(longest)+1)
 	l.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		advance, line, err := splitLines(data, atEOF)
+		advance, line := splitLines(data, atEOF)
 		if advance > 0 {
 			l.Unended = advance == len(line)
 		}
-		return advance, line, err
+		return advance, line, nil
 	})
 	return l
 }
@@ -141,17 +141,17 @@ func wideEncoding(head []byte) encoding.Encoding {
 	return nil
 }
 
-func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+func splitLines(data []byte, atEOF bool) (advance int, line []byte) {
 	end := lineEnd(data)
 	switch {
 	case end < 0 && atEOF && len(data) > 0:
-		return len(data), data, nil
+		return len(data), data
 	case end < 0 || data[end] == '\r' && end+1 == len(data) && !atEOF:
-		return 0, nil, nil
+		return 0, nil
 	case bytes.HasPrefix(data[end:], []byte("\r\n")):
-		return end + 2, data[:end], nil
+		return end + 2, data[:end]
 	}
-	return end + 1, data[:end], nil
+	return end + 1, data[:end]
 }
 
 // lineEnd is bytes.IndexAny for CR and LF, at the speed of bytes.IndexByte.

@@ -30,8 +30,8 @@ func TestCellsAsWritersSpellThem(t *testing.T) {
 func FuzzSheet(f *testing.F) {
 	f.Add(sample)
 	f.Fuzz(func(t *testing.T, text string) {
-		for row := range sheetOf(text).Rows() {
-			if len(row.Cells) > mostColumns || slices.ContainsFunc(row.Uncomputed, func(place int) bool { return place >= len(row.Cells) }) {
+		for row, err := range sheetOf(text).Rows() {
+			if err == nil && (len(row.Cells) > mostColumns || slices.ContainsFunc(row.Uncomputed, func(place int) bool { return place >= len(row.Cells) })) {
 				t.Error(row)
 			}
 		}

@@ -36,10 +36,11 @@ func (f *Fit) LacksDynamics() bool {
 // noise model is put aside and it too may correct itself only over the horizon.
 func (f *Fit) IsBeaten(p sampled.Plant, y0, u0 float64) bool {
 	n, _, _ := p.Dims()
+	unit := f.logs.YUnit.Scale[0]
 	radius := math.Exp(-0.5 / f.horizon / float64(f.stride))
-	seen := matrix.Scale(1/f.logs.YUnit.Scale[0], p.C)
+	seen := matrix.Scale(1/unit, p.C)
 	slight := matrix.Scale(1e-12/matrix.Inner(seen, seen), matrix.Identity(n))
-	filter, err := riccati.Discrete{A: matrix.T(matrix.Scale(1/radius, p.A)), B: matrix.T(p.C), Cost: riccati.Cost{Q: slight, R: matrix.Diagonal([]float64{math.Pow(f.logs.YUnit.Scale[0], 2)})}}.Solve()
+	filter, err := riccati.Discrete{A: matrix.T(matrix.Scale(1/radius, p.A)), B: matrix.T(p.C), Cost: riccati.Cost{Q: slight, R: matrix.Diagonal([]float64{unit * unit})}}.Solve()
 	if err != nil {
 		return false
 	}

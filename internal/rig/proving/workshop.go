@@ -44,7 +44,8 @@ func NewJob(kind MachineKind, v Variant, seed uint64) *Job {
 	rng := seeded(kind.Name, v.Name, seed)
 	j := &Job{Name: fmt.Sprintf("%s, %s, seed %d", kind.Name, v.Name, seed), Variant: v, rng: rng}
 	j.Machine = kind.make(func() float64 { return math.Exp(0.5*rng.Float64() - 0.25) }, 1+(v.Harsh-1)*(1+rng.Float64())/2)
-	if j.Q, j.R, j.Load = 360/math.Pow(j.Span[1]-j.Span[0], 2), math.Pow(j.effort(), -2), -0.08*j.effort(); v.Tight {
+	width := j.Span[1] - j.Span[0]
+	if j.Q, j.R, j.Load = 360/(width*width), math.Pow(j.effort(), -2), -0.08*j.effort(); v.Tight {
 		j.Q *= 100
 	}
 	return j

@@ -57,7 +57,8 @@ func (f *Fit) driven(value complex128, push, noise *mat.Dense, seen float64) flo
 		}
 		sum += real(x)*real(x) + imag(x)*imag(x)
 	}
-	return sum / float64(rows) / max(mat.Trace(noise)/(1-math.Pow(cmplx.Abs(value), 2)), math.Pow(trifle/seen, 2))
+	least := trifle / seen
+	return sum / float64(rows) / max(mat.Trace(noise)/(1-math.Pow(cmplx.Abs(value), 2)), least*least)
 }
 
 // noiseStates counts the states of a model that noise moves more than the inputs do: hum, ripple and

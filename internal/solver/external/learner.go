@@ -63,7 +63,7 @@ func (l *Learner) Ask(ctx context.Context, r Request) ([]*mat.Dense, error) {
 			fresh = true
 		}
 		gains, err := p.ask(ctx, r, l.Timeout)
-		if _, refused := errors.AsType[refusal](err); err == nil || refused {
+		if inStep(err) {
 			l.mutex.Lock()
 			defer l.mutex.Unlock()
 			l.idle = append(l.idle, p)

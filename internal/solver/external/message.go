@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -114,10 +115,13 @@ func (r Request) write(to io.Writer) error {
 	return l.Flush()
 }
 
-// A refusal is a learner's own word that it has no answer. It is then still in step.
+// A refusal is a learner's own word that it has no answer.
 type refusal string
 
 func (r refusal) Error() string { return "it says " + excerpt(string(r)) }
+
+// inStep reports whether a process that answered so can take the next run.
+func inStep(err error) bool { return err == nil || errors.As(err, new(refusal)) }
 
 func excerpt(text string) string { return fmt.Sprintf("%.200q", text) }
 

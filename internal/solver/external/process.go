@@ -72,7 +72,7 @@ func (p *process) ask(ctx context.Context, r Request, timeout time.Duration) (ga
 		}
 		gains, err = r.gains(text)
 	}
-	if _, refused := errors.AsType[refusal](err); err != nil && !refused {
+	if !inStep(err) {
 		return nil, err
 	}
 	select {

@@ -26,6 +26,9 @@ func TestEveryMethodFindsTheGainOfAScalarPlant(t *testing.T) {
 	data := NewData(func() (*timeseries.Windows, error) { return record.Integrate(record.Cut(0.1)), nil }, record, false)
 	model := solver.NewModel(scalar(1), scalar(1), goal.Cost)
 	for _, m := range All() {
+		if m.Name == External { // the tests of the commands have real ones
+			continue
+		}
 		sources := Sources{
 			Evidence: data.For(m.Needs), Laboratory: func(int, *mat.Dense) (*Evidence, error) { return data.For(Windows), nil },
 			Plant: Plant{&model, func() (solver.Fault, float64, float64) { return model.TruncatedFault(), 0.01, 0.1 }},

@@ -26,7 +26,7 @@ func (d *Design) Facts() []Fact {
 		facts = append(facts, Fact{"found", curve.String()})
 	}
 	if c := d.Cleaning; c != nil {
-		if facts = append(facts, Fact{"fit", m.Fits.text(m.Horizon)}); d.Validation != nil {
+		if facts = append(facts, Fact{"fit", m.text(m.Horizon)}); d.Validation != nil {
 			facts = append(facts, Fact{"on the second log", d.Validation.text(m.Horizon)})
 		}
 		if facts = append(facts, Fact{"cleaned", c.String()}); d.Range != nil {
