@@ -3,7 +3,6 @@ package sim
 import (
 	"context"
 	"math/cmplx"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -70,6 +69,15 @@ func (s *Setup) Steps(ctx context.Context, rows int, xi float64) timeseries.Step
 
 // recur records x⁺ = loop·x + push from the state, which it advances.
 func recur(record [][]float64, state, loop []float64, pushes [][]float64) {
+	if len(state) == 3 { // as the field's usual plants have; it then stays in registers
+		f, x, y, z := [9]float64(loop), state[0], state[1], state[2]
+		for k, push := range pushes[0] {
+			record[0][k], record[1][k], record[2][k] = x, y, z
+			x, y, z = push+f[0]*x+(f[1]*y+f[2]*z), pushes[1][k]+f[3]*x+(f[4]*y+f[5]*z), pushes[2][k]+f[6]*x+(f[7]*y+f[8]*z)
+		}
+		state[0], state[1], state[2] = x, y, z
+		return
+	}
 	now, next := state, make([]float64, len(state))
 	for k := range pushes[0] {
 		row := loop
@@ -83,16 +91,6 @@ func recur(record [][]float64, state, loop []float64, pushes [][]float64) {
 		now, next = next, now
 	}
 	copy(state, now)
-}
-
-// noise returns a function that adds white noise of some standard deviation.
-func (s *Setup) noise(stream uint64) func(to []float64, deviation float64) {
-	rng := rand.New(rand.NewPCG(s.NoiseSeed, stream))
-	return func(to []float64, deviation float64) {
-		for k := 0; k < len(to) && deviation > 0; k++ {
-			to[k] += deviation * rng.NormFloat64()
-		}
-	}
 }
 
 // addSines adds size·Σ sin(ωt) at the times from start on.

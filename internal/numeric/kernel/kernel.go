@@ -29,6 +29,14 @@ func AddScaled(y []float64, a float64, x []float64) {
 	}
 }
 
+// Times sets each entry of dst to the product of those of x and y, which may be longer.
+func Times(dst, x, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := timesVector(dst, x, y); i < len(dst); i++ {
+		dst[i] = x[i] * y[i]
+	}
+}
+
 // shortVector is the length below which a call to the assembly does not pay.
 const shortVector = 8
 

@@ -123,3 +123,15 @@ func turn4(n int, toRe, toIm, re, im, byRe, byIm *float64)
 
 //go:noescape
 func unfold4(n int, right, leftEnd, even, odd *float64)
+
+//go:noescape
+func times(n int, dst, x, y *float64)
+
+func timesVector(dst, x, y []float64) int {
+	n := len(dst) &^ 3
+	if n == 0 || !hasVectors() {
+		return 0
+	}
+	times(n, &dst[0], &x[0], &y[0])
+	return n
+}

@@ -419,3 +419,21 @@ four:
 	JLT     four
 	VZEROUPPER
 	RET
+
+// func times(n int, dst, x, y *float64), for a positive multiple of 4
+TEXT ·times(SB), NOSPLIT, $0-32
+	MOVQ n+0(FP), CX
+	MOVQ dst+8(FP), DI
+	MOVQ x+16(FP), SI
+	MOVQ y+24(FP), DX
+	XORQ AX, AX
+
+four:
+	VMOVUPD (SI)(AX*8), Y0
+	VMULPD  (DX)(AX*8), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     four
+	VZEROUPPER
+	RET

@@ -23,3 +23,5 @@ func dotsVector(_, _, _ int, _ []float64, _ int, _ []float64, _ int, _ *[12]floa
 func turnVector(_, _, _ Phasors) int { return 0 }
 
 func unfoldVector(_, _, _, _ []float64) int { return 0 }
+
+func timesVector(_, _, _ []float64) int { return 0 }
