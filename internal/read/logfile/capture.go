@@ -91,7 +91,7 @@ func cutStamp(line string) (stamp, rest string) {
 // (np.float64(1.0), array([2.])). It reports false unless the line opens and closes.
 func unbracketed(line string) (values string, whole bool) {
 	line = strings.TrimRight(strings.TrimSpace(line), ",")
-	if len(line) < 2 || !strings.Contains(")]", line[len(line)-1:]) || line[0] != '(' && line[0] != '[' && !strings.HasPrefix(line, "array(") && !strings.HasPrefix(line, "tensor(") {
+	if len(line) < 2 || !strings.ContainsAny(line[len(line)-1:], ")]") || line[0] != '(' && line[0] != '[' && !strings.HasPrefix(line, "array(") && !strings.HasPrefix(line, "tensor(") {
 		return line, false
 	}
 	if values = line[1 : len(line)-1]; strings.IndexByte(values, '(') >= 0 || strings.IndexByte(values, '[') >= 0 || strings.IndexByte(values, ']') >= 0 || strings.IndexByte(values, '\'') >= 0 {

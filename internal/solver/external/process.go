@@ -76,7 +76,10 @@ func (p *process) ask(ctx context.Context, r Request, timeout time.Duration) (ga
 		return nil, err
 	}
 	select {
-	case <-written:
+	case unread := <-written:
+		if unread != nil && err == nil {
+			return nil, fmt.Errorf("it replied and ended, %w", errUnread)
+		}
 		return gains, err
 	case <-ctx.Done():
 		return nil, errors.New("it replied, and never read the whole request")
