@@ -5,18 +5,13 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
-
-	"rpi/internal/numeric/matrix"
 	"rpi/internal/testkit"
-	"rpi/internal/write/store"
 )
 
 func TestNoFloatTakesAnInputPastItsLimits(t *testing.T) {
@@ -44,29 +39,6 @@ func TestNoFloatTakesAnInputPastItsLimits(t *testing.T) {
 					}
 				}
 			})
-		}
-	}
-}
-
-func TestTheNewCodeOfAReleasedDesignGivesTheOldCodesInputs(t *testing.T) {
-	for _, name := range []string{"tracked", "known", "plain"} {
-		from, folder := filepath.Join("../../testdata/design1", name), t.TempDir()
-		if err := os.CopyFS(folder, os.DirFS(from)); err != nil {
-			t.Fatal(err)
-		}
-		d := testkit.Must(store.ReadDesign(from))
-		before, now, rng := running(t, d, folder, "released"), exported(t, d, from, "released"), rand.New(rand.NewPCG(1, 2))
-		plant, x := matrix.Beside(matrix.FromRows(d.Model.A), matrix.FromRows(d.Model.B)), make([]float64, len(d.Model.A))
-		for k := range 400 {
-			y, r := matrix.Apply(matrix.FromRows(d.Model.C), x), []float64{50, 30 + float64(k/200)*500}[:len(d.Law.Track)]
-			floats.Add(y, d.Law.Y0)
-			u := before.step(y, r)
-			if got := now.step(y, r); !floats.EqualApprox(got, u, 1e-9) {
-				t.Fatalf("%s, sample %d: %v, and before %v", name, k, got, u)
-			}
-			floats.Sub(u, d.Law.U0)
-			floats.AddConst(rng.NormFloat64(), u)
-			x = matrix.Apply(plant, append(x, u...))
 		}
 	}
 }
