@@ -39,14 +39,14 @@ linters:
             - {pkg: rpi/internal/experiment, desc: the rig's wing knows nothing of the paper's study}
             - {pkg: rpi/internal/solver, desc: the rig's wing knows nothing of the paper's study}
         the-steps-of-a-log:
-          files: ["**/internal/rig/*/*.go", "!**/internal/rig/proving/*.go", "!$test"]
+          files: ["**/internal/rig/*/*.go", "!**/internal/rig/testbed/*.go", "!$test"]
           deny:
             - {pkg: rpi/internal/read/spec, desc: a spec holds the true plant}
             - {pkg: rpi/internal/sim, desc: a simulation holds the true plant}
-            - {pkg: rpi/internal/rig/proving, desc: the proving ground holds the true plant}
+            - {pkg: rpi/internal/rig/testbed, desc: the testbed holds the true plant}
             - {pkg: rpi/internal/read/logfile, desc: they take data and not files}
-        the-proving-ground:
-          files: ["**/internal/rig/proving/*.go", "!$test"]
+        the-testbed:
+          files: ["**/internal/rig/testbed/*.go", "!$test"]
           deny: [{pkg: rpi/internal/rig, desc: a score shares no code with what it scores}]
         readers:
           files: ["**/internal/read/*/*.go", "!$test"]

@@ -15,7 +15,7 @@ import (
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/read/logfile"
-	"rpi/internal/rig/proving"
+	"rpi/internal/rig/testbed"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
 )
@@ -34,13 +34,13 @@ func outside(t *testing.T, path string) string {
 }
 
 // forSharedRigs runs a test on each outside rig, with the path of its spec.
-func forSharedRigs(t *testing.T, test func(t *testing.T, path string, truth proving.Truth)) {
+func forSharedRigs(t *testing.T, test func(t *testing.T, path string, truth testbed.Truth)) {
 	paths := testkit.Must(filepath.Glob(outside(t, "rigs/*.yaml")))
 	if len(paths) != 7 {
 		t.Fatalf("found %d rigs", len(paths))
 	}
 	for _, path := range paths {
-		var truth proving.Truth
+		var truth testbed.Truth
 		var given struct {
 			Cost struct {
 				Q []float64 `yaml:"Q"`
@@ -69,12 +69,12 @@ func designed(t *testing.T, args ...string) (*result.Design, string) {
 	return d, folder
 }
 
-func linear(d *result.Design) proving.Linear {
-	return proving.Linear{A: d.Controller.A, B: d.Controller.B, C: d.Controller.C, D: d.Controller.D}
+func linear(d *result.Design) testbed.Linear {
+	return testbed.Linear{A: d.Controller.A, B: d.Controller.B, C: d.Controller.C, D: d.Controller.D}
 }
 
 // known returns the arguments that give a truth to rpi design as its plant.
-func known(truth proving.Truth) []string {
+func known(truth testbed.Truth) []string {
 	spec := map[string]any{
 		"plant": map[string]any{"A": truth.A, "B": truth.B, "C": truth.C, "delay": truth.Delay}, "cost": map[string]any{"Q": truth.Q, "R": truth.R},
 		"controller": map[string]any{"dt": truth.Dt, "load": truth.Load}, "disturbance": map[string]any{"sensor_noise": truth.Noise},
@@ -87,7 +87,7 @@ func known(truth proving.Truth) []string {
 }
 
 func TestTheSharedRigsGetTheirBestCost(t *testing.T) {
-	forSharedRigs(t, func(t *testing.T, path string, truth proving.Truth) {
+	forSharedRigs(t, func(t *testing.T, path string, truth testbed.Truth) {
 		if own := truth.Cost(truth.Best())/truth.BestCost - 1; math.Abs(own) > 1e-8 {
 			t.Fatalf("the scoring is off by %g", own)
 		}
@@ -155,7 +155,7 @@ func TestMeasuredLogsArePredicted(t *testing.T) {
 }
 
 func TestThePositioningDriveIsStabilized(t *testing.T) {
-	published := proving.Truth{
+	published := testbed.Truth{
 		A: [][]float64{{0, 1}, {0, -203.5 / 95.11}}, B: [][]float64{{0}, {35.15 / 95.11}}, C: [][]float64{{1, 0}},
 		Dt: 0.001, Noise: []float64{1e-7}, Load: 1, Q: []float64{1}, R: []float64{1},
 	}

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"rpi/internal/numeric/matrix"
-	"rpi/internal/rig/proving"
+	"rpi/internal/rig/testbed"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
 )
@@ -77,13 +77,13 @@ func TestAMeasuredDisturbanceIsMetBeforeItShows(t *testing.T) {
 func TestAPIDIsNearTheBestAndALoopSettlesAsAsked(t *testing.T) {
 	long(t)
 	installed(t, "gcc")
-	for i, kind := range proving.Processes() {
+	for i, kind := range testbed.Processes() {
 		t.Run(kind, func(t *testing.T) {
 			t.Parallel()
 			experiment := []string{"random steps", "one step"}[i%2]
-			p := proving.NewProcess(kind, 7, experiment)
+			p := testbed.NewProcess(kind, 7, experiment)
 			log, _ := p.Record(experiment)
-			a, scorer := testkit.Must(proving.Ask("rpi", log, "--pid")), p.Scorer()
+			a, scorer := testkit.Must(testbed.Ask("rpi", log, "--pid")), p.Scorer()
 			if len(a.PID) != 1 {
 				t.Fatal(a)
 			}
@@ -108,7 +108,7 @@ func TestEveryFormOfControllerIsExportedAsItRuns(t *testing.T) {
 }
 
 func springPlant() func(u []float64) []float64 {
-	return proving.Truth{A: [][]float64{{0, 1}, {-1, -0.4}}, B: [][]float64{{0}, {1}}, C: [][]float64{{1, 0}}, Dt: 0.1, Noise: []float64{0}, Q: []float64{1}, R: []float64{1}}.Stepper()
+	return testbed.Truth{A: [][]float64{{0, 1}, {-1, -0.4}}, B: [][]float64{{0}, {1}}, C: [][]float64{{1, 0}}, Dt: 0.1, Noise: []float64{0}, Q: []float64{1}, R: []float64{1}}.Stepper()
 }
 
 func TestWoodAndBerrysColumnHasItsExactSteps(t *testing.T) {

@@ -12,28 +12,28 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"rpi/internal/rig/proving"
+	"rpi/internal/rig/testbed"
 	"rpi/internal/testkit"
 )
 
-func trial(t *testing.T, kind string, c proving.Condition) (*proving.Trial, string) {
+func trial(t *testing.T, kind string, c testbed.Condition) (*testbed.Trial, string) {
 	t.Helper()
 	long(t)
-	kinds := proving.Kinds()
-	played := testkit.Must(proving.Play(kinds[slices.IndexFunc(kinds, func(k proving.Kind) bool { return k.Name == kind })], c, 7))
+	kinds := testbed.Kinds()
+	played := testkit.Must(testbed.Play(kinds[slices.IndexFunc(kinds, func(k testbed.Kind) bool { return k.Name == kind })], c, 7))
 	return played, testkit.Must(played.Write(t.TempDir()))
 }
 
 func TestExportedCodeGivesTheInputsOfTheGoController(t *testing.T) {
 	for name, c := range map[string]struct {
 		kind      string
-		condition proving.Condition
+		condition testbed.Condition
 		settings  string
 	}{
-		"bare":       {"spring", proving.Condition{}, "{}"},
-		"limits":     {"spring", proving.Condition{Delay: 2}, "{limits: [[-.inf, 0.2]]}"},
-		"setpoint":   {"spring", proving.Condition{Delay: 0.4}, "{track: [1]}"},
-		"everything": {"heaters", proving.Condition{Delay: 5.5, Few: true}, "{track: [2, 1], limits: [[-20, 25], [-30, 15]], rate: 4, safe: [1, 2], valid: [-90, 90]}"},
+		"bare":       {"spring", testbed.Condition{}, "{}"},
+		"limits":     {"spring", testbed.Condition{Delay: 2}, "{limits: [[-.inf, 0.2]]}"},
+		"setpoint":   {"spring", testbed.Condition{Delay: 0.4}, "{track: [1]}"},
+		"everything": {"heaters", testbed.Condition{Delay: 5.5, Few: true}, "{track: [2, 1], limits: [[-20, 25], [-30, 15]], rate: 4, safe: [1, 2], valid: [-90, 90]}"},
 	} {
 		played, spec := trial(t, c.kind, c.condition)
 		d, folder := designed(t, spec, "--set", "controller="+c.settings)
@@ -42,7 +42,7 @@ func TestExportedCodeGivesTheInputsOfTheGoController(t *testing.T) {
 }
 
 func TestSinglePrecisionKeepsTheCost(t *testing.T) {
-	forSharedRigs(t, func(t *testing.T, path string, truth proving.Truth) {
+	forSharedRigs(t, func(t *testing.T, path string, truth testbed.Truth) {
 		t.Parallel()
 		d, folder := designed(t, path)
 		cost := func(code stepper) (sum float64) {
@@ -68,7 +68,7 @@ func TestSinglePrecisionKeepsTheCost(t *testing.T) {
 }
 
 func TestSetpointsAreHeldWithoutWindUp(t *testing.T) {
-	played, spec := trial(t, "heaters", proving.Condition{Delay: 2.5, Few: true})
+	played, spec := trial(t, "heaters", testbed.Condition{Delay: 2.5, Few: true})
 	d, folder := designed(t, spec, "--set", "controller.track=[1,2]", "--set", "controller.limits=[[-50,50],[-50,50]]")
 	for _, gain := range []float64{0.85, 1.15} {
 		// recovery returns the samples until both sensors stay within 0.1 of setpoints in reach.
@@ -103,7 +103,7 @@ func TestSetpointsAreHeldWithoutWindUp(t *testing.T) {
 var hostileNames = []string{"<script>alert(1)</script>", `*/ int x; /* ??/`, "\"\"\"\\", "%{\u2028exit(1)"}
 
 func hostileLog(t *testing.T) (args []string) {
-	_, spec := trial(t, "heaters", proving.Condition{Few: true, Wild: 0.003, Missing: 0.01})
+	_, spec := trial(t, "heaters", testbed.Condition{Few: true, Wild: 0.003, Missing: 0.01})
 	path, header := filepath.Join(filepath.Dir(spec), "log.csv"), "t"
 	for _, name := range hostileNames {
 		header += `,"` + strings.ReplaceAll(name, `"`, `""`) + `"`

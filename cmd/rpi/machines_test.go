@@ -15,7 +15,7 @@ import (
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/timeseries"
-	"rpi/internal/rig/proving"
+	"rpi/internal/rig/testbed"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
 )
@@ -24,10 +24,10 @@ import (
 func TestMachinesWorkAndNoFailureIsTrusted(t *testing.T) {
 	long(t)
 	installed(t, "gcc")
-	for _, kind := range proving.Machines() {
+	for _, kind := range testbed.Machines() {
 		t.Run(kind.Name, func(t *testing.T) {
 			t.Parallel()
-			job := proving.NewJob(kind, proving.Variants()[0], 7)
+			job := testbed.NewJob(kind, testbed.Variants()[0], 7)
 			s := testkit.Must(job.Show("rpi", job.Log(false, 6000), job.BestPID()))
 			if !s.Works() && s.Trusted() || s.Fails() || s.Model.Curves == nil {
 				t.Errorf("cost %.2f, tail %.3f: %v", s.Ratio, s.Tail, s.Answer)
@@ -38,12 +38,12 @@ func TestMachinesWorkAndNoFailureIsTrusted(t *testing.T) {
 
 func TestEachExperimentGivesTheStepResponse(t *testing.T) {
 	long(t)
-	for i, experiment := range proving.Experiments() {
+	for i, experiment := range testbed.Experiments() {
 		t.Run(experiment, func(t *testing.T) {
 			t.Parallel()
-			p := proving.NewProcess(proving.Processes()[i%5], 7, experiment)
+			p := testbed.NewProcess(testbed.Processes()[i%5], 7, experiment)
 			log, flags := p.Record(experiment)
-			if a := testkit.Must(proving.Ask("rpi", log, flags...)); a.Refusal != "" || p.StepError(a, experiment) > 0.1 {
+			if a := testkit.Must(testbed.Ask("rpi", log, flags...)); a.Refusal != "" || p.StepError(a, experiment) > 0.1 {
 				t.Error(a)
 			}
 		})
@@ -52,12 +52,12 @@ func TestEachExperimentGivesTheStepResponse(t *testing.T) {
 
 func TestCurvesAreExportedAsTheyRun(t *testing.T) {
 	long(t)
-	for _, kind := range proving.Machines() {
+	for _, kind := range testbed.Machines() {
 		if !slices.Contains([]string{"arm", "valve", "thermistor", "backlash"}, kind.Name) {
 			continue
 		}
-		job := proving.NewJob(kind, proving.Variants()[0], 7)
-		d, folder := designed(t, testkit.Must(proving.Write(t.TempDir(), job.Log(false, 6000), job.Spec())))
+		job := testbed.NewJob(kind, testbed.Variants()[0], 7)
+		d, folder := designed(t, testkit.Must(testbed.Write(t.TempDir(), job.Log(false, 6000), job.Spec())))
 		t.Run(kind.Name, func(t *testing.T) {
 			checkAgainstGo(t, d, folder, linearPart(d), (d.Law.Range[0][1]-d.Law.Range[0][0])/4)
 		})
@@ -137,7 +137,7 @@ func TestNoLoopThatWakesAResonanceIsTrusted(t *testing.T) {
 			log.T, log.X[0], log.U[0] = append(log.T, 0.005*float64(k)), append(log.X[0], y), append(log.U[0], u)
 			y, before = plant(u)+0.001*rng.NormFloat64(), y
 		}
-		d, _ := designed(t, testkit.Must(proving.Write(t.TempDir(), log, "cost: {Q: 300, R: 0.03}\n")), "--track", "1", "--limits", "-12,12")
+		d, _ := designed(t, testkit.Must(testbed.Write(t.TempDir(), log, "cost: {Q: 300, R: 0.03}\n")), "--track", "1", "--limits", "-12,12")
 		control, tail := inGo(d.Law), 0.0
 		plant, y = flexible(stiffness), 0
 		for k := range 1500 {

@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"rpi/internal/rig/proving"
+	"rpi/internal/rig/testbed"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
 	"rpi/internal/write/store"
@@ -21,13 +21,13 @@ import (
 
 // Each rig meets some of the conditions; scripts/record runs them all.
 func TestRigsGetTheirBestCost(t *testing.T) {
-	conditions := slices.Concat(proving.Usual(), proving.Awkward())
+	conditions := slices.Concat(testbed.Usual(), testbed.Awkward())
 	for i, c := range conditions {
-		kind := proving.Kinds()[[]int{6, 5, 4, 2, 0, 3, 1}[i%7]]
+		kind := testbed.Kinds()[[]int{6, 5, 4, 2, 0, 3, 1}[i%7]]
 		t.Run(kind.Name+", "+c.Name, func(t *testing.T) {
 			t.Parallel()
 			played, _ := trial(t, kind.Name, c)
-			if o := testkit.Must(played.Run("rpi", "design")); o.Refusal != "" || o.Excess > 0.01 || !o.Trusted && i < len(proving.Usual()) {
+			if o := testkit.Must(played.Run("rpi", "design")); o.Refusal != "" || o.Excess > 0.01 || !o.Trusted && i < len(testbed.Usual()) {
 				t.Errorf("%+v", o)
 			}
 		})
@@ -35,7 +35,7 @@ func TestRigsGetTheirBestCost(t *testing.T) {
 }
 
 func TestNothingTrustedDestabilizes(t *testing.T) {
-	for i, c := range append(proving.Poor(), proving.Condition{Name: "late", Delay: 3.5}, proving.Condition{Name: "lag", Lag: true, Tight: true}) {
+	for i, c := range append(testbed.Poor(), testbed.Condition{Name: "late", Delay: 3.5}, testbed.Condition{Name: "lag", Lag: true, Tight: true}) {
 		kind := []string{"spring", "servo", "reactor"}[i%3]
 		t.Run(kind+", "+c.Name, func(t *testing.T) {
 			t.Parallel()
@@ -52,7 +52,7 @@ func TestNothingTrustedDestabilizes(t *testing.T) {
 
 func TestARareTransientIsNotWild(t *testing.T) {
 	for _, kind := range []string{"servo", "drive"} {
-		_, spec := trial(t, kind, proving.Condition{TwoSteps: true})
+		_, spec := trial(t, kind, testbed.Condition{TwoSteps: true})
 		if d, _ := designed(t, spec); d.Cleaning.Wild > 0 || d.Verdict != result.Trusted {
 			t.Errorf("%s: %v; %q", kind, d.Cleaning, d.Doubts)
 		}
@@ -61,7 +61,7 @@ func TestARareTransientIsNotWild(t *testing.T) {
 
 func TestIterateNamesDesignForAGainThatBreaksTheSampledLoop(t *testing.T) {
 	// The servo's loop changes its input at every sample, so nothing shows that it was held.
-	for kind, conditions := range map[string][]proving.Condition{"spring": {{Delay: 3.5}}, "servo": proving.Usual()[8:]} {
+	for kind, conditions := range map[string][]testbed.Condition{"spring": {{Delay: 3.5}}, "servo": testbed.Usual()[8:]} {
 		for _, c := range conditions {
 			played, _ := trial(t, kind, c)
 			if o := testkit.Must(played.Run("rpi", "iterate")); !math.IsInf(o.Excess, 1) || !strings.Contains(strings.Join(o.Doubts, ""), "rpi design") {
@@ -140,7 +140,7 @@ func TestUnitsAndOperatingPointsChangeNothing(t *testing.T) {
 }
 
 func TestShortLogsServeTogetherAtASlowerRate(t *testing.T) {
-	played, spec := trial(t, "spring", proving.Condition{Delay: 1.5, Few: true})
+	played, spec := trial(t, "spring", testbed.Condition{Delay: 1.5, Few: true})
 	args := []string{spec, "--set", fmt.Sprint("controller.dt=", 3*played.Truth.Dt)}
 	for whole, from := played.Log, 0; from < 3000; from += 1000 {
 		played.Log = whole.Slice(from, from+300)
@@ -154,7 +154,7 @@ func TestShortLogsServeTogetherAtASlowerRate(t *testing.T) {
 }
 
 func TestEachInputMayHaveItsOwnDeadTime(t *testing.T) {
-	played, _ := trial(t, "tanks", proving.Condition{Few: true})
+	played, _ := trial(t, "tanks", testbed.Condition{Few: true})
 	early := played.Log.U[1]
 	copy(early, early[12:])
 	d, _ := designed(t, testkit.Must(played.Write(t.TempDir())))
@@ -164,7 +164,7 @@ func TestEachInputMayHaveItsOwnDeadTime(t *testing.T) {
 }
 
 func TestADesignDoesNotDependOnTheCores(t *testing.T) {
-	_, spec := trial(t, "heaters", proving.Usual()[9])
+	_, spec := trial(t, "heaters", testbed.Usual()[9])
 	var outputs []string
 	for _, cores := range []string{"1", "2", "5"} {
 		cmd := rpi(".", "design", spec, "--json", "--out", t.TempDir())
@@ -179,7 +179,7 @@ func TestADesignDoesNotDependOnTheCores(t *testing.T) {
 // The margins are checked by using them up on the plant, in code that shares nothing with theirs.
 func TestTheMarginsAreWhatTheLoopBears(t *testing.T) {
 	for _, kind := range []string{"servo", "cart", "spring"} {
-		played, _ := trial(t, kind, proving.Condition{Delay: 1.3, Few: true, Rows: 200})
+		played, _ := trial(t, kind, testbed.Condition{Delay: 1.3, Few: true, Rows: 200})
 		d, _ := designed(t, known(played.Truth)...)
 		stable := func(factor, delay float64) bool {
 			changed := played.Truth

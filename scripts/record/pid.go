@@ -7,27 +7,27 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"rpi/internal/rig/proving"
+	"rpi/internal/rig/testbed"
 )
 
 // pids prints the record of --pid beside two textbook rules, and that of --settle.
 func (o options) pids() {
 	t := table{columns: []string{"logs", "within 1.25", "trusted", "trusted, Ms > 2", "settles as asked"}}
 	ratios, peaks := map[string][]float64{}, map[string][]float64{}
-	for _, kind := range proving.Processes() {
+	for _, kind := range testbed.Processes() {
 		for _, experiment := range []string{"random steps", "one step"} {
 			for seed := range o.each(10) {
-				p := proving.NewProcess(kind, seed, experiment)
+				p := testbed.NewProcess(kind, seed, experiment)
 				if !o.wants(p.Name) {
 					continue
 				}
 				log, _ := p.Record(experiment)
-				a, err := proving.Ask(o.binary, log, "--pid")
+				a, err := testbed.Ask(o.binary, log, "--pid")
 				check(p.Name, err)
 				scorer, ratio, peak := p.Scorer(), math.Inf(1), math.Inf(1)
 				simc, amigo := p.Rules()
 				best := scorer.Best(0.1*stat.PopStdDev(log.U[0], nil), append(a.PID, simc, amigo)...)
-				for name, gains := range map[string][]proving.Gains{"rpi": a.PID, "SIMC": {simc}, "AMIGO": {amigo}} {
+				for name, gains := range map[string][]testbed.Gains{"rpi": a.PID, "SIMC": {simc}, "AMIGO": {amigo}} {
 					iae, ms := math.Inf(1), math.Inf(1)
 					if gains != nil {
 						iae, ms, _ = scorer.Score(gains[0])

@@ -10,38 +10,38 @@ import (
 	"strconv"
 	"strings"
 
-	"rpi/internal/rig/proving"
+	"rpi/internal/rig/testbed"
 )
 
 // A set is the logs behind some rows of the table.
 type set struct {
 	name       string
-	kinds      []proving.Kind
-	conditions []proving.Condition
+	kinds      []testbed.Kind
+	conditions []testbed.Condition
 	seeds      uint64
 }
 
 // rigs prints the record on linear rigs.
 func (o options) rigs() {
-	usual, poor := set{"usual", proving.Kinds(), proving.Usual(), 3}, set{"poor", proving.Kinds(), proving.Poor(), 6}
+	usual, poor := set{"usual", testbed.Kinds(), testbed.Usual(), 3}, set{"poor", testbed.Kinds(), testbed.Poor(), 6}
 	// No controller catches a pendulum that has fallen for a long dead time.
-	steady := slices.DeleteFunc(proving.Kinds(), func(k proving.Kind) bool { return k.Name == "cart" })
+	steady := slices.DeleteFunc(testbed.Kinds(), func(k testbed.Kind) bool { return k.Name == "cart" })
 	fmt.Printf("  %-8s %-8s %5s %8s %9s %11s %8s %17s %20s %7s\n", "command", "logs", "count", "refused", "unstable", "within 1 %", "trusted", "trusted, unstable", "trusted, within 10 %", "curves")
-	for _, s := range []set{usual, poor, {"awkward", steady, proving.Awkward(), 2}, {"random", []proving.Kind{proving.Random()}, proving.Usual(), 6}} {
+	for _, s := range []set{usual, poor, {"awkward", steady, testbed.Awkward(), 2}, {"random", []testbed.Kind{testbed.Random()}, testbed.Usual(), 6}} {
 		o.row("design", s)
 	}
-	for _, s := range []set{usual, poor, {"plain", proving.Kinds(), proving.Usual()[:1], 10}} {
+	for _, s := range []set{usual, poor, {"plain", testbed.Kinds(), testbed.Usual()[:1], 10}} {
 		o.row("iterate", s)
 	}
 }
 
 func (o options) row(command string, s set) {
-	var tally proving.Tally
+	var tally testbed.Tally
 	for _, kind := range s.kinds {
 		for _, c := range s.conditions {
 			for seed := range o.each(s.seeds) {
 				if name := fmt.Sprintf("%s %s: %s, %s, seed %d", command, s.name, kind.Name, c.Name, seed); o.wants(name) {
-					trial, err := proving.Play(kind, c, seed)
+					trial, err := testbed.Play(kind, c, seed)
 					if err == nil {
 						err = o.run(command, trial, &tally)
 					}
@@ -59,7 +59,7 @@ func (o options) row(command string, s set) {
 	}
 }
 
-func (o options) run(command string, trial *proving.Trial, tally *proving.Tally) error {
+func (o options) run(command string, trial *testbed.Trial, tally *testbed.Tally) error {
 	if o.keep != "" {
 		folder := o.keptAt(trial.Name)
 		trial.Truth.BestCost = trial.Truth.Cost(trial.Truth.Best())

@@ -1,4 +1,4 @@
-package proving
+package testbed
 
 import (
 	"math"

@@ -1,7 +1,7 @@
-// Package proving is the proving ground of rpi design: simulated hardware with
+// Package testbed is the testbed of rpi design: simulated hardware with
 // scattered constants, the conditions under which it is logged, and a score that is
 // independent of the design. Only tests and scripts/record use it.
-package proving
+package testbed
 
 import (
 	"math"
