@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"rpi/internal/numeric/chisquare"
 	"rpi/internal/numeric/matrix"
 )
 
@@ -151,5 +152,7 @@ func LogDet(v *mat.Dense) float64 {
 
 // Significant reports whether a χ² is far beyond chance for its degrees of freedom.
 func Significant(chiSquare float64, freedom int) bool {
-	return chiSquare > float64(freedom)+5*math.Sqrt(2*float64(freedom))+10
+	// With few degrees of freedom the tail is heavy, and a search makes many such tests.
+	const heavyTailMargin = 10
+	return chiSquare > chisquare.Threshold(freedom)+heavyTailMargin
 }

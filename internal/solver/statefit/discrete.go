@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"rpi/internal/numeric/chisquare"
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/timeseries"
 )
@@ -74,6 +75,6 @@ func FromSteps(d timeseries.Steps) (*Model, error) {
 func predictable(errs *mat.Dense, entries int, freedom float64) bool {
 	return slices.ContainsFunc(matrix.Rows(errs), func(row []float64) bool {
 		share := matrix.Length(row[:entries]) / matrix.Length(row)
-		return freedom*share*share > float64(entries)+5*math.Sqrt(2*float64(entries))
+		return freedom*share*share > chisquare.Threshold(entries)
 	})
 }
