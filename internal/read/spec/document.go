@@ -124,13 +124,33 @@ func (d Document) Vary(flag, key, values string) (Document, error) {
 
 // With gives a dotted key a value.
 func (d Document) With(key string, value Value) Document {
-	path := strings.Split(strings.TrimSpace(key), ".")
-	// Below these two, the rest is one name that may hold dots.
-	if len(path) > 3 && (sameKey(path[1], "gains") || sameKey(path[1], "vary")) {
-		path = append(slices.Clip(path[:2]), strings.Join(path[2:], "."))
-	}
-	d.root = d.root.with(path, value.node, false)
+	d.root = d.root.with(splitKey(key), value.node, false)
 	return d
+}
+
+// SetByFlag reports whether the command line gave a dotted key its value, through Set
+// or SetText. A flag that sets the key to null counts, and so does one that sets a
+// whole section which holds the key.
+func (d Document) SetByFlag(key string) bool {
+	at := d.root
+	for _, name := range splitKey(key) {
+		i := at.index(name)
+		if i < 0 {
+			return false
+		}
+		at = at.items[i]
+	}
+	return at.source.flag
+}
+
+// splitKey splits a dotted key into its path. Below iteration.gains and sweep.vary, the
+// rest of the key is one name, which may itself hold dots.
+func splitKey(key string) []string {
+	path := strings.Split(strings.TrimSpace(key), ".")
+	if len(path) > 3 && (sameKey(path[1], "gains") || sameKey(path[1], "vary")) {
+		return []string{path[0], path[1], strings.Join(path[2:], ".")}
+	}
+	return path
 }
 
 // Without removes a dotted key.
