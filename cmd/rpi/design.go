@@ -155,20 +155,46 @@ func commandLine(cmd *cobra.Command, args []string, without ...string) string {
 	return textfile.ShellWords(words...)
 }
 
+// design prints the summary of a design that was saved in folder.
 func (r *printout) design(d *result.Design, folder string) {
-	var rows [][]string
-	for _, fact := range d.Facts() {
-		rows = append(rows, []string{fact.Name, textfile.Printable(fact.Text)})
+	model, controller, verdict := d.ModelFacts(), d.ControllerFacts(), d.VerdictFacts()
+
+	// The three parts share one column for their names.
+	nameWidth := 0
+	for _, fact := range slices.Concat(model, controller, verdict) {
+		nameWidth = max(nameWidth, width(fact.Name))
 	}
-	r.table(rows)
-	if r.line("\nverdict: %s", d.Conclusion()); len(d.Doubts) > 0 {
-		for _, doubt := range d.Doubts {
-			r.line("  - %s", doubt)
+	printFacts := func(facts []result.Fact) {
+		for _, fact := range facts {
+			r.line("  %-*s  %s", nameWidth, fact.Name, textfile.Printable(fact.Text))
 		}
-		r.line("\nnext: do as the first doubt says; %s shows the evidence", textfile.ShellWords("rpi", "report", folder))
-		return
 	}
-	r.line("\nnext: %s", exportCommandLine(folder))
+
+	r.line("model")
+	printFacts(model)
+	r.line("\ncontroller")
+	printFacts(controller)
+
+	r.line("\nverdict: %s", d.Verdict)
+	if d.Verdict == result.Trusted {
+		r.line("  %s", sentence(d.Claim()))
+	}
+	for _, doubt := range d.Doubts {
+		r.line("  - %s", doubt)
+	}
+	printFacts(verdict)
+
+	if len(d.Doubts) > 0 {
+		r.line("\nnext: follow the advice in the first doubt, and design again")
+		r.line("      %s writes a page with the evidence", textfile.ShellWords("rpi", "report", folder))
+	} else {
+		r.line("\nnext: %s", exportCommandLine(folder))
+	}
+}
+
+// sentence makes a sentence of a clause that starts with an ASCII letter.
+func sentence(clause string) string {
+	return strings.ToUpper(clause[:1]) + clause[1:] + "."
 }
 
 func bracketed(list string) string {

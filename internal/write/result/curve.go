@@ -1,9 +1,6 @@
 package result
 
-import (
-	"fmt"
-	"iter"
-)
+import "iter"
 
 // A Table is the broken line through some points, whose X rise. It goes on straight at its ends.
 type Table struct {
@@ -57,25 +54,29 @@ const (
 	Play        = "play"
 )
 
-// String names the curve in words.
+// String describes the nonlinearity as a noun phrase.
 func (c Nonlinearity) String() string {
 	switch c.Kind {
 	case DeadZone:
-		return fmt.Sprintf("a dead zone of %s from %.3g to %.3g", c.Signal, c.Edges[0], c.Edges[1])
+		return "a dead zone of " + c.Signal + " from " + c.edges()
 	case Saturation:
-		return fmt.Sprintf("saturation of %s outside %.3g to %.3g", c.Signal, c.Edges[0], c.Edges[1])
+		return "saturation of " + c.Signal + " outside " + c.edges()
 	case InputCurve:
-		return "a curve at the input " + c.Signal + ", as of a valve"
+		return "a curve at the input " + c.Signal + ", such as a valve has"
 	case Force:
-		return "a force that depends on " + c.Signal + ", as gravity or an outflow does"
+		return "a force that depends on " + c.Signal + ", such as gravity or an outflow"
 	case Schedule:
 		return "a gain that changes with " + c.Signal
 	case SensorCurve:
 		return "a curve at the sensor " + c.Signal
 	case Friction:
-		return fmt.Sprintf("dry friction that takes an input of %.3g", c.Size)
+		return "dry friction, which takes an input of " + significant(c.Size, valueDigits) + " to overcome"
 	}
-	return fmt.Sprintf("play of ±%.3g in %s", c.Size, c.Signal)
+	return "backlash of ±" + significant(c.Size, valueDigits) + " in " + c.Signal
+}
+
+func (c Nonlinearity) edges() string {
+	return significant(c.Edges[0], valueDigits) + " to " + significant(c.Edges[1], valueDigits)
 }
 
 // Shaping holds the tables with which a law of one sensor and one input undoes a plant's curves. With z

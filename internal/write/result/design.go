@@ -1,37 +1,55 @@
 package result
 
-// A Design is a digital controller with the evidence for it, as design.json has it.
-// All of it is in the log's own units.
+// DesignFormat is the newest format of design.json.
+const DesignFormat = 2
+
+// A Design is a digital controller with the evidence for it. It is the content of
+// design.json. Every value is in the units of the log, or of the spec's plant if there
+// is no log.
 type Design struct {
 	Format  int      `json:"format"`
 	Name    string   `json:"name"`
-	Dt      float64  `json:"dt"`
+	Dt      float64  `json:"dt"` // the controller's sample time
 	Outputs []string `json:"outputs"`
 	Inputs  []string `json:"inputs"`
 
-	Measured []string `json:"measured,omitempty"` // the disturbances that follow the sensors in y
+	// Measured names the measured disturbances. They follow the sensors in the
+	// controller's readings.
+	Measured []string `json:"measured,omitempty"`
 
 	Verdict  Verdict  `json:"verdict"`
 	Doubts   []string `json:"doubts"`
 	Warnings []string `json:"warnings"`
 	Margins  Margins  `json:"margins"`
 
-	// Cost is the stationary mean on the model. Excess is that on the true plant over
-	// the best there, less 1, and Bound the worst of that on the plausible plants.
-	Cost   Number `json:"cost"`
-	Excess Number `json:"excess"`
-	Bound  Number `json:"excess_bound"`
+	// Cost is the stationary mean of the cost on the model.
+	Cost Number `json:"cost"`
 
-	// Stabilizing says whether the loop with the true plant is stable, if one is known.
+	// Excess is J/J* − 1 on the true plant, where J is the controller's cost and J* is the
+	// best cost there. It does not exist unless the true plant is known.
+	Excess Number `json:"excess"`
+
+	// Bound is the largest excess on the plants that the log allows. It does not exist if
+	// the verdict rests on simulations of the nonlinear loop.
+	Bound Number `json:"excess_bound"`
+
+	// Stabilizing says whether the loop with the true plant is stable. It is nil unless
+	// the true plant is known.
 	Stabilizing *bool `json:"stabilizing"`
 
-	Response   []Response  `json:"response"`
-	Fastest    *float64    `json:"fastest_settle"` // with sound margins, for the slowest setpoint
+	// Response has one entry for each tracked sensor.
+	Response []Response `json:"response"`
+
+	// Fastest is the shortest settling time of the slowest setpoint that a tuning reaches
+	// within the bound on the peak sensitivity. It is nil if no tuning settles.
+	Fastest *float64 `json:"fastest_settle"`
+
+	// PID and Comparison are nil unless the controller is a PID.
 	PID        []PID       `json:"pid"`
 	Comparison *Comparison `json:"pid_comparison,omitempty"`
 
 	Range      *Range `json:"range"`      // nil without a log
-	Validation *Fits  `json:"validation"` // on a second log
+	Validation *Fits  `json:"validation"` // nil without a validation log
 
 	Model      Model      `json:"model"`
 	Controller Controller `json:"controller"`
@@ -39,12 +57,21 @@ type Design struct {
 	Cleaning   *Cleaning  `json:"cleaning"` // nil without a log
 	Evidence   Evidence   `json:"evidence"`
 
-	// These made it. Their paths start from where the command ran.
+	// Command and Spec are what made the design. Their paths are relative to the folder
+	// in which the command ran.
 	Command string `json:"command"`
 	Spec    string `json:"spec"`
 }
 
-// A Model is x⁺ = Ax + B(u−u0) + Le, y = y0 + Cx + e, with the dead time among its states.
+// fromLog reports whether the model was identified from a log, and not given in the spec.
+func (d *Design) fromLog() bool { return d.Cleaning != nil }
+
+// A Model is a discrete plant in innovation form,
+//
+//	x⁺ = Ax + B(u − u0) + Le
+//	y  = y0 + Cx + e.
+//
+// Its states include those that hold the dead time.
 type Model struct {
 	A  Matrix    `json:"A"`
 	B  Matrix    `json:"B"`
@@ -53,37 +80,69 @@ type Model struct {
 	Y0 []float64 `json:"y0"`
 	U0 []float64 `json:"u0"`
 
-	Order  int          `json:"order"`  // without the dead time
-	Delay  float64      `json:"delay"`  // the least dead time
-	Delays []float64    `json:"delays"` // that of each input
-	Poles  [][2]float64 `json:"poles"`  // in continuous time, one of each pair
+	Order  int       `json:"order"`  // the number of states, without those of the dead time
+	Delay  float64   `json:"delay"`  // the shortest dead time
+	Delays []float64 `json:"delays"` // the dead time of each input
 
-	// These have a row for each sensor, with the inputs and then any measured disturbances.
-	Gain     [][]Number   `json:"gain"` // none where it integrates
+	// Poles holds the real and imaginary parts of the continuous-time poles. A complex
+	// pair is listed once.
+	Poles [][2]float64 `json:"poles"`
+
+	// Gain and Transfer have a row for each sensor. Their columns are the inputs, and then
+	// the measured disturbances. The steady gain of a path that integrates does not exist.
+	Gain     [][]Number   `json:"gain"`
 	Transfer [][]Transfer `json:"transfer"`
-	Motor    *Motor       `json:"motor"`
 
+	Motor  *Motor         `json:"motor"` // nil unless the model has the form of a motor
 	Curves []Nonlinearity `json:"curves"`
 
 	Fits
-	Horizon int `json:"horizon"`
+	Horizon int `json:"horizon"` // of the prediction in Fit, in samples of the log
 }
 
-// Fits are 1 − ‖y − ŷ‖/‖y − ȳ‖ for each sensor: predicted a horizon of the log's samples ahead, and
-// in a free run from the inputs alone. A plant that is not stable has none of the latter.
+// A Motor holds the feedforward constants of a motor. At the velocity v and the
+// acceleration a, its input is
+//
+//	u = KS·sign(v) + KV·v + KA·a + KG.
+type Motor struct {
+	KS float64 `json:"kS"`
+	KV float64 `json:"kV"`
+	KA float64 `json:"kA"`
+	KG float64 `json:"kG"`
+}
+
+// Fits say how well a model reproduces a log. Each is 1 − ‖y − ŷ‖/‖y − ȳ‖ for one sensor.
 type Fits struct {
-	Fit           []float64 `json:"fit"`
-	SimulationFit []Number  `json:"simulation_fit"`
+	// Fit takes for ŷ the prediction from the readings of one horizon earlier.
+	Fit []float64 `json:"fit"`
+
+	// SimulationFit takes for ŷ a simulation from the inputs alone. It is nil if the
+	// model is not stable.
+	SimulationFit []Number `json:"simulation_fit"`
 }
 
-// A Range is the least and the most of each signal that the verdict covers.
+// A Range holds the lowest and the highest value of each signal that the verdict covers.
 type Range struct {
 	Outputs [][2]float64 `json:"outputs"`
 	Inputs  [][2]float64 `json:"inputs"`
 }
 
-// A Controller is z⁺ = Az + B(y−y0), u = u0 + Cz + D(y−y0): the law within its
-// limits, with the setpoints at y0.
+// Cleaning counts the defects that were found in the logs.
+type Cleaning struct {
+	Rows          int     `json:"rows"`
+	Wild          int     `json:"wild"` // the outliers among the readings
+	Missing       int     `json:"missing"`
+	MissingInputs int     `json:"missing_inputs"`
+	Gaps          int     `json:"gaps"`
+	Jitter        float64 `json:"jitter"` // of the clock, as a fraction of a sample
+}
+
+// A Controller is the linear system
+//
+//	z⁺ = Az + B(y − y0)
+//	u  = u0 + Cz + D(y − y0).
+//
+// It is what the Law does while no limit is reached and the setpoints are at y0.
 type Controller struct {
 	A  Matrix    `json:"A"`
 	B  Matrix    `json:"B"`
@@ -93,19 +152,55 @@ type Controller struct {
 	U0 []float64 `json:"u0"`
 }
 
-// Margins are what the loop bears at the plant's inputs. One with no bound does not exist.
+// Margins are the stability margins of the loop, broken at the plant's inputs. A margin
+// that is unlimited does not exist.
 type Margins struct {
-	Gain  [2]Number `json:"gain"`  // the least and the most factor
+	Gain  [2]Number `json:"gain"`  // the lowest and the highest factor on the plant's gain
 	Phase Number    `json:"phase"` // in degrees
-	Delay Number    `json:"delay"`
+	Delay Number    `json:"delay"` // the added dead time
 }
 
-// Cleaning counts what was wrong with the logs.
-type Cleaning struct {
-	Rows          int     `json:"rows"`
-	Wild          int     `json:"wild"`
-	Missing       int     `json:"missing"`
-	MissingInputs int     `json:"missing_inputs"`
-	Gaps          int     `json:"gaps"`
-	Jitter        float64 `json:"jitter"` // of the clock, as a share of a sample
+// A Response describes the closed loop's response, on the model, to a step in one
+// setpoint. A time that the simulation does not reach does not exist.
+type Response struct {
+	Sensor    string  `json:"sensor"`
+	Step      float64 `json:"step"`
+	Rise      Number  `json:"rise"`      // from 10 to 90 % of the step
+	Settle    Number  `json:"settle"`    // to within 5 % of the step
+	Overshoot float64 `json:"overshoot"` // as a fraction of the step
+
+	// InputPeak and InputNoise describe the input that moves most. They are its largest
+	// departure from its first value, and its standard deviation under the sensors' noise.
+	InputPeak  float64 `json:"input_peak"`
+	InputNoise Number  `json:"input_noise"`
+}
+
+// A PID is one control loop, with a filtered derivative of the reading and a weighted
+// setpoint. At each sample it computes
+//
+//	I = I + Ki·dt·(r − y)
+//	D = (Filter·D − Kd·(y − y_before)) / (Filter + dt)
+//	u = u0 + Kp·(Weight·(r − y0) − (y − y0)) + I + D.
+type PID struct {
+	Kp     float64 `json:"kp"`
+	Ki     float64 `json:"ki"`
+	Kd     float64 `json:"kd"`
+	Filter float64 `json:"filter"`
+	Weight float64 `json:"weight"`
+
+	// Kc, Ti and Td are the same gains in the standard form, Kc·(e + ∫e/Ti + Td·ė).
+	Kc float64 `json:"Kc"`
+	Ti float64 `json:"Ti"`
+	Td float64 `json:"Td"`
+}
+
+// A Comparison measures a PID against the LQG controller and against a PI.
+type Comparison struct {
+	Sensitivity float64 `json:"sensitivity"` // the peak sensitivity with the PID
+	Cost        Number  `json:"cost"`        // the PID's cost divided by the LQG controller's
+
+	// PI holds the best loops that have no derivative. PIError is their integrated error
+	// after a step in the load, divided by the PID's.
+	PI      []PID  `json:"pi"`
+	PIError Number `json:"pi_error"`
 }

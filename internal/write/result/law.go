@@ -1,9 +1,6 @@
 package result
 
-import (
-	"fmt"
-	"math"
-)
+import "math"
 
 // A Law is the whole controller, as an observer. With v for the delayed inputs, and
 // all signals taken from the operating point, each sample does
@@ -83,26 +80,12 @@ func (l *Law) Sensors() int {
 // Patience is how many bad readings in succession make a sensor lost.
 const Patience = 10
 
-// DesignFormat is the newest format of design.json.
-const DesignFormat = 2
-
 // Format returns the oldest format whose readers would export the law rightly.
 func (l *Law) Format() int {
 	if l.Rate != nil || l.Valid != nil || l.Safe != nil || l.Shift != nil || l.Shaping != nil || l.Ease != 0 || l.Forward != nil || l.PID != nil {
 		return DesignFormat
 	}
 	return 1
-}
-
-// WhenLost says what the law does once a sensor is lost.
-func (l *Law) WhenLost(dt float64) string {
-	action := "go to their values at the operating point"
-	if l.Safe != nil {
-		action = fmt.Sprintf("go to %.6g", l.Safe)
-	} else if l.Track != nil {
-		action = "are those that by the model hold the setpoints, with no feedback"
-	}
-	return fmt.Sprintf("after %d bad readings in succession (a time of %.4g), the inputs %s; control resumes from there with the next good one", Patience, Patience*dt, action)
 }
 
 // Ends are the least and the most of each of some signals, or nil. An end may not exist.
