@@ -25,7 +25,7 @@ func (s *Study) describe(c verdict.Controller, chosen plan, predictor *mat.Dense
 		Name: s.Spec.Name, Dt: cmp.Or(s.Spec.Controller.Dt, d.Plant.Dt), Outputs: s.sensors, Inputs: s.inputs, Measured: s.measured, PID: chosen.loops, Comparison: chosen.comparison, Response: []result.Response{},
 		Doubts: []string{}, Warnings: []string{}, Cost: result.Number(d.Cost(d.Plant)), Excess: result.None(), Bound: result.None(),
 		Margins: result.Margins{
-			Gain:  [2]result.Number{result.Number(margins.LeastGain), result.Number(margins.MostGain)},
+			Gain:  [2]result.Number{result.Number(margins.MinGain), result.Number(margins.MaxGain)},
 			Phase: result.Number(margins.Phase), Delay: result.Number(margins.Delay),
 		},
 		Model: result.Model{

@@ -107,7 +107,7 @@ func (s *Study) control(ctx context.Context, logs *clean.Logs, models iter.Seq[m
 
 func (s *Study) addForward(l *learned) (err error) {
 	if s.measured != nil {
-		l.forward, err = lqg.Forward(l.plant(l.multiple), len(s.inputs), s.track, l.logs.YUnit.Scale)
+		l.forward, err = lqg.Feedforward(l.plant(l.multiple), len(s.inputs), s.track, l.logs.YUnit.Scale)
 	}
 	return err
 }

@@ -21,9 +21,9 @@ func addLog(e *result.Evidence, t *replay.Trace, wild [][]clean.Reading) {
 		e.Inputs = append(e.Inputs, line(u))
 	}
 	for i, y := range t.Y {
-		trace := result.SensorTrace{Logged: line(y), Predicted: line(t.Ahead[i]), Residual: line(t.Residuals[i]), Correlation: correlation(t.Residuals[i])}
-		if t.Free != nil {
-			trace.Simulated = line(t.Free[i])
+		trace := result.SensorTrace{Logged: line(y), Predicted: line(t.Predicted[i]), Residual: line(t.Residuals[i]), Correlation: correlation(t.Residuals[i])}
+		if t.Simulated != nil {
+			trace.Simulated = line(t.Simulated[i])
 		}
 		isWild := map[int]bool{}
 		for _, w := range slices.SortedFunc(slices.Values(wild[i]), func(a, b clean.Reading) int { return a.Row - b.Row }) {

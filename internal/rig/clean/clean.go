@@ -1,5 +1,9 @@
-// Package clean makes logs fit to learn from: it puts them on an even grid in standard
-// units, marks their wild readings, and surveys what a long autoregression shows of them.
+// Package clean prepares logs for system identification. It puts them on an even time
+// grid in standard units, removes their outliers, and fits a long autoregression for a
+// first look at dead time, feedback and direct feedthrough.
+//
+// A signal in standard units has a mean of 0 and a variance of 1. Where the thresholds of
+// this package come with no derivation, they were chosen by experiment.
 package clean
 
 import (
@@ -10,28 +14,43 @@ import (
 	"rpi/internal/read/textfile"
 )
 
-// mostShift is how far inputs may move the readings of their own row, in standard units. A
-// heater's current does that a little.
-const mostShift = 0.4
+// maxFeedthrough is the largest direct feedthrough that is accepted, in standard units.
+// A little is common: a heater's current may disturb its own sensor.
+const maxFeedthrough = 0.4
 
 // Logs are a record that is ready for a fit.
 type Logs struct {
 	*Record
-	Filled [][]float64 // the sensors with every missing reading filled in, for regressions
+
+	// Filled holds the readings with an estimate in place of each missing one, since a
+	// regression needs a value at every lag.
+	Filled [][]float64
+
 	Survey Survey
 }
 
-// Run cleans the logs of one plant. Their X holds the sensors, and a missing value is NaN.
-func Run(ctx context.Context, logs []timeseries.Segment, opts Signals) (*Logs, error) {
-	r, err := prepare(logs, opts)
+// Signals are what the user says about a log's columns.
+type Signals struct {
+	Sensors, Inputs []string // the names, for messages
+	Smooth          bool     // the inputs were not held between samples
+}
+
+// Run cleans the logs of one plant. The X of each log holds its sensors, and a missing
+// value is NaN. If the logs can give no model, the error wraps ErrUnusable.
+func Run(ctx context.Context, logs []timeseries.Segment, signals Signals) (*Logs, error) {
+	r, err := prepare(logs, signals)
 	if err != nil {
 		return nil, err
 	}
-	filled, found := r.clean(ctx)
-	if found.Instant >= 0 && !found.Feedback && matrix.Length(found.Shift.RawRowView(found.Instant)) > mostShift {
-		return nil, Unusable("%s answers the inputs within their own sample, as an accelerometer does, and a controller that reads before it acts has no model for that. "+
-			"Leave that sensor out. If each row holds the input that acted before its reading, move the inputs up a row; if the inputs were not held, set log.hold to false",
-			textfile.Quote(opts.Sensors[found.Instant]))
+
+	filled, survey := r.removeOutliers(ctx)
+	if survey.hasFeedthrough() && matrix.Length(survey.Shift.RawRowView(survey.Instant)) > maxFeedthrough {
+		return nil, Unusable("the sensor %s responds to the inputs within the same sample, as an accelerometer does. "+
+			"rpi cannot model that, because its controller reads the sensors before it sets the inputs. "+
+			"Leave that sensor out. "+
+			"If each row holds the input that acted before its reading, move the inputs up a row instead. "+
+			"If the inputs were not held between samples, set log.hold to false",
+			textfile.Quote(signals.Sensors[survey.Instant]))
 	}
-	return &Logs{r, filled, found}, nil
+	return &Logs{Record: r, Filled: filled, Survey: survey}, nil
 }

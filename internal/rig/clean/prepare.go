@@ -12,7 +12,7 @@ import (
 	"rpi/internal/read/textfile"
 )
 
-// Limits on a model.
+// A model may have this many sensors and inputs.
 const (
 	MostSensors = int(limit.Sensors)
 	MostInputs  = int(limit.Actuators)
@@ -24,50 +24,72 @@ var ErrUnusable = errors.New("the log cannot give a controller")
 // ErrTooFewRows marks logs that are too short for the model asked of them.
 var ErrTooFewRows = Unusable("it has too few rows")
 
-// Unusable returns ErrUnusable with its cause.
+// Unusable returns an error that wraps ErrUnusable and gives the cause.
 func Unusable(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrUnusable, fmt.Sprintf(format, args...))
 }
 
-// leastRows returns how many rows the simplest model needs.
-func leastRows(sensors, inputs int) int { return 30 + 10*(sensors+inputs) }
-
-// Signals are what the user says of a log's columns.
-type Signals struct {
-	Sensors, Inputs []string // names, for messages
-	Smooth          bool     // the inputs were not held between samples
+// minRows returns how many rows the simplest model needs.
+func minRows(sensors, inputs int) int {
+	const base, perSignal = 30, 10
+	return base + perSignal*(sensors+inputs)
 }
 
-// prepare puts the logs on one grid in standard units, and refuses those that can give no model.
-func prepare(logs []timeseries.Segment, opts Signals) (*Record, error) {
-	p, m := len(logs[0].X), len(logs[0].U)
-	if p > MostSensors || m > MostInputs {
-		return nil, Unusable("%d sensors and %d inputs are past the limit of %d and %d", p, m, MostSensors, MostInputs)
+// prepare puts the logs on one grid in standard units, without their gross outliers. It
+// refuses logs that can give no model.
+func prepare(logs []timeseries.Segment, signals Signals) (*Record, error) {
+	sensors, inputs := len(logs[0].X), len(logs[0].U)
+	if sensors > MostSensors || inputs > MostInputs {
+		return nil, Unusable("it has %d sensors and %d inputs, but the limits are %d sensors and %d inputs",
+			sensors, inputs, MostSensors, MostInputs)
 	}
+
 	r, err := NewRecord(logs)
 	if err != nil {
 		return nil, err
 	}
-	parallel.For(p, r.markGross)
+	parallel.For(sensors, r.removeGrossOutliers)
 	r.bridgeSteadyInputs()
-	if opts.Smooth {
-		r.smoothInputs()
+	if signals.Smooth {
+		r.averageInputs()
 	}
-	if rows := RowsIn(r.Spans(0)); rows < leastRows(p, m) {
-		return nil, fmt.Errorf("%w: %d in unbroken stretches, where at least %d are needed; record for longer", ErrTooFewRows, rows, leastRows(p, m))
+
+	rows, needed := RowsIn(r.Spans(0)), minRows(sensors, inputs)
+	if rows < needed {
+		return nil, fmt.Errorf("%w: its unbroken stretches hold %d, and at least %d are needed; record for longer",
+			ErrTooFewRows, rows, needed)
 	}
+
 	var constant int
-	if r.UUnit, constant = Standardize(r.U); constant >= 0 {
-		return nil, Unusable("the input %s never moves; give it random steps of its own, or leave it out. If the log starts with its step, say with --rest what it was before", textfile.Quote(opts.Inputs[constant]))
+	r.UUnit, constant = Standardize(r.U)
+	if constant >= 0 {
+		return nil, Unusable("the input %s never moves; give it random steps of its own, or leave it out. "+
+			"If the log starts with a step of that input, give its value before the step with --rest",
+			textfile.Quote(signals.Inputs[constant]))
 	}
-	if r.YUnit, constant = Standardize(r.Y); constant >= 0 {
-		return nil, Unusable("the sensor %s is dead: its reading never changes; check its wiring, or leave it out", textfile.Quote(opts.Sensors[constant]))
+	r.YUnit, constant = Standardize(r.Y)
+	if constant >= 0 {
+		return nil, Unusable("the sensor %s is dead: its reading never changes; check its wiring, or leave it out",
+			textfile.Quote(signals.Sensors[constant]))
 	}
-	inputs := matrix.Columns(matrix.Rows(matrix.FromRows(r.U))).Compress()
-	for j := range inputs {
-		if math.Abs(inputs[j][j]) < 1e-5*math.Sqrt(float64(r.Len())) {
-			return nil, Unusable("the input %s only repeats the inputs before it; give each its own random steps", textfile.Quote(opts.Inputs[j]))
-		}
+
+	if j, found := r.dependentInput(); found {
+		return nil, Unusable("the input %s is only a copy or a combination of the inputs listed before it; "+
+			"give each input its own random steps", textfile.Quote(signals.Inputs[j]))
 	}
 	return r, nil
+}
+
+// dependentInput returns the first input that is a linear combination of those before it.
+// In the QR factorization of the inputs, |Rⱼⱼ| is the distance of input j from their span,
+// and in standard units each input has the length √rows.
+func (r *Record) dependentInput() (input int, found bool) {
+	const minAngle = 1e-5 // in radians
+	factor := matrix.Columns(r.U).Clone().Compress()
+	for j := range factor {
+		if math.Abs(factor[j][j]) < minAngle*math.Sqrt(float64(r.Len())) {
+			return j, true
+		}
+	}
+	return 0, false
 }

@@ -7,49 +7,90 @@ import (
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"rpi/internal/numeric/timeseries"
 )
 
 const (
-	// GapFactor is how much longer than usual a step is that has lost a sample.
+	// GapFactor is the length of a time step, in sample times, from which it counts as a
+	// gap. It lies halfway between a normal step and one that has lost a sample.
 	GapFactor = 1.5
 
-	// LongestBridge is the most samples that may be lost, or lack every reading,
-	// before nothing is assumed across them.
+	// LongestBridge is the most samples in a row that may be lost, or lack every reading,
+	// within one stretch. Nothing is assumed across a longer gap.
 	LongestBridge = 8
+
+	// SampleTimeTolerance is the relative difference up to which the sample times of two
+	// logs count as the same.
+	SampleTimeTolerance = 0.05
 )
 
-// A Record is all the logs on one even grid, one after another.
+// A Record holds all the logs of a plant on one even grid, one after another.
 type Record struct {
-	Dt   float64
-	T    []float64   // of each row, on its log's own clock
-	Y, U [][]float64 // a series for each signal, in standard units; a missing y is NaN
-	Logs []int       // the first row of each
+	Dt   float64     // the sample time
+	T    []float64   // the time of each row, on its own log's clock
+	Y, U [][]float64 // a series for each sensor and input, in standard units; a missing y is NaN
+	Logs []int       // the first row of each log
 
-	// Known marks the rows whose inputs were logged. The others repeat the last.
+	// Known marks the rows whose inputs were logged. Other rows repeat the last inputs.
 	Known []bool
 
 	YUnit, UUnit Units
 	Cleaning     Cleaning
 }
 
-// Units turn a standard value v into mean + scale·v.
-type Units struct{ Mean, Scale []float64 }
-
 // Cleaning says what was wrong with the logs.
 type Cleaning struct {
-	Rows, Gaps, MissingInputs int
-	Missing                   []int       // for each sensor
-	Wild                      [][]Reading // for each sensor; they are treated as missing
-	Jitter                    float64     // the steps' root mean square departure from the sample time, as a share of it
+	Rows          int   // as logged, without the rows that stand for lost samples
+	Gaps          int   // time steps that have lost a sample or more
+	MissingInputs int   // missing values, over all inputs
+	Missing       []int // missing readings, for each sensor
+
+	// Wild lists the outliers of each sensor. They are treated as missing.
+	Wild [][]Reading
+
+	// Jitter is the root mean square departure of the time steps from the sample time, as
+	// a share of the sample time.
+	Jitter float64
 }
 
 // A Reading is one value of a sensor, in the log's units.
 type Reading struct {
 	Row   int
 	Value float64
+}
+
+// NewRecord joins logs into a record, still in their own units. It treats a clock with
+// jitter as even, and inserts a row for each lost sample. Between two logs it leaves a gap
+// that is too long to be bridged.
+func NewRecord(logs []timeseries.Segment) (*Record, error) {
+	longest := timeseries.Longest(logs)
+	sensors, inputs := len(longest.X), len(longest.U)
+	r := &Record{
+		Dt:       SampleTime(longest.T),
+		Y:        make([][]float64, sensors),
+		U:        make([][]float64, inputs),
+		Cleaning: Cleaning{Missing: make([]int, sensors), Wild: make([][]Reading, sensors)},
+	}
+
+	for i, log := range logs {
+		dt := SampleTime(log.T)
+		if math.Abs(dt/r.Dt-1) > SampleTimeTolerance {
+			return nil, fmt.Errorf("log %d has a sample time of %.4g, but the longest log has one of %.4g; "+
+				"all the logs must have the same sample time", i+1, dt, r.Dt)
+		}
+		if i > 0 {
+			r.appendUnknown(LongestBridge + 1)
+		}
+		r.Logs = append(r.Logs, r.Len())
+		r.appendLog(log)
+	}
+
+	r.Cleaning.Jitter = jitter(logs, r.Dt)
+	for _, u := range r.U {
+		holdAcrossMissing(u)
+	}
+	return r, nil
 }
 
 // Len returns the number of rows.
@@ -64,162 +105,145 @@ func (r *Record) LogOf(row int) int {
 	return i - 1
 }
 
-// SampleTime returns the mean of the steps that are no gap. Unlike their median, it
-// is not bound to the ticks of a coarse clock.
+// SampleTime returns the mean of the time steps that are not gaps. Unlike their median,
+// the mean is not bound to the ticks of a coarse clock.
 func SampleTime(t []float64) float64 {
 	steps := floats.SubTo(make([]float64, len(t)-1), t[1:], t[:len(t)-1])
-	usual, sum, count := quantile(steps, 0.5), 0.0, 0.0
+	usual := median(steps)
+	var sum, count float64
 	for _, step := range steps {
 		if step < GapFactor*usual {
-			sum, count = sum+step, count+1
+			sum += step
+			count++
 		}
 	}
-	// Twelve digits drop the rounding of the sum, so that 0.02 stays 0.02.
+
+	// Twelve digits drop the rounding error of the sum, so that 0.02 stays 0.02.
 	dt, _ := strconv.ParseFloat(strconv.FormatFloat(sum/count, 'g', 12, 64), 64)
 	return dt
 }
 
-// quantile returns that of up to some thousands of the values, evenly spread,
-// leaving out NaN. It is 0 if there are none.
-func quantile(values []float64, share float64) float64 {
-	const most = 20_000
-	var sample []float64
-	for k := 0; k < len(values); k += 1 + len(values)/most {
-		if !math.IsNaN(values[k]) {
-			sample = append(sample, values[k])
-		}
-	}
-	if sample == nil {
-		return 0
-	}
-	slices.Sort(sample)
-	return sample[min(len(sample)-1, int(share*float64(len(sample))))]
-}
-
-// NewRecord takes a clock that wanders as even, and leaves a row for each lost sample.
-func NewRecord(logs []timeseries.Segment) (*Record, error) {
-	longest := timeseries.Longest(logs)
-	r := &Record{Dt: SampleTime(longest.T), Y: make([][]float64, len(longest.X)), U: make([][]float64, len(longest.U))}
-	r.Cleaning.Missing, r.Cleaning.Wild = make([]int, len(r.Y)), make([][]Reading, len(r.Y))
-	for i, log := range logs {
-		if dt := SampleTime(log.T); math.Abs(dt/r.Dt-1) > 0.05 {
-			return nil, fmt.Errorf("log %d has a sample time of %.4g, and the longest log one of %.4g; the logs must have one rate", i+1, dt, r.Dt)
-		}
-		if i > 0 {
-			r.skip(LongestBridge + 1)
-		}
-		r.Logs = append(r.Logs, r.Len())
-		r.add(log)
-	}
-	r.Cleaning.Jitter = math.Sqrt(r.Cleaning.Jitter / float64(r.Cleaning.Rows))
-	for _, u := range r.U {
-		held := quantile(u, 0.5)
-		for k := range u {
-			if math.IsNaN(u[k]) {
-				u[k] = held
+// jitter returns the root mean square of step/dt − 1, to which gaps contribute nothing.
+func jitter(logs []timeseries.Segment, dt float64) float64 {
+	var squares float64
+	var rows int
+	for _, log := range logs {
+		rows += log.Len()
+		for k := 1; k < log.Len(); k++ {
+			samples := (log.T[k] - log.T[k-1]) / dt
+			if samples < GapFactor {
+				squares += (samples - 1) * (samples - 1)
 			}
-			held = u[k]
 		}
 	}
-	return r, nil
+	return math.Sqrt(squares / float64(rows))
 }
 
-func (r *Record) add(log timeseries.Segment) {
-	c, from := &r.Cleaning, 0
-	for k := 1; k <= log.Len(); k++ {
-		lost := 0
-		if k < log.Len() {
-			steps := (log.T[k] - log.T[k-1]) / r.Dt
-			if steps < GapFactor {
-				c.Jitter += (steps - 1) * (steps - 1)
-				continue
-			}
-			lost, c.Gaps = int(min(math.Round(steps)-1, LongestBridge+1)), c.Gaps+1
+// appendLog appends a log, with a row for each lost sample. A long gap gets only as many
+// rows as it takes to split the record.
+func (r *Record) appendLog(log timeseries.Segment) {
+	from := 0
+	for k := 1; k < log.Len(); k++ {
+		samples := (log.T[k] - log.T[k-1]) / r.Dt
+		if samples < GapFactor {
+			continue
 		}
-		part := log.Slice(from, k)
-		r.T, c.Rows, from = append(r.T, part.T...), c.Rows+part.Len(), k
-		for i, y := range part.X {
-			r.Y[i], c.Missing[i] = append(r.Y[i], y...), c.Missing[i]+floats.Count(math.IsNaN, y)
-		}
-		for j, u := range part.U {
-			r.U[j], c.MissingInputs = append(r.U[j], u...), c.MissingInputs+floats.Count(math.IsNaN, u)
-		}
-		for row := range part.Len() {
-			r.Known = append(r.Known, !slices.ContainsFunc(part.U, func(u []float64) bool { return math.IsNaN(u[row]) }))
-		}
-		r.skip(lost)
+		lost := math.Round(samples) - 1
+		r.appendRows(log.Slice(from, k))
+		r.appendUnknown(int(min(lost, LongestBridge+1)))
+		r.Cleaning.Gaps++
+		from = k
+	}
+	r.appendRows(log.Slice(from, log.Len()))
+}
+
+// appendRows appends a part of a log that has no gap, and counts its missing values.
+func (r *Record) appendRows(part timeseries.Segment) {
+	r.T = append(r.T, part.T...)
+	r.Cleaning.Rows += part.Len()
+	for i, y := range part.X {
+		r.Y[i] = append(r.Y[i], y...)
+		r.Cleaning.Missing[i] += floats.Count(math.IsNaN, y)
+	}
+	for j, u := range part.U {
+		r.U[j] = append(r.U[j], u...)
+		r.Cleaning.MissingInputs += floats.Count(math.IsNaN, u)
+	}
+	for row := range part.Len() {
+		lacksInput := slices.ContainsFunc(part.U, func(u []float64) bool { return math.IsNaN(u[row]) })
+		r.Known = append(r.Known, !lacksInput)
 	}
 }
 
-// skip appends rows of which nothing is known.
-func (r *Record) skip(count int) {
+// appendUnknown appends rows that have neither readings nor inputs.
+func (r *Record) appendUnknown(count int) {
 	for range count {
-		r.T, r.Known = append(r.T, r.T[r.Len()-1]+r.Dt), append(r.Known, false)
-		for _, all := range [][][]float64{r.Y, r.U} {
-			for i := range all {
-				all[i] = append(all[i], math.NaN())
-			}
+		r.T = append(r.T, r.T[r.Len()-1]+r.Dt)
+		r.Known = append(r.Known, false)
+		for i := range r.Y {
+			r.Y[i] = append(r.Y[i], math.NaN())
+		}
+		for j := range r.U {
+			r.U[j] = append(r.U[j], math.NaN())
 		}
 	}
 }
 
-// smoothInputs replaces each input by its mean over the coming step, which is the
-// held input that does nearly the same.
-func (r *Record) smoothInputs() {
+// averageInputs replaces each input by its mean over the coming step. Held for that step,
+// the mean has nearly the same effect as an input that varied smoothly.
+func (r *Record) averageInputs() {
+	last := r.Len() - 1
 	for k := range r.Len() {
-		r.Known[k] = r.Known[k] && k+1 < r.Len() && r.Known[k+1]
+		r.Known[k] = r.Known[k] && k < last && r.Known[k+1]
 		for _, u := range r.U {
-			u[k] = (u[k] + u[min(k+1, len(u)-1)]) / 2
+			u[k] = (u[k] + u[min(k+1, last)]) / 2
 		}
 	}
 }
 
-// Standardize gives each series a mean of 0 and a variance of 1. It returns the
-// index of the first that never changes, or −1.
-func Standardize(all [][]float64) (u Units, constant int) {
-	for i, series := range all {
-		present := slices.DeleteFunc(slices.Clone(series), math.IsNaN)
-		mean, scale := stat.PopMeanStdDev(present, nil)
-		if varies := scale > 1e-13*math.Abs(mean); !varies {
-			return u, i
-		}
-		floats.AddConst(-mean, series)
-		floats.Scale(1/scale, series)
-		u.Mean, u.Scale = append(u.Mean, mean), append(u.Scale, scale)
-	}
-	return u, -1
-}
-
-// missing returns the sensors that have no reading in a row, as bits.
-func (r *Record) missing(row int) (mask uint) {
-	for i, y := range r.Y {
-		if math.IsNaN(y[row]) {
-			mask |= 1 << i
-		}
-	}
-	return mask
-}
-
-// bridgeSteadyInputs takes steps that are the same on both sides of a short gap to have held within it.
+// bridgeSteadyInputs marks the inputs as known within a short gap, if they move in steps
+// and are the same on both sides of it.
 func (r *Record) bridgeSteadyInputs() {
 	if !timeseries.IsStaircase(r.U) {
 		return
 	}
-	for k, last := 0, -1; k < r.Len(); k++ {
+	lastKnown := -1
+	for k := range r.Len() {
 		if !r.Known[k] {
 			continue
 		}
-		if last >= 0 && k-last <= LongestBridge+1 && !slices.ContainsFunc(r.U, func(u []float64) bool { return u[k] != u[last] }) {
-			for ; last < k; last++ {
-				r.Known[last] = true
+		short := lastKnown >= 0 && k-lastKnown-1 <= LongestBridge
+		if short && !r.inputsDiffer(lastKnown, k) {
+			for row := lastKnown + 1; row < k; row++ {
+				r.Known[row] = true
 			}
 		}
-		last = k
+		lastKnown = k
 	}
 }
 
-// Restore returns standard values, one for each signal, in the log's units.
-func (u Units) Restore(values []float64) []float64 {
-	out := floats.MulTo(make([]float64, len(values)), values, u.Scale)
-	return floats.AddTo(out, out, u.Mean)
+// inputsDiffer reports whether any input differs between two rows.
+func (r *Record) inputsDiffer(a, b int) bool {
+	return slices.ContainsFunc(r.U, func(u []float64) bool { return u[a] != u[b] })
+}
+
+// missingReadings returns how many sensors have no reading in a row.
+func (r *Record) missingReadings(row int) int {
+	count := 0
+	for _, y := range r.Y {
+		if math.IsNaN(y[row]) {
+			count++
+		}
+	}
+	return count
+}
+
+// Quantum returns the resolution of a sensor in standard units, which is the smallest step
+// between its readings. It returns 0 if the readings have too few levels to tell.
+func (r *Record) Quantum(sensor int) float64 {
+	step := smallestStep(r.Y[sensor])
+	if step >= 1 {
+		return 0
+	}
+	return step
 }

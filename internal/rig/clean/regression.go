@@ -7,40 +7,33 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/numeric/chisquare"
 	"rpi/internal/numeric/matrix"
 )
 
-// A Regression is the triangular factor of a constant and of the signals at many
-// lags. Every least-squares fit among them follows from it alone.
-type Regression struct {
-	Rows    int
-	index   map[Term]int
-	columns matrix.Columns // without the constant's row, and so about their means
-	means   []float64
-}
-
-// RegressionRows is how much of a log a regression needs.
+// RegressionRows is how many rows of a long log a regression uses.
 const RegressionRows = SearchRows / 2
 
-// A Term is a signal as it was some samples ago. The sensors come before the inputs.
+// A Term is a signal as it was some samples ago. Signals are numbered with the sensors
+// first, and then the inputs.
 type Term struct{ signal, lag int }
 
 // SensorTerms returns every sensor at each lag from first to last.
-func (r *Record) SensorTerms(first, last int) (terms []Term) {
+func (r *Record) SensorTerms(first, last int) []Term {
+	var terms []Term
 	for lag := first; lag <= last; lag++ {
 		for i := range r.Y {
-			terms = append(terms, Term{i, lag})
+			terms = append(terms, Term{signal: i, lag: lag})
 		}
 	}
 	return terms
 }
 
-// InputTerms returns every input at each lag from first to last, beyond its delay.
-func (r *Record) InputTerms(delays []int, first, last int) (terms []Term) {
+// InputTerms returns every input at each lag from first to last, counted from its delay.
+func (r *Record) InputTerms(delays []int, first, last int) []Term {
+	var terms []Term
 	for lag := first; lag <= last; lag++ {
 		for j, delay := range delays {
-			terms = append(terms, Term{len(r.Y) + j, delay + lag})
+			terms = append(terms, Term{signal: len(r.Y) + j, lag: delay + lag})
 		}
 	}
 	return terms
@@ -50,38 +43,67 @@ func longestLag(terms []Term) int {
 	return slices.MaxFunc(terms, func(a, b Term) int { return a.lag - b.lag }).lag
 }
 
-// Regress factors the terms over about that many rows, with the filled readings in place of the missing. It
-// leaves out the rows that lack a reading of their own, if most have all.
+// A Regression holds what every least-squares fit among some terms needs. Let X have a
+// column of ones and a column for each term, and let X = QR. Since Q preserves lengths, a
+// fit among the columns of the small triangle R has the same coefficients and residual
+// sums as one among the columns of X. Dropping the first row and column of R takes each
+// term about its mean.
+type Regression struct {
+	Rows int // of X
+
+	index   map[Term]int   // the place of each term in columns and means
+	columns matrix.Columns // R, without its first row and column
+	means   []float64
+}
+
+// Regress factors the terms over about the given number of rows. It reads the sensors
+// from filled, which has no missing readings.
 func (r *Record) Regress(filled [][]float64, terms []Term, rows int) *Regression {
-	spans := r.Liveliest(chopped(r.Bridged(), longestLag(terms)), rows)
-	var whole []Span
-	for _, s := range spans {
-		for _, part := range stretches(s.To-s.From, 0, func(k int) bool { return r.missing(s.From+k) == 0 }) {
-			whole = append(whole, Span{s.From + part.From, s.From + part.To})
-		}
-	}
-	if 2*RowsIn(whole) > RowsIn(spans) {
-		spans = whole
-	}
-	// A row for each column holds a ridge far below any noise, since clean data is singular.
-	g, series, size := &Regression{Rows: RowsIn(spans), index: map[Term]int{}}, slices.Concat(filled, r.U), 1+len(terms)
-	columns := matrix.NewColumns(g.Rows+size, size)
-	floats.AddConst(1, columns[0][:g.Rows+1])
+	spans := r.regressionSpans(longestLag(terms), rows)
+	g := &Regression{Rows: RowsIn(spans), index: map[Term]int{}}
+
+	// Data without noise would make X singular. So below the data each column has a row of
+	// its own, which holds a ridge far smaller than any noise.
+	const (
+		constantRidge = 1e-9
+		termRidge     = 0.1 * noiseFloor // relative to the length of a column
+	)
+	width := 1 + len(terms)
+	x := matrix.NewColumns(g.Rows+width, width)
+	floats.AddConst(1, x[0][:g.Rows])
+	x[0][g.Rows] = constantRidge
+
+	signals := slices.Concat(filled, r.U)
 	for j, t := range terms {
-		column := columns[1+j][:0]
+		g.index[t] = j
+		column, row := x[1+j], 0
 		for _, s := range spans {
-			column = append(column, series[t.signal][s.From-t.lag:s.To-t.lag]...)
+			row += copy(column[row:], signals[t.signal][s.From-t.lag:s.To-t.lag])
 		}
-		g.index[t], columns[1+j][g.Rows+1+j] = j, 0.1*finestNoise*math.Sqrt(float64(g.Rows+1))
+		column[g.Rows+1+j] = termRidge * math.Sqrt(float64(g.Rows+1))
 	}
-	columns[0][g.Rows] = 1e-9
-	for _, column := range columns.Compress()[1:] {
-		g.columns, g.means = append(g.columns, column[1:]), append(g.means, column[0]/columns[0][0])
+
+	factor := x.Compress()
+	for _, column := range factor[1:] {
+		g.columns = append(g.columns, column[1:])
+		g.means = append(g.means, column[0]/factor[0][0])
 	}
 	return g
 }
 
-// Of returns the columns of some terms, as rows.
+// regressionSpans chooses about the given number of rows, each with lag rows before it. If
+// most of them have all their readings, it leaves out those that do not.
+func (r *Record) regressionSpans(lag, rows int) []Span {
+	spans := r.Liveliest(divide(r.Bridged(), lag), rows)
+	complete := runsWithin(spans, func(row int) bool { return r.missingReadings(row) == 0 })
+	if 2*RowsIn(complete) > RowsIn(spans) {
+		return complete
+	}
+	return spans
+}
+
+// Of returns a matrix with a row for each term, which stands for that term's series in
+// LeastSquares.
 func (g *Regression) Of(terms []Term) *mat.Dense {
 	rows := make([][]float64, len(terms))
 	for j, t := range terms {
@@ -90,69 +112,37 @@ func (g *Regression) Of(terms []Term) *mat.Dense {
 	return matrix.FromRows(rows)
 }
 
-// factor returns the triangular R of [regressors targets], by columns.
+// factor returns the triangular R of [regressors targets] = QR.
 func (g *Regression) factor(regressors, targets []Term) matrix.Columns {
-	return matrix.Columns(matrix.Rows(g.Of(slices.Concat(regressors, targets)))).Compress()
+	terms := g.Of(slices.Concat(regressors, targets))
+	return matrix.Columns(matrix.Rows(terms)).Compress()
 }
 
-// unexplained returns the sums of products of the targets' residuals, where only the
-// first regressors of a factor are used.
-func unexplained(factor matrix.Columns, regressors, targets int) *mat.Dense {
-	rest := matrix.FromRows(factor[len(factor)-targets:])
-	rest = matrix.Block(rest, 0, regressors, targets, len(factor)-regressors)
-	return matrix.MulT(rest, rest)
+// residualSums returns the sums of products of the residuals, where the last columns of a
+// triangular factor are the targets and only its first columns are the regressors. So one
+// factor serves a whole sequence of nested fits.
+func residualSums(factor matrix.Columns, regressors, targets int) *mat.Dense {
+	size := len(factor)
+	residuals := matrix.Block(matrix.FromRows(factor[size-targets:]), 0, regressors, targets, size-regressors)
+	return matrix.MulT(residuals, residuals)
 }
 
-// LeastSquares returns the Θ for which Θ·regressors is nearest to the targets, and
-// the sums of products of the residuals. Both hold a signal in each row.
-func LeastSquares(regressors, targets *mat.Dense) (theta, residual *mat.Dense) {
-	count, outputs := regressors.RawMatrix().Rows, targets.RawMatrix().Rows
+// LeastSquares returns the Θ that minimizes ‖E‖_F for E = targets − Θ·regressors, and the
+// sums of products EEᵀ. Both arguments hold a signal in each row. Θ is 0 if the regressors
+// are linearly dependent.
+func LeastSquares(regressors, targets *mat.Dense) (theta, sums *mat.Dense) {
+	count, length := regressors.Dims()
+	outputs, _ := targets.Dims()
 	system := matrix.Columns(matrix.Rows(matrix.Above(regressors, targets)))
 	system.Triangularize(count)
-	rest := matrix.Block(matrix.FromRows(system[count:]), 0, count, outputs, len(system[0])-count)
+	residuals := matrix.Block(matrix.FromRows(system[count:]), 0, count, outputs, length-count)
+
 	theta = matrix.Zeros(outputs, count)
 	for i, column := range system[count:] {
-		if system.BackSubstitute(count, column, 0) {
+		solved := system.BackSubstitute(count, column, 0)
+		if solved {
 			theta.SetRow(i, column[:count])
 		}
 	}
-	return theta, matrix.MulT(rest, rest)
-}
-
-// finestNoise is the least error of prediction that counts, relative to a signal.
-const finestNoise = 1e-7
-
-// Covariance returns the mean of a sum of products, kept positive definite.
-func Covariance(sum *mat.Dense, count int) *mat.Dense {
-	mean := matrix.Scale(1/float64(max(1, count)), sum)
-	return matrix.Shift(mean, finestNoise*finestNoise+1e-13*matrix.Norm(mean))
-}
-
-// Whitener returns the W with WVWᵀ = I, and log det V. They are NaN if V is not finite.
-func Whitener(v *mat.Dense) (w *mat.Dense, logDet float64) {
-	p, _ := v.Dims()
-	root, ok := matrix.Cholesky(v)
-	if ok {
-		w, ok = matrix.Solve(matrix.T(root), matrix.Identity(p))
-	}
-	if !ok {
-		return matrix.Scale(math.NaN(), v), math.NaN()
-	}
-	for _, d := range matrix.DiagonalOf(root) {
-		logDet += 2 * math.Log(d)
-	}
-	return w, logDet
-}
-
-// LogDet returns log det V.
-func LogDet(v *mat.Dense) float64 {
-	_, value := Whitener(v)
-	return value
-}
-
-// Significant reports whether a χ² is far beyond chance for its degrees of freedom.
-func Significant(chiSquare float64, freedom int) bool {
-	// With few degrees of freedom the tail is heavy, and a search makes many such tests.
-	const heavyTailMargin = 10
-	return chiSquare > chisquare.Threshold(freedom)+heavyTailMargin
+	return theta, matrix.MulT(residuals, residuals)
 }

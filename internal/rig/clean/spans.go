@@ -8,105 +8,146 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// A Span is a stretch of rows that is predicted from one initial state.
+// A Span is a stretch of rows that is predicted from one initial state. It includes the
+// row From, and ends before the row To.
 type Span struct{ From, To int }
 
+func (s Span) rows() int { return s.To - s.From }
+
 const (
+	// shortestSpan is the fewest rows that are worth an initial state of their own.
 	shortestSpan = 10
 
-	// SharedSpan is the length from which a span is divided among the cores: in two, and then into as
-	// many as longestSpan needs.
-	SharedSpan, longestSpan = 2000, 1 << 13
+	// SharedSpan is the length from which a span is divided in two, so that several cores
+	// can share the work on it.
+	SharedSpan = 2000
 
-	// SearchRows is how much of a log the search for the order and the dead time uses.
+	// longestSpan is the most rows in a span. A longer stretch is divided further.
+	longestSpan = 1 << 13
+
+	// SearchRows is how many rows of a long log the search for the order and the dead time
+	// uses.
 	SearchRows = 3 * longestSpan
 )
 
-// RowsIn counts the rows of some spans.
-func RowsIn(spans []Span) (rows int) {
+// RowsIn returns the number of rows in some spans.
+func RowsIn(spans []Span) int {
+	rows := 0
 	for _, s := range spans {
-		rows += s.To - s.From
+		rows += s.rows()
 	}
 	return rows
 }
 
-// stretches returns the runs of rows with no more than that many bad ones in
-// succession, each starting and ending on a good one.
-func stretches(length, bridge int, good func(row int) bool) []Span {
-	var all []Span
-	for k := range length {
-		if last := len(all) - 1; good(k) && last >= 0 && k-all[last].To <= bridge {
-			all[last].To = k + 1
-		} else if good(k) {
-			all = append(all, Span{k, k + 1})
+// runs returns the parts of a span that start and end on a good row, and have no more than
+// maxGap bad rows in succession.
+func runs(within Span, maxGap int, good func(row int) bool) []Span {
+	var found []Span
+	for row := within.From; row < within.To; row++ {
+		if !good(row) {
+			continue
+		}
+		last := len(found) - 1
+		if last >= 0 && row-found[last].To <= maxGap {
+			found[last].To = row + 1
+		} else {
+			found = append(found, Span{row, row + 1})
 		}
 	}
-	return all
+	return found
 }
 
-// seen reports whether a row has its inputs and some reading.
-func (r *Record) seen(row int) bool { return r.Known[row] && r.missing(row) != 1<<len(r.Y)-1 }
-
-// Bridged returns the stretches that only short gaps interrupt.
-func (r *Record) Bridged() []Span { return stretches(r.Len(), LongestBridge, r.seen) }
-
-// Spans returns the stretches whose inputs are known, from lead rows before each
-// on. A log that is split often still counts, since each has its own initial state.
-func (r *Record) Spans(lead int) []Span {
-	var all []Span
-	for _, b := range r.Bridged() {
-		for _, s := range stretches(b.To-b.From, 0, func(k int) bool { return r.Known[b.From+k] }) {
-			all = append(all, Span{b.From + s.From, b.From + s.To})
-		}
-	}
-	return chopped(all, lead)
-}
-
-// chopped drops the first rows of each span, and divides the long ones.
-func chopped(spans []Span, lead int) []Span {
-	var out []Span
+// runsWithin returns the parts of some spans that have only good rows.
+func runsWithin(spans []Span, good func(row int) bool) []Span {
+	var found []Span
 	for _, s := range spans {
-		from := s.From + lead
-		length := s.To - from
-		for i, count := 0, max(min(2, 1+length/SharedSpan), (length+longestSpan-1)/longestSpan); i < count && length >= shortestSpan; i++ {
-			out = append(out, Span{from + i*length/count, from + (i+1)*length/count})
-		}
+		found = append(found, runs(s, 0, good)...)
 	}
-	return out
+	return found
 }
 
-// Liveliest returns the spans in which the inputs vary most, up to about that many
-// rows, in their order.
+// Bridged returns the stretches of the record that have no gap longer than LongestBridge.
+// A row belongs to a gap if it lacks an input, or lacks every reading.
+func (r *Record) Bridged() []Span {
+	return runs(Span{0, r.Len()}, LongestBridge, func(row int) bool {
+		return r.Known[row] && r.missingReadings(row) < len(r.Y)
+	})
+}
+
+// Spans returns the stretches whose inputs are all known, without the first lead rows of
+// each. A log that is split often is still of use, since each span has its own initial
+// state.
+func (r *Record) Spans(lead int) []Span {
+	known := runsWithin(r.Bridged(), func(row int) bool { return r.Known[row] })
+	return divide(known, lead)
+}
+
+// divide drops the first lead rows of each span. It then drops the spans that are too
+// short, and cuts the long ones into equal parts.
+func divide(spans []Span, lead int) []Span {
+	var parts []Span
+	for _, s := range spans {
+		s.From += lead
+		length := s.rows()
+		if length < shortestSpan {
+			continue
+		}
+
+		count := (length + longestSpan - 1) / longestSpan
+		if length >= SharedSpan {
+			count = max(count, 2)
+		}
+		for i := range count {
+			parts = append(parts, Span{s.From + i*length/count, s.From + (i+1)*length/count})
+		}
+	}
+	return parts
+}
+
+// Liveliest returns the spans in which the inputs vary most, up to about the given number
+// of rows and in their original order. It ranks a span by the product of its inputs'
+// variances, which favours spans in which all of them move.
 func (r *Record) Liveliest(spans []Span, rows int) []Span {
 	if RowsIn(spans) <= rows {
 		return spans
 	}
-	activity := map[Span]float64{}
+
+	const varianceFloor = 1e-3 // lets the other inputs count where one is constant
+	excitation := map[Span]float64{}
 	for _, s := range spans {
 		for _, u := range r.U {
-			activity[s] += math.Log(1e-3 + stat.Variance(u[s.From:s.To], nil))
+			excitation[s] += math.Log(varianceFloor + stat.Variance(u[s.From:s.To], nil))
 		}
 	}
 	ranked := slices.Clone(spans)
-	slices.SortStableFunc(ranked, func(a, b Span) int { return cmp.Compare(activity[b], activity[a]) })
-	count := 0
-	for ; count == 0 || count < len(ranked) && rows > (ranked[count].To-ranked[count].From)/2; count++ {
-		rows -= ranked[count].To - ranked[count].From
+	slices.SortStableFunc(ranked, func(a, b Span) int { return cmp.Compare(excitation[b], excitation[a]) })
+
+	// The best span is always taken, and each further one if more than half of it fits.
+	var chosen []Span
+	for _, s := range ranked {
+		if len(chosen) > 0 && rows <= s.rows()/2 {
+			break
+		}
+		chosen = append(chosen, s)
+		rows -= s.rows()
 	}
-	return slices.SortedFunc(slices.Values(ranked[:count]), func(a, b Span) int { return a.From - b.From })
+	slices.SortFunc(chosen, func(a, b Span) int { return a.From - b.From })
+	return chosen
 }
 
-// Halved divides the spans at their middle row.
-func Halved(spans []Span) (halves [2][]Span) {
-	left := RowsIn(spans) / 2
+// Halved returns the first and the second half of the rows in some spans. It drops a part
+// of a span that is too short to use.
+func Halved(spans []Span) [2][]Span {
+	var halves [2][]Span
+	remaining := RowsIn(spans) / 2 // the rows that the first half still lacks
 	for _, s := range spans {
-		middle := s.From + min(max(left, 0), s.To-s.From)
+		middle := s.From + min(max(remaining, 0), s.rows())
 		for i, part := range []Span{{s.From, middle}, {middle, s.To}} {
-			if part.To-part.From >= shortestSpan {
+			if part.rows() >= shortestSpan {
 				halves[i] = append(halves[i], part)
 			}
 		}
-		left -= s.To - s.From
+		remaining -= s.rows()
 	}
 	return halves
 }

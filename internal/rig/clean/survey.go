@@ -14,104 +14,238 @@ import (
 // LongestDelay is the most samples of dead time that are looked for.
 const LongestDelay = 64
 
-// A Survey is what one long autoregression shows, before any model.
+// A Survey is what one long autoregression shows of a plant, before any model is fitted.
 type Survey struct {
-	// Delays counts, for each input, the samples after the first in which it has no effect.
+	// Delays holds the dead time of each input. It counts the samples after the first in
+	// which the input has no effect.
 	Delays []int
 
-	// Blunt is set if the first input's effect sets in so gently that it may be far earlier.
+	// Blunt is set if the effect of the earliest input sets in so gradually that its true
+	// dead time may be far shorter.
 	Blunt bool
 
-	// Strongest is the delay at which a few taps explain the most. Under feedback, which
-	// lets the inputs stand in for older readings, that is often the better guess.
+	// Strongest is the delay at which a few taps of the inputs explain the most. It is
+	// often the better guess under feedback, where inputs can stand in for older readings.
 	Strongest int
 
-	// Feedback is set if the inputs follow the sensors.
+	// Feedback is set if the inputs depend on the readings.
 	Feedback bool
 
-	// Instant is a sensor that moves with the inputs of its own row, or −1.
+	// Instant is a sensor whose readings move with the inputs of the same row, or −1.
 	Instant int
 
-	// Shift is by how much the inputs of a row then move its readings, in standard units.
+	// Shift is the gain from the inputs of a row to its readings, in standard units.
+	// It is nil if there is no such sensor.
 	Shift *mat.Dense
 }
 
-// TypicalRows returns about how many rows a regression can have, and how long its
-// lags may be.
-func (r *Record) TypicalRows() (rows, longestLag int) {
-	spans := r.Bridged()
-	for _, s := range spans {
-		longestLag += (s.To - s.From) * (s.To - s.From)
+// hasFeedthrough reports whether a sensor moves with the inputs of the same row, and
+// feedback cannot be the reason.
+func (s Survey) hasFeedthrough() bool { return s.Instant >= 0 && !s.Feedback }
+
+// TypicalRows returns about how many rows a regression can use, and the longest lag that
+// it can afford. A lag costs that many rows of every stretch, so it is limited to a
+// quarter of the length of the stretch that an average row lies in.
+func (r *Record) TypicalRows() (rows, maxLag int) {
+	squares := 0
+	for _, s := range r.Bridged() {
+		rows += s.rows()
+		squares += s.rows() * s.rows()
 	}
-	rows = RowsIn(spans)
-	return rows, longestLag / max(1, rows) / 4
+	return rows, squares / max(1, rows) / 4
 }
 
-// Survey regresses about that many of the filled rows on their past.
-func (r *Record) Survey(filled [][]float64, mostRows int) Survey {
-	p, m := len(r.Y), len(r.U)
-	rows, reach := r.TypicalRows()
-	past := max(1, min(max(4, 24/p), 14, rows/(12*(p+m)), reach/2))
-	taps := max(past, min(LongestDelay+past, (rows/5-p*past)/m, reach))
-	none := make([]int, m)
-	sensorsNow, sensorsPast, inputsNow, inputsPast := r.SensorTerms(0, 0), r.SensorTerms(1, past), r.InputTerms(none, 0, 0), r.InputTerms(none, 1, taps)
-	g := r.Regress(filled, slices.Concat(sensorsPast, inputsPast, inputsNow, sensorsNow), mostRows)
-	freedom := g.Rows - len(sensorsPast) - len(inputsPast)
-	level := func(sum *mat.Dense) float64 { return float64(freedom) * LogDet(Covariance(sum, freedom)) }
+// autoregressionOrder returns how many past readings of each sensor a regression uses,
+// given the results of TypicalRows. Many sensors show the state in fewer lags than one.
+func (r *Record) autoregressionOrder(rows, maxLag int) int {
+	const (
+		totalReadings      = 24 // over all sensors
+		minOrder, maxOrder = 4, 14
+		rowsPerTerm        = 12
+	)
+	sensors, inputs := len(r.Y), len(r.U)
+	wanted := min(max(minOrder, totalReadings/sensors), maxOrder)
+	affordable := min(rows/(rowsPerTerm*(sensors+inputs)), maxLag/2)
+	return max(1, min(wanted, affordable))
+}
 
+// Survey estimates dead times, and tests for feedback and direct feedthrough, on about
+// maxRows rows. Each result compares least-squares fits among the terms of the ARX model
+//
+//	yₖ = A₁yₖ₋₁ + … + Aₙyₖ₋ₙ + B₀uₖ + B₁uₖ₋₁ + … + Bₜuₖ₋ₜ + c + eₖ,
+//
+// whose t taps reach past the longest dead time if the log is long enough. It reads the
+// sensors from filled, which has no missing readings.
+func (r *Record) Survey(filled [][]float64, maxRows int) Survey {
+	a := r.newARX(filled, maxRows)
 	s := Survey{Instant: -1}
-	for j := range m {
-		// With this input's newest taps last, one factor gives the fit without any number of them.
-		ordered := slices.DeleteFunc(slices.Concat(sensorsPast, inputsPast), func(t Term) bool { return t.signal == p+j })
-		for lag := taps; lag >= 1; lag-- {
-			ordered = append(ordered, Term{p + j, lag})
-		}
-		factor, scores := g.factor(ordered, sensorsNow), make([]float64, taps-past+1)
-		for d := range scores {
-			const priceOfTap = 3 // between Akaike's and Schwarz's, as the search will move on from here
-			scores[d] = level(unexplained(factor, len(ordered)-d, p)) - priceOfTap*float64(p*d)
-		}
-		best := floats.MinIdx(scores)
-		if s.Delays = append(s.Delays, best); best <= slices.Min(s.Delays) {
-			s.Blunt = scores[min(best+2, len(scores)-1)] < scores[best]+100
+	for j := range r.U {
+		delay, gradual := a.deadTime(j)
+		s.Delays = append(s.Delays, delay)
+		if delay == slices.Min(s.Delays) {
+			s.Blunt = gradual
 		}
 	}
-
-	const window = 3
-	factor, least := g.factor(sensorsPast, slices.Concat(inputsPast, sensorsNow)), math.Inf(1)
-	rest := matrix.Block(matrix.FromRows(factor), len(sensorsPast), len(sensorsPast), m*taps+p, m*taps+p)
-	for d := range min(taps-window, LongestDelay) + 1 {
-		_, sum := LeastSquares(matrix.Block(rest, d*m, 0, window*m, m*taps+p), matrix.Block(rest, m*taps, 0, p, m*taps+p))
-		if score := level(sum); score < least {
-			s.Strongest, least = d, score
-		}
-	}
-
-	// Granger's test: past readings help to predict the inputs.
-	factor = g.factor(slices.Concat(inputsPast, sensorsPast), inputsNow)
-	gain := level(unexplained(factor, len(inputsPast), m)) - level(unexplained(factor, len(inputsPast)+len(sensorsPast), m))
-	// Under a plain gain they add nothing to the past inputs, which they dictate.
-	_, free := LeastSquares(g.Of(sensorsNow), g.Of(inputsNow))
-	s.Feedback = Significant(gain/2, m*len(sensorsPast)) || slices.Min(matrix.DiagonalOf(free)) < 1e-8*float64(g.Rows)
-
-	// Under feedback an input moves with its row's readings too. Unless the inputs are
-	// plain steps, only a tie so close that nothing else moves either is suspect.
-	const closest = 0.9
-	suspect, stepped := closest, timeseries.IsStaircase(r.U)
-	if !s.Feedback && stepped {
-		suspect = 0.1
-	}
-	regressors := slices.Concat(sensorsPast, inputsPast, inputsNow)
-	theta, with := LeastSquares(g.Of(regressors), g.Of(sensorsNow))
-	_, without := LeastSquares(g.Of(regressors[:len(regressors)-m]), g.Of(sensorsNow))
-	for i := range p {
-		before := without.At(i, i) + float64(freedom)*finestNoise*finestNoise
-		share, size := (without.At(i, i)-with.At(i, i))/before, matrix.Length(theta.RawRowView(i)[len(regressors)-m:])
-		if Significant(share*float64(freedom)/2, m) && share > suspect && (s.Feedback || size > 0.02) {
-			// Feedback cannot tie steps that closely. It was the filling of missing readings that foretold them.
-			s.Instant, s.Feedback = i, s.Feedback && !stepped
-			s.Shift = matrix.Clone(matrix.Block(theta, 0, len(regressors)-m, p, m))
-		}
-	}
+	s.Strongest = a.strongestDelay()
+	s.Feedback = a.hasFeedback()
+	a.findFeedthrough(&s, timeseries.IsStaircase(r.U))
 	return s
+}
+
+// An arx is the factored regression of a survey.
+type arx struct {
+	*Regression
+	sensors, inputs int
+	order, taps     int // the number of lags of each sensor, and of each input
+	freedom         int // the degrees of freedom of the residuals
+
+	sensorsNow, sensorsPast []Term
+	inputsNow, inputsPast   []Term
+}
+
+func (r *Record) newARX(filled [][]float64, maxRows int) *arx {
+	const rowsPerTerm = 5
+	sensors, inputs := len(r.Y), len(r.U)
+	rows, maxLag := r.TypicalRows()
+	order := r.autoregressionOrder(rows, maxLag)
+	affordableTaps := min((rows/rowsPerTerm-sensors*order)/inputs, maxLag)
+	taps := max(order, min(LongestDelay+order, affordableTaps))
+
+	noDelays := make([]int, inputs)
+	a := &arx{
+		sensors:     sensors,
+		inputs:      inputs,
+		order:       order,
+		taps:        taps,
+		sensorsNow:  r.SensorTerms(0, 0),
+		sensorsPast: r.SensorTerms(1, order),
+		inputsNow:   r.InputTerms(noDelays, 0, 0),
+		inputsPast:  r.InputTerms(noDelays, 1, taps),
+	}
+	a.Regression = r.Regress(filled, slices.Concat(a.sensorsPast, a.inputsPast, a.inputsNow, a.sensorsNow), maxRows)
+	a.freedom = a.Rows - len(a.sensorsPast) - len(a.inputsPast)
+	return a
+}
+
+// deviance returns N·log det V for a fit whose residuals have the given sums of products,
+// and so the covariance V. Up to a constant, that is −2 times the log likelihood. Useless
+// terms lower it by a χ² variable with a degree of freedom for each coefficient.
+func (a *arx) deviance(sums *mat.Dense) float64 {
+	return float64(a.freedom) * LogDet(Covariance(sums, a.freedom))
+}
+
+// deadTime returns how many of an input's newest taps are best left out, by an information
+// criterion. The onset is gradual if leaving out a few more would cost little.
+func (a *arx) deadTime(input int) (delay int, gradual bool) {
+	const (
+		// The penalty on a coefficient lies between those of Akaike and Schwarz. It need
+		// not be exact, since the search for a model only starts from this dead time.
+		penalty = 3
+
+		// After a sharp onset, the loss of onsetTaps more taps costs at least sharpOnset.
+		onsetTaps, sharpOnset = 2, 100
+	)
+
+	// With the input's newest taps last, one factor gives the fit without any number of them.
+	signal := a.sensors + input
+	regressors := slices.Concat(a.sensorsPast, a.inputsPast)
+	regressors = slices.DeleteFunc(regressors, func(t Term) bool { return t.signal == signal })
+	for lag := a.taps; lag >= 1; lag-- {
+		regressors = append(regressors, Term{signal: signal, lag: lag})
+	}
+	factor := a.factor(regressors, a.sensorsNow)
+
+	scores := make([]float64, a.taps-a.order+1)
+	for dropped := range scores {
+		sums := residualSums(factor, len(regressors)-dropped, a.sensors)
+		scores[dropped] = a.deviance(sums) - penalty*float64(a.sensors*dropped)
+	}
+	delay = floats.MinIdx(scores)
+	later := min(delay+onsetTaps, len(scores)-1)
+	return delay, scores[later] < scores[delay]+sharpOnset
+}
+
+// strongestDelay slides a short window along the taps of all the inputs. It returns the
+// delay at which that window, together with the past readings, predicts best.
+func (a *arx) strongestDelay() int {
+	const window = 3
+
+	// The trailing block of the factor holds the past inputs and the current readings,
+	// less what the past readings explain of them.
+	factor := a.factor(a.sensorsPast, slices.Concat(a.inputsPast, a.sensorsNow))
+	explained := len(a.sensorsPast)
+	size := len(a.inputsPast) + a.sensors
+	rest := matrix.Block(matrix.FromRows(factor), explained, explained, size, size)
+	readings := matrix.Block(rest, len(a.inputsPast), 0, a.sensors, size)
+
+	best, bestScore := 0, math.Inf(1)
+	for delay := range min(a.taps-window, LongestDelay) + 1 {
+		taps := matrix.Block(rest, delay*a.inputs, 0, window*a.inputs, size)
+		_, sums := LeastSquares(taps, readings)
+		score := a.deviance(sums)
+		if score < bestScore {
+			best, bestScore = delay, score
+		}
+	}
+	return best
+}
+
+// hasFeedback applies Granger's test of causality: under feedback, past readings help to
+// predict the inputs. The statistic must be significant even when halved.
+func (a *arx) hasFeedback() bool {
+	factor := a.factor(slices.Concat(a.inputsPast, a.sensorsPast), a.inputsNow)
+	without := a.deviance(residualSums(factor, len(a.inputsPast), a.inputs))
+	with := a.deviance(residualSums(factor, len(a.inputsPast)+len(a.sensorsPast), a.inputs))
+	if Significant((without-with)/2, a.inputs*len(a.sensorsPast)) {
+		return true
+	}
+
+	// The test misses a static gain u = −Ky, under which the past inputs already hold what
+	// the past readings would add. The current readings then explain an input exactly.
+	const exactFit = 1e-8 // the share of the input's variance that may be left
+	_, sums := LeastSquares(a.Of(a.sensorsNow), a.Of(a.inputsNow))
+	return slices.Min(matrix.DiagonalOf(sums)) < exactFit*float64(a.Rows)
+}
+
+// findFeedthrough tests whether B₀ is 0 for each sensor, and records in s the last sensor
+// for which it is not. Staircase says that the inputs move in steps.
+//
+// Under feedback an input moves with the readings of its row too. So unless the inputs
+// are steps without feedback, they must explain nearly all that the past leaves of a
+// reading.
+func (a *arx) findFeedthrough(s *Survey, staircase bool) {
+	const (
+		minShareOpenLoop  = 0.1
+		minShareOtherwise = 0.9
+		negligibleGain    = 0.02 // in standard units
+	)
+	minShare := minShareOtherwise
+	if staircase && !s.Feedback {
+		minShare = minShareOpenLoop
+	}
+
+	past := slices.Concat(a.sensorsPast, a.inputsPast)
+	readings := a.Of(a.sensorsNow)
+	theta, with := LeastSquares(a.Of(slices.Concat(past, a.inputsNow)), readings)
+	_, without := LeastSquares(a.Of(past), readings)
+	b0 := matrix.Block(theta, 0, len(past), a.sensors, a.inputs)
+
+	freedom := float64(a.freedom)
+	for i := range a.sensors {
+		unexplained := without.At(i, i) + freedom*noiseFloor*noiseFloor
+		share := (without.At(i, i) - with.At(i, i)) / unexplained
+		tied := share > minShare && Significant(share*freedom/2, a.inputs)
+		matters := s.Feedback || matrix.Length(b0.RawRowView(i)) > negligibleGain
+		if !tied || !matters {
+			continue
+		}
+
+		s.Instant = i
+		s.Shift = matrix.Clone(b0)
+		if staircase {
+			// Feedback cannot tie steps so closely to a reading. If past readings seemed to
+			// predict the steps, those were filled in from later ones.
+			s.Feedback = false
+		}
+	}
 }

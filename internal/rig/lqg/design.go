@@ -1,5 +1,6 @@
-// Package lqg designs the optimal output-feedback controller for a sampled
-// plant, and tells its cost and its margins on any other. It knows nothing of logs.
+// Package lqg designs the optimal output-feedback controller for a sampled plant. It also
+// computes a controller's cost and stability margins, on that plant or on any other. It
+// knows nothing of logs.
 package lqg
 
 import (
@@ -12,137 +13,136 @@ import (
 	"rpi/internal/numeric/sampled"
 )
 
-// A Goal is to minimize the mean of yᵀQy + uᵀRu.
+// A Goal is to minimize the stationary mean of yᵀQy + uᵀRu.
 type Goal struct {
 	Q, R *mat.Dense
 
-	// Load is the standard deviation of a white load on each input, beyond the
-	// plant's own noise.
+	// Load is the standard deviation of a white disturbance on each input, which is added
+	// to the plant's own noise. A larger load gives a faster observer.
 	Load []float64
 
-	// Track lists the sensors that follow a setpoint. The cost then also weighs the
-	// sums of their errors.
+	// Track lists the sensors that follow a setpoint, counted from 0. Each gets an
+	// integrator of its error, and the cost then weighs the integrators too.
 	Track []int
 }
 
-// A Design is an LQG controller. At each sample it updates
+// A Design is a linear quadratic Gaussian (LQG) controller with integral action. At each
+// sample it does
 //
-//	z = Ax̂ + L(y − Cx̂),  ξ ← ξ + y − r for the tracked sensors,
+//	z = Ax̂ + L(y − Cx̂)    the next state, if u were 0
+//	ξ ← ξ + y − r          for the tracked sensors
+//	u = −F·(z, ξ)
+//	x̂ ← z + Bu
 //
-// sets u = −F·(z, ξ), and predicts x̂ ← z + Bu. So it uses the current reading.
+// so u depends on the current reading. The state x includes the plant's delay line. L is
+// the gain of the Kalman predictor. With B and P of the regulator's Riccati equation for
+// the state (x, ξ),
+//
+//	F = (R + BᵀPB)⁻¹BᵀP.
+//
+// That is the LQR gain without its last factor A, which z already includes.
 type Design struct {
 	Goal
 	Plant sampled.Plant
 	L, F  *mat.Dense
 
-	other      *Linear // a controller that stands in for the design's own, or nil
-	system     sampled.System
-	sumWeights *mat.Dense       // of ξ, or nil
-	control    *riccati.Optimum // for the state (x, ξ)
-	regulator  *riccati.Optimum // for x alone, if there is a ξ
+	system           sampled.System   // the plant, with its delay line and the load
+	integratorWeight *mat.Dense       // the weight of ξ in the cost, or nil
+	regulator        *riccati.Optimum // for the state (x, ξ)
+	substitute       *Linear          // a controller that replaces the design's own, or nil
 }
 
-// New designs for a plant.
+// New returns the optimal controller for a plant. The error wraps ErrCannotTrack if the
+// plant cannot hold the goal's setpoints.
 func New(plant sampled.Plant, goal Goal) (*Design, error) {
 	d := &Design{Goal: goal, Plant: plant, system: plant.Realized().Loaded(goal.Load)}
 	if goal.Track != nil {
-		var err error
-		if d.sumWeights, err = d.weighSums(); err != nil {
+		weight, err := d.chooseIntegratorWeight()
+		if err != nil {
 			return nil, err
 		}
+		d.integratorWeight = weight
 	}
 	return d, d.solve(nil)
 }
 
-// Redone returns the same design for another plant. If that is of the same size, its
-// iterations start from this design's gains.
-func (d *Design) Redone(plant sampled.Plant) (*Design, error) {
-	other := &Design{Goal: d.Goal, Plant: plant, system: plant.Realized().Loaded(d.Load), sumWeights: d.sumWeights}
-	if other.system.A.RawMatrix().Rows == d.system.A.RawMatrix().Rows && other.solve(d) == nil {
-		return other, nil
+// redesign returns the optimal controller for another plant, under the same cost. If that
+// plant has as many states, it first tries to start from this design's gains.
+func (d *Design) redesign(plant sampled.Plant) (*Design, error) {
+	other := &Design{
+		Goal:             d.Goal,
+		Plant:            plant,
+		system:           plant.Realized().Loaded(d.Load),
+		integratorWeight: d.integratorWeight,
+	}
+	if other.states() == d.states() {
+		if err := other.solve(d); err == nil {
+			return other, nil
+		}
 	}
 	return other, other.solve(nil)
 }
 
-// solve finds both gains by Hewer's policy iteration, from those of a near design
-// or else from a start of its own.
+// states returns the length of x, which includes the delay line.
+func (d *Design) states() int { return d.system.A.RawMatrix().Rows }
+
+// solve sets L and F from the Riccati equations of the filter and of the regulator. Given
+// a nearby design, it runs Hewer's policy iteration from that design's gains, which is
+// faster than solving from scratch.
 func (d *Design) solve(near *Design) error {
-	const tolerance = 1e-4 // the cost's error is about the square of that, and more
-	control, filtering := d.regulation(), d.system.Filtering()
+	const tolerance = 1e-4 // the cost is stationary in the gains, so its error is far smaller
+	regulation, filtering := d.regulation(), d.system.Filtering()
 	var filter *riccati.Optimum
-	var controlErr, filterErr error
+	var regulatorErr, filterErr error
 	if near != nil {
-		d.control, controlErr = control.Hewer(near.control.K, tolerance)
+		d.regulator, regulatorErr = regulation.Hewer(near.regulator.K, tolerance)
 		filter, filterErr = filtering.Hewer(matrix.T(near.L), tolerance)
 	} else {
-		d.control, controlErr = control.Solve()
+		d.regulator, regulatorErr = regulation.Solve()
 		filter, filterErr = filtering.Solve()
 	}
-	if controlErr != nil {
-		return controlErr
+	if regulatorErr != nil {
+		return regulatorErr
 	}
 	if filterErr != nil {
-		return fmt.Errorf("%w for the filter: an unstable mode is hidden from every sensor, or one on the edge of stability from every input; add a sensor, or raise controller.load", riccati.ErrNoSolution)
+		return fmt.Errorf("%w for the Kalman filter: either no sensor sees an unstable mode, "+
+			"or no input reaches a mode on the edge of stability; add a sensor, or raise controller.load",
+			riccati.ErrNoSolution)
 	}
-	// No reading tells of the inputs that are still in the delay line.
-	n, _, sensors := d.Plant.Dims()
-	d.L = matrix.Padded(matrix.Block(matrix.T(filter.K), 0, 0, n, sensors), d.system.A.RawMatrix().Rows, sensors)
-	var ok bool
-	if d.F, ok = matrix.Solve(control.Curvature(d.control.P), matrix.Mul(matrix.T(control.B), d.control.P)); !ok {
+
+	// No reading says anything about the inputs that are still in the delay line, so those
+	// rows of L are 0.
+	order, _, sensors := d.Plant.Dims()
+	d.L = matrix.Padded(matrix.Block(matrix.T(filter.K), 0, 0, order, sensors), d.states(), sensors)
+
+	p := d.regulator.P
+	f, ok := matrix.Solve(regulation.Curvature(p), matrix.Mul(matrix.T(regulation.B), p))
+	if !ok {
 		return riccati.ErrNoSolution
 	}
+	d.F = f
 	return nil
 }
 
-// regulation returns the problem of state feedback, with the sums among the states.
-func (d *Design) regulation() riccati.Discrete {
+// plainRegulation returns the LQR problem for x alone, whose weight is CᵀQC.
+func (d *Design) plainRegulation() riccati.Discrete {
 	s := d.system
-	p := riccati.Discrete{A: s.A, B: s.B, Cost: riccati.Cost{Q: matrix.Symmetrize(matrix.Congruence(s.C, d.Q)), R: d.R}}
-	if d.sumWeights == nil {
+	q := matrix.Symmetrize(matrix.Congruence(s.C, d.Q))
+	return riccati.Discrete{A: s.A, B: s.B, Cost: riccati.Cost{Q: q, R: d.R}}
+}
+
+// regulation returns the LQR problem for (x, ξ). With Cₜ for the rows of C that are tracked,
+//
+//	x⁺ = Ax + Bu,  ξ⁺ = ξ + Cₜx.
+func (d *Design) regulation() riccati.Discrete {
+	p := d.plainRegulation()
+	if d.integratorWeight == nil {
 		return p
 	}
-	size, m := s.B.Dims()
+	n, m := p.B.Dims()
 	t := len(d.Track)
-	p.A = matrix.Blocks(s.A, matrix.Zeros(size, t), matrix.Mul(d.tracked(), s.C), matrix.Identity(t))
-	p.B, p.Q = matrix.Padded(s.B, size+t, m), matrix.Blocks(p.Q, matrix.Zeros(size, t), matrix.Zeros(t, size), d.sumWeights)
+	p.A = matrix.Blocks(p.A, matrix.Zeros(n, t), d.trackedOutputs(), matrix.Identity(t))
+	p.B = matrix.Padded(p.B, n+t, m)
+	p.Q = matrix.Blocks(p.Q, matrix.Zeros(n, t), matrix.Zeros(t, n), d.integratorWeight)
 	return p
-}
-
-// A Linear is the controller z⁺ = Az + By, u = Cz + Dy.
-type Linear struct{ A, B, C, D *mat.Dense }
-
-// Static returns u = −Ky as a controller, with one idle state.
-func Static(k *mat.Dense) Linear {
-	m, sensors := k.Dims()
-	return Linear{matrix.Zeros(1, 1), matrix.Zeros(1, sensors), matrix.Zeros(m, 1), matrix.Scale(-1, k)}
-}
-
-// Linear returns the controller within its limits, with the setpoints at 0. Its
-// state is (x̂, ξ).
-func (d *Design) Linear() Linear {
-	if d.other != nil {
-		return *d.other
-	}
-	s, size := d.system, d.F.RawMatrix().Cols
-	keep, read := matrix.Identity(size), d.L
-	matrix.Place(keep, 0, 0, matrix.Sub(s.A, matrix.Mul(d.L, s.C)))
-	if d.Track != nil {
-		read = matrix.Above(d.L, d.tracked())
-	}
-	c, direct := matrix.Scale(-1, matrix.Mul(d.F, keep)), matrix.Scale(-1, matrix.Mul(d.F, read))
-	push := matrix.Padded(s.B, size, s.B.RawMatrix().Cols)
-	return Linear{matrix.Add(keep, matrix.Mul(push, c)), matrix.Add(read, matrix.Mul(push, direct)), c, direct}
-}
-
-// With returns the design with another controller, whose margins and cost it then tells. That one's last
-// states must be the sums of the tracked sensors.
-func (d Design) With(c Linear) *Design {
-	d.other = &c
-	return &d
-}
-
-// LoopWith returns the loop of the design's controller with another plant.
-func (d Design) LoopWith(plant sampled.Plant) *Loop {
-	d.other, d.Plant = new(d.Linear()), plant
-	return d.Loop()
 }

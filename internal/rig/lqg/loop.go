@@ -1,106 +1,154 @@
 package lqg
 
 import (
-	"cmp"
 	"math"
 	"math/cmplx"
+	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 
 	"rpi/internal/numeric/matrix"
-	"rpi/internal/numeric/riccati"
 	"rpi/internal/numeric/sampled"
 )
 
-// Closed returns the matrix of the loop, whose state is the plant's and then the
-// controller's.
-func (c Linear) Closed(s sampled.System) *mat.Dense {
-	return matrix.Blocks(matrix.Add(s.A, matrix.Mul(s.B, matrix.Mul(c.D, s.C))), matrix.Mul(s.B, c.C), matrix.Mul(c.B, s.C), c.A)
+// A Loop is the loop transfer function L(z) = −K(z)G(z) of a controller K and a plant G,
+// broken at the plant's inputs. It is evaluated at z = exp(iθ), for angles θ = ω·dt. Each
+// input is measured in its typical size, so that L is well scaled.
+type Loop struct {
+	at     func(theta float64) matrix.Complex
+	dt     float64
+	angles []float64 // the grid on which crossings and peaks are looked for; it ends at π
 }
 
-// Stabilizes reports whether the loop with a plant is stable.
-func (c Linear) Stabilizes(plant sampled.Plant) bool {
-	_, err := riccati.NewStein(c.Closed(plant.Realized()))
-	return err == nil
+// Loop returns the loop of the design's controller with its own plant.
+func (d *Design) Loop() *Loop {
+	c := d.scaledController()
+	controller, plant := c.frequencyResponse(), d.Plant.Frequency()
+	minusUnits := matrix.ToComplex(matrix.Scale(-1, matrix.Diagonal(d.Plant.Units)))
+	poles := slices.Concat(matrix.Eigenvalues(d.Plant.A), matrix.Eigenvalues(c.A))
+	return &Loop{
+		at:     func(theta float64) matrix.Complex { return controller(theta).Mul(plant(theta)).Mul(minusUnits) },
+		dt:     d.Plant.Dt,
+		angles: frequencyGrid(poles, d.Plant.Lag()),
+	}
 }
 
-// Cost returns the stationary mean of the design's cost on a plant, or +∞ if the
-// loop is unstable. The sensors' own noise is no part of y.
-func (d *Design) Cost(plant sampled.Plant) float64 {
-	s, c := plant.Realized().Loaded(d.Load), d.Linear()
-	stein, err := riccati.NewStein(matrix.T(c.Closed(s)))
-	if err != nil {
-		return math.Inf(1)
-	}
-	n, own := s.A.RawMatrix().Rows, c.A.RawMatrix().Rows
-	entry := matrix.Blocks(matrix.Identity(n), matrix.Mul(s.B, c.D), matrix.Zeros(own, n), c.B) // of (w, e)
-	x := stein.Solve(matrix.Propagate(entry, matrix.Blocks(s.W, s.S, matrix.T(s.S), s.V)))
-	inputs := matrix.Add(matrix.Propagate(matrix.Beside(matrix.Mul(c.D, s.C), c.C), x), matrix.Propagate(c.D, s.V))
-	cost := matrix.Inner(d.Q, matrix.Propagate(s.C, matrix.Block(x, 0, 0, n, n))) + matrix.Inner(d.R, inputs)
-	if t := len(d.Track); t > 0 {
-		cost += matrix.Inner(d.sumWeights, matrix.Block(x, n+own-t, n+own-t, t, t))
-	}
-	return cost
+// LoopWith returns the loop of the design's controller with another plant.
+func (d *Design) LoopWith(plant sampled.Plant) *Loop {
+	other := d.With(d.Linear())
+	other.Plant = plant
+	return other.Loop()
 }
 
-// Excess returns the design's cost on a plant over that of the same design made for
-// it, less 1. It is +∞ if the loop is unstable, and NaN if the plant has no such design.
-func (d *Design) Excess(plant sampled.Plant) float64 {
-	cost := d.Cost(plant)
-	if math.IsInf(cost, 1) {
-		return cost
+// frequencyGrid returns rising angles up to π for a loop with the given open-loop poles and
+// samples of dead time. It joins a logarithmic grid, a linear one that follows the phase of
+// the dead time, and a few angles around each lightly damped pole.
+func frequencyGrid(poles []complex128, delay int) []float64 {
+	const (
+		lowest          = 1e-7
+		logPoints       = 200
+		linearPoints    = 40
+		pointsPerSample = 8   // of dead time, each of which turns the phase by π in all
+		lightDamping    = 0.1 // as a damping ratio
+	)
+	offsets := []float64{-8, -3, -1, -0.3, 0.3, 1, 3, 8} // in half widths of a resonance
+
+	angles := slices.Concat(
+		floats.LogSpan(make([]float64, logPoints), lowest, math.Pi),
+		floats.Span(make([]float64, linearPoints+pointsPerSample*delay), lowest, math.Pi),
+	)
+	for _, pole := range poles {
+		centre, halfWidth := cmplx.Phase(pole), math.Abs(1-cmplx.Abs(pole))
+		resonant := imag(pole) > 0 && halfWidth < lightDamping*centre
+		if !resonant {
+			continue
+		}
+		for _, offset := range offsets {
+			theta := centre + offset*halfWidth
+			if theta > lowest && theta < math.Pi {
+				angles = append(angles, theta)
+			}
+		}
 	}
-	best, err := d.Redone(plant)
-	if err != nil {
-		return math.NaN()
-	}
-	if least := best.Cost(plant); cost != least {
-		return cost/least - 1
-	}
-	return 0
+
+	slices.Sort(angles)
+	angles[len(angles)-1] = math.Pi // exactly, whatever the grids' rounding
+	return slices.Compact(angles)
 }
 
-// Slowest returns the longest time constant under the state feedback, in samples:
-// with the sums of the errors, and without them.
-func (d *Design) Slowest() (tracking, regulating float64) {
-	of := func(o *riccati.Optimum) float64 { return -1 / math.Log(cmplx.Abs(o.Poles[0])) }
-	return of(d.control), of(cmp.Or(d.regulator, d.control))
+// scaledController returns the controller with each of the plant's inputs measured in its
+// typical size.
+func (d *Design) scaledController() Linear {
+	c := d.Linear()
+	perUnit := matrix.Reciprocals(d.Plant.Units)
+	c.C = matrix.Rescale(perUnit, c.C, nil)
+	c.D = matrix.Rescale(perUnit, c.D, nil)
+	return c
 }
 
-// Settling returns the samples that the closed loop's answers take.
-func (d *Design) Settling() int {
-	slowest := -1 / math.Log(matrix.SpectralRadius(d.Linear().Closed(d.Plant.Realized())))
-	if bounded := slowest > 0 && slowest < 1e4; !bounded {
-		slowest = 1e4
+// frequencyResponse returns K(z) = C(zI − A)⁻¹B + D as a function of the angle of z.
+func (c Linear) frequencyResponse() func(theta float64) matrix.Complex {
+	transfer := sampled.NewTransfer(c.A, c.B, c.C)
+	direct := matrix.ToComplex(c.D)
+	return func(theta float64) matrix.Complex {
+		k := transfer.At(theta)
+		for i, row := range direct {
+			cmplxs.Add(k[i], row)
+		}
+		return k
 	}
-	feedback, _ := d.Slowest()
-	if d.other != nil {
-		feedback = slowest
-	}
-	return 20 + 2*d.Plant.Lag() + int(5*min(slowest, 3*feedback))
 }
 
-// StepLength returns the samples that show the plant's step response: until it
-// settles or, if it does not, for as long as the loop takes or until it has grown twentyfold.
-func (d *Design) StepLength() int {
-	growth, closed := math.Log(matrix.SpectralRadius(d.Plant.A)), float64(d.Settling())
-	if growth < -0.5/closed {
-		return 10 + d.Plant.Lag() + int(-5/growth)
+// returnDifference overwrites L with I + L, and returns it.
+func returnDifference(loop matrix.Complex) matrix.Complex {
+	for j := range loop {
+		loop[j][j]++
 	}
-	return 10 + d.Plant.Lag() + int(min(closed, 3/max(growth, 1e-9)))
+	return loop
 }
 
-// InputNoise returns the standard deviation that the sensors' noise gives each input, or nil for an unstable loop.
-func (d *Design) InputNoise() []float64 {
-	s, c := d.Plant.Realized(), d.Linear()
-	stein, err := riccati.NewStein(matrix.T(c.Closed(s)))
-	if err != nil {
-		return nil
+// NoiseGain returns a function that bounds the amplitude of one input in the closed loop,
+// when each sensor carries a sine at the angle θ that is as large as its noise. For input j
+// and the noise levels σ, that is Σᵢ |Mⱼᵢ|σᵢ with M = (I + L)⁻¹K.
+func (d *Design) NoiseGain() func(input int, theta float64) float64 {
+	controller := d.scaledController().frequencyResponse()
+	loop := d.Loop()
+	return func(input int, theta float64) float64 {
+		fromNoise := returnDifference(loop.at(theta)).Solve(controller(theta))
+		amplitude := 0.0
+		for i, gain := range fromNoise[input] {
+			amplitude += cmplx.Abs(gain) * math.Sqrt(d.Plant.V.At(i, i))
+		}
+		return amplitude * d.Plant.Units[input]
 	}
-	x := stein.Solve(matrix.Propagate(matrix.Above(matrix.Mul(s.B, c.D), c.B), s.V))
-	sizes := matrix.DiagonalOf(matrix.Add(matrix.Propagate(matrix.Beside(matrix.Mul(c.D, s.C), c.C), x), matrix.Propagate(c.D, s.V)))
-	for j, variance := range sizes {
-		sizes[j] = math.Sqrt(variance)
+}
+
+// Alone returns the loop-at-a-time gains at an angle. Each is the gain of the loop broken
+// at one input, and closed at all the others.
+func (l *Loop) Alone(theta float64) []complex128 { return loopAtATime(l.at(theta)) }
+
+// loopAtATime returns 1/Sⱼⱼ − 1 for each input j, where S = (I + L)⁻¹. It overwrites L.
+func loopAtATime(loop matrix.Complex) []complex128 {
+	if len(loop) == 1 {
+		return loop[0]
 	}
-	return sizes
+	sensitivity := returnDifference(loop).Solve(matrix.ToComplex(matrix.Identity(len(loop))))
+	gains := make([]complex128, len(loop))
+	for j := range gains {
+		gains[j] = 1/sensitivity[j][j] - 1
+	}
+	return gains
+}
+
+// Sensitivity returns the peak of 1/|1 + L| on the loop's grid, at any one input with the
+// other loops closed.
+func (l *Loop) Sensitivity() float64 {
+	peak := 0.0
+	for _, theta := range l.angles {
+		for _, gain := range l.Alone(theta) {
+			peak = max(peak, 1/cmplx.Abs(1+gain))
+		}
+	}
+	return peak
 }

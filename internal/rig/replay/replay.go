@@ -1,4 +1,4 @@
-// Package replay runs a model along logs, as evidence of how well it follows them.
+// Package replay runs a model along logs, to show how well it predicts them.
 package replay
 
 import (
@@ -16,148 +16,235 @@ import (
 	"rpi/internal/write/result"
 )
 
-// A Model is what is replayed, at the log's rate.
+// A Model is a model of the plant at the log's sample time.
 type Model struct {
-	Plant sampled.Plant // its linear part
-	Gain  *mat.Dense    // L, of the Kalman predictor for that
-	New   func() sampled.Predictor
+	Plant sampled.Plant            // the linear part
+	Gain  *mat.Dense               // the gain L of the linear part's Kalman predictor
+	New   func() sampled.Predictor // returns the whole model, with any nonlinearities
 }
 
-// A Trace is logs beside a model, in the logs' units. A value that does not exist is NaN.
+// A Trace holds logs and a model's predictions of them, with a series for each signal. All
+// are in the logs' units. A value that does not exist is NaN.
 type Trace struct {
-	T         []float64 // goes on across logs
-	Y, U      [][]float64
-	Residuals [][]float64 // of the one-step predictions
-	Ahead     [][]float64 // the readings as predicted Horizon samples before
-	Free      [][]float64 // and from the inputs alone; nil for a plant that is not stable
+	T    []float64 // the time, which runs on from each log into the next
+	Y, U [][]float64
+
+	// Residuals are the errors of the predictions one sample ahead.
+	Residuals [][]float64
+
+	// Predicted holds each reading as it was predicted Horizon samples before.
+	Predicted [][]float64
 	Horizon   int
+
+	// Simulated holds the readings as simulated from the inputs alone. It is nil unless the
+	// model is stable.
+	Simulated [][]float64
+
 	result.Fits
 }
 
-// Horizon returns 30 samples, or fewer for a short log or for a plant whose errors would triple sooner.
+// Horizon returns how many samples ahead a plant's predictions are judged. The horizon is
+// shorter for a short log, and for an unstable plant whose errors would soon triple.
 func Horizon(p sampled.Plant, rows int) int {
-	growth := max(1e-9, math.Log(matrix.SpectralRadius(p.A)))
-	return max(1, int(min(30, float64(rows)/10, 1.1/growth)))
+	const (
+		longest        = 30
+		horizonsPerLog = 10
+		maxLogGrowth   = 1.1  // about log 3
+		minGrowthRate  = 1e-9 // stands in for the rate of a stable plant
+	)
+	growthRate := max(minGrowthRate, math.Log(matrix.SpectralRadius(p.A)))
+	return max(1, int(min(longest, float64(rows)/horizonsPerLog, maxLogGrowth/growthRate)))
 }
 
-// Run replays a model. Each stretch of the logs begins with a warm-up, which the fits leave out.
+// Run replays a model along the logs. Each stretch of them begins with a warm-up, which
+// has no predictions and does not count in the fits.
 func Run(m Model, logs *clean.Logs, horizon int) *Trace {
 	rows, sensors := logs.Len(), len(logs.Y)
-	t := &Trace{T: slices.Clone(logs.T), Y: restored(logs.Y, logs.YUnit), U: restored(logs.U, logs.UUnit), Horizon: horizon}
-	for _, first := range logs.Logs[1:] {
-		floats.AddConst(t.T[first-1]+logs.Dt-t.T[first], t.T[first:])
+	t := &Trace{
+		T:         continuousTime(logs),
+		Y:         inLogUnits(logs.Y, logs.YUnit),
+		U:         inLogUnits(logs.U, logs.UUnit),
+		Residuals: missingSeries(rows, sensors),
+		Predicted: missingSeries(rows, sensors),
+		Horizon:   horizon,
 	}
-	t.Residuals, t.Ahead = unknown(rows, sensors), unknown(rows, sensors)
+
+	// A mode that decays by less than this over the whole log counts as an integrator.
+	const minDecay = 0.1
+	stable := matrix.SpectralRadius(m.Plant.A) < 1-minDecay/float64(rows)
 	tasks := []func(){func() { t.predict(m, logs) }}
-	if matrix.SpectralRadius(m.Plant.A) < 1-0.1/float64(rows) {
-		t.Free = unknown(rows, sensors)
-		tasks = append(tasks, func() { t.runFree(m, logs) })
+	if stable {
+		t.Simulated = missingSeries(rows, sensors)
+		tasks = append(tasks, func() { t.simulate(m, logs) })
 	}
 	parallel.Do(tasks...)
+
 	for i, y := range t.Y {
-		if t.Fit = append(t.Fit, fit(y, t.Ahead[i], logs.YUnit.Mean[i])); t.Free != nil {
-			t.SimulationFit = append(t.SimulationFit, result.Number(fit(y, t.Free[i], logs.YUnit.Mean[i])))
+		mean := logs.YUnit.Mean[i]
+		t.Fit = append(t.Fit, fit(y, t.Predicted[i], mean))
+		if stable {
+			t.SimulationFit = append(t.SimulationFit, result.Number(fit(y, t.Simulated[i], mean)))
 		}
 	}
-	for k, known := range logs.Known {
-		for j := 0; !known && j < len(t.U); j++ {
-			t.U[j][k] = math.NaN()
+
+	// The model needed an input in every row, but the trace shows only those that are known.
+	for _, u := range t.U {
+		for k, known := range logs.Known {
+			if !known {
+				u[k] = math.NaN()
+			}
 		}
 	}
 	return t
 }
 
-func restored(all [][]float64, units clean.Units) (out [][]float64) {
-	for i, values := range all {
-		out = append(out, floats.ScaleTo(make([]float64, len(values)), units.Scale[i], values))
-		floats.AddConst(units.Mean[i], out[i])
+// continuousTime returns the time of each row, with each log moved to follow the last.
+func continuousTime(logs *clean.Logs) []float64 {
+	t := slices.Clone(logs.T)
+	for _, first := range logs.Logs[1:] {
+		floats.AddConst(t[first-1]+logs.Dt-t[first], t[first:])
 	}
-	return out
+	return t
 }
 
-func unknown(rows, count int) (out [][]float64) {
-	for range count {
-		out = append(out, slices.Repeat([]float64{math.NaN()}, rows))
+// inLogUnits returns copies of some series, converted from standard units.
+func inLogUnits(standard [][]float64, units clean.Units) [][]float64 {
+	series := make([][]float64, len(standard))
+	for i, values := range standard {
+		series[i] = floats.ScaleTo(make([]float64, len(values)), units.Scale[i], values)
+		floats.AddConst(units.Mean[i], series[i])
 	}
-	return out
+	return series
 }
 
+// missingSeries returns count series that are NaN in every row.
+func missingSeries(rows, count int) [][]float64 {
+	series := make([][]float64, count)
+	for i := range series {
+		series[i] = slices.Repeat([]float64{math.NaN()}, rows)
+	}
+	return series
+}
+
+// fit returns 1 − ‖y − ŷ‖/‖y − mean‖, over the rows that have both a reading y and a
+// prediction ŷ.
 func fit(y, predicted []float64, mean float64) float64 {
-	missed, total := 0.0, 1e-300
+	const (
+		tiny     = 1e-300 // avoids 0/0
+		maxRatio = 1e6    // keeps the fit finite if the predictions diverge
+	)
+	errorSquares, signalSquares := 0.0, tiny
 	for k, v := range y {
-		if miss := v - predicted[k]; !math.IsNaN(miss) {
-			missed, total = missed+miss*miss, total+(v-mean)*(v-mean)
+		e := v - predicted[k]
+		if !math.IsNaN(e) {
+			errorSquares += e * e
+			signalSquares += (v - mean) * (v - mean)
 		}
 	}
-	return 1 - math.Sqrt(min(missed/total, 1e6))
+	return 1 - math.Sqrt(min(errorSquares/signalSquares, maxRatio))
 }
 
-func warmUp(s clean.Span) int { return min(60, (s.To-s.From)/20) }
+// warmUp returns how many rows at the start of a span are left for the error of the
+// initial state to die out.
+func warmUp(s clean.Span) int {
+	const longest, warmUpsPerSpan = 60, 20
+	return min(longest, (s.To-s.From)/warmUpsPerSpan)
+}
 
-// walk runs a predictor along a span, and corrects it up to a row. It gives each row's
-// predictions and errors to visit. A missing reading has no error.
-func (t *Trace) walk(p sampled.Predictor, logs *clean.Logs, s clean.Span, correctedTo int, visit func(k int, predicted, errs []float64)) {
-	u, errs := make([]float64, len(t.U)), make([]float64, len(t.Y))
+// A visitor is given a row with its predicted readings and the errors that correct the
+// state. The slices are valid only during the call.
+type visitor func(row int, predicted, errs []float64)
+
+// walk runs a model along a span, from rest at the first readings. The readings before the
+// row correctedTo correct its state. Later ones, and missing ones, have an error of 0.
+func (t *Trace) walk(m Model, logs *clean.Logs, s clean.Span, correctedTo int, visit visitor) {
+	u := make([]float64, len(t.U))
+	errs := make([]float64, len(t.Y))
+	first := make([]float64, len(t.Y))
+	copyRow(first, logs.Filled, s.From)
+	copyRow(u, t.U, s.From)
+	p := m.New()
+	p.Settle(logs.YUnit.Restore(first), u)
+
 	for k := s.From; k < s.To; k++ {
-		for j := range u {
-			u[j] = t.U[j][k]
-		}
-		if k == s.From {
-			for i := range errs {
-				errs[i] = logs.Filled[i][k]
-			}
-			p.Settle(logs.YUnit.Restore(errs), u)
-		}
 		predicted := p.Read()
 		for i := range errs {
-			if errs[i] = t.Y[i][k] - predicted[i]; math.IsNaN(errs[i]) || k >= correctedTo {
+			errs[i] = t.Y[i][k] - predicted[i]
+			if math.IsNaN(errs[i]) || k >= correctedTo {
 				errs[i] = 0
 			}
 		}
 		visit(k, predicted, errs)
+		copyRow(u, t.U, k)
 		p.Drive(u, errs)
 	}
 }
 
+// copyRow sets dst to the value of each series in one row.
+func copyRow(dst []float64, series [][]float64, row int) {
+	for i := range dst {
+		dst[i] = series[i][row]
+	}
+}
+
+// predict fills in t.Residuals and t.Predicted.
 func (t *Trace) predict(m Model, logs *clean.Logs) {
 	for _, s := range logs.Bridged() {
-		all := matrix.Zeros(len(t.Y), s.To-s.From)
-		t.walk(m.New(), logs, s, s.To, func(k int, _, errs []float64) {
+		oneStep := matrix.Zeros(len(t.Y), s.To-s.From)
+		t.walk(m, logs, s, s.To, func(k int, _, errs []float64) {
 			for i, e := range errs {
-				all.Set(i, k-s.From, e)
+				oneStep.Set(i, k-s.From, e)
 			}
 		})
-		ahead := Ahead(m.Plant.A, m.Plant.C, m.Gain, all, t.Horizon)
+		multiStep := Ahead(m.Plant.A, m.Plant.C, m.Gain, oneStep, t.Horizon)
+
 		for i, y := range t.Y {
 			for k := s.From + warmUp(s); k < s.To; k++ {
-				t.Ahead[i][k], t.Residuals[i][k] = y[k]-ahead.At(i, k-s.From), y[k]*0+all.At(i, k-s.From)
+				if !math.IsNaN(y[k]) {
+					t.Residuals[i][k] = oneStep.At(i, k-s.From)
+					t.Predicted[i][k] = y[k] - multiStep.At(i, k-s.From)
+				}
 			}
 		}
 	}
 }
 
-func (t *Trace) runFree(m Model, logs *clean.Logs) {
+// simulate fills in t.Simulated. The readings correct the state only during the first
+// quarter of each warm-up.
+func (t *Trace) simulate(m Model, logs *clean.Logs) {
 	for _, s := range logs.Bridged() {
-		t.walk(m.New(), logs, s, s.From+warmUp(s)/4, func(k int, predicted, _ []float64) {
-			for i := 0; k >= s.From+warmUp(s) && i < len(predicted); i++ {
-				t.Free[i][k] = predicted[i]
+		correctedTo := s.From + warmUp(s)/4
+		shownFrom := s.From + warmUp(s)
+		t.walk(m, logs, s, correctedTo, func(k int, predicted, _ []float64) {
+			if k < shownFrom {
+				return
+			}
+			for i, v := range predicted {
+				t.Simulated[i][k] = v
 			}
 		})
 	}
 }
 
-// Ahead returns the errors of predicting that many samples ahead, eₖ + Σ CAʲ⁻¹L·eₖ₋ⱼ, from those
-// of one, which have a row for each sensor. For a model with curves that holds to first order.
+// Ahead returns the errors of predictions that look horizon samples ahead, given the errors
+// e of those that look one ahead. Both have a row for each sensor. For the predictor
+// x̂⁺ = Ax̂ + Bu + Le, looking h samples ahead forgoes the last h − 1 corrections, so the
+// error is
+//
+//	eₖ + CL·eₖ₋₁ + CAL·eₖ₋₂ + … + CAʰ⁻²L·eₖ₋ₕ₊₁.
+//
+// For a nonlinear model that holds to first order.
 func Ahead(a, c, l, errs *mat.Dense, horizon int) *mat.Dense {
-	p, length := errs.Dims()
+	sensors, length := errs.Dims()
 	sum := matrix.Clone(errs)
+	correction := l // Aˡᵃᵍ⁻¹L
 	for lag := 1; lag < min(horizon, length); lag++ {
-		for i, weights := range matrix.Rows(matrix.Mul(c, l)) {
-			for j := range p {
+		for i, weights := range matrix.Rows(matrix.Mul(c, correction)) {
+			for j := range sensors {
 				kernel.AddScaled(sum.RawRowView(i)[lag:], weights[j], errs.RawRowView(j)[:length-lag])
 			}
 		}
-		l = matrix.Mul(a, l)
+		correction = matrix.Mul(a, correction)
 	}
 	return sum
 }
