@@ -11,13 +11,16 @@ import (
 // BenchmarkDesign designs from the spec in RPI_BENCH_SPEC, or from the example log.
 func BenchmarkDesign(b *testing.B) {
 	doc, err := spec.Open(cmp.Or(os.Getenv("RPI_BENCH_SPEC"), "../../examples/heaters.yaml"))
-	for err == nil && b.Loop() {
-		var study *Study
-		if study, err = Load(b.Context(), doc, spec.Methods{}); err == nil {
-			_, err = study.Run(b.Context(), nil)
-		}
-	}
 	if err != nil {
 		b.Fatal(err)
+	}
+	for b.Loop() {
+		study, err := Load(b.Context(), doc, spec.Methods{})
+		if err != nil {
+			b.Fatal(err)
+		}
+		if _, err := study.Run(b.Context(), nil); err != nil {
+			b.Fatal(err)
+		}
 	}
 }

@@ -11,91 +11,167 @@ import (
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
 	"rpi/internal/read/textfile"
+	"rpi/internal/rig/clean"
 	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
 
-// describe returns what a design is, however its model was found.
-func (s *Study) describe(c verdict.Controller, chosen plan, predictor *mat.Dense) *result.Design {
-	d, y0, u0 := c.Design, c.Law.Y0[:len(s.sensors)], c.Law.U0
-	system, controller, loop := d.Plant.Realized(), d.Linear(), d.Loop()
-	order, _, sensors := d.Plant.Dims()
+// describe returns the parts of the result that do not depend on where the model came from.
+// The predictor's gain L is stored with the model.
+func (s *Study) describe(c verdict.Controller, chosen plan, predictorGain *mat.Dense) *result.Design {
+	d := c.Design
+	y0, u0 := c.Law.Y0[:len(s.sensors)], c.Law.U0
+	linear, loop := d.Linear(), d.Loop()
 	margins := loop.Margins()
+
+	// The lists that start empty would be null in JSON if they were nil.
 	out := &result.Design{
-		Name: s.Spec.Name, Dt: cmp.Or(s.Spec.Controller.Dt, d.Plant.Dt), Outputs: s.sensors, Inputs: s.inputs, Measured: s.measured, PID: chosen.loops, Comparison: chosen.comparison, Response: []result.Response{},
-		Doubts: []string{}, Warnings: []string{}, Cost: result.Number(d.Cost(d.Plant)), Excess: result.None(), Bound: result.None(),
+		Format:   c.Law.Format(),
+		Name:     s.Spec.Name,
+		Dt:       cmp.Or(s.Spec.Controller.Dt, d.Plant.Dt),
+		Outputs:  s.sensors,
+		Inputs:   s.inputs,
+		Measured: s.measured,
+		Doubts:   []string{},
+		Warnings: []string{},
 		Margins: result.Margins{
 			Gain:  [2]result.Number{result.Number(margins.MinGain), result.Number(margins.MaxGain)},
-			Phase: result.Number(margins.Phase), Delay: result.Number(margins.Delay),
+			Phase: result.Number(margins.Phase),
+			Delay: result.Number(margins.Delay),
 		},
-		Model: result.Model{
-			A: matrix.Rows(system.A), B: matrix.Rows(system.B), C: matrix.Rows(system.C),
-			L: matrix.Rows(matrix.Padded(predictor, system.A.RawMatrix().Rows, sensors)), Y0: y0, U0: u0, Order: order, Curves: []result.Nonlinearity{},
-		},
+		Cost:       result.Number(d.Cost(d.Plant)),
+		Excess:     result.None(),
+		Bound:      result.None(),
+		Response:   []result.Response{},
+		PID:        chosen.loops,
+		Comparison: chosen.comparison,
+		Model:      describeModel(d.Plant, predictorGain, y0, u0),
 		Controller: result.Controller{
-			A: matrix.Rows(controller.A), B: matrix.Rows(controller.B), C: matrix.Rows(controller.C), D: matrix.Rows(controller.D), Y0: y0, U0: u0,
+			A:  matrix.Rows(linear.A),
+			B:  matrix.Rows(linear.B),
+			C:  matrix.Rows(linear.C),
+			D:  matrix.Rows(linear.D),
+			Y0: y0,
+			U0: u0,
 		},
 		Law: c.Law,
 	}
-	out.Format = out.Law.Format()
-	for _, mode := range d.Plant.Modes() {
-		out.Model.Poles = append(out.Model.Poles, [2]float64{real(mode), imag(mode)})
-	}
+
 	if margins.Thin() && chosen.loops == nil {
-		out.Warnings = append(out.Warnings, "the margins are thin, as LQG's can be: a small change in the plant may make the loop ring or fail; "+
-			"raise cost.R, or change controller.load, or add a sensor")
+		out.Warnings = append(out.Warnings, "a small change in the plant may make the loop oscillate or go unstable, "+
+			"because the margins are thin, as those of LQG can be; "+
+			"raise cost.R, change controller.load, or add a sensor")
 	}
-	for j, rest := range u0 {
-		if low, high := out.Law.Limits.Of(j); rest < low || rest > high {
-			out.Warnings = append(out.Warnings, fmt.Sprintf("the operating point needs %s at %.4g, which is outside controller.limits", textfile.Quote(s.inputs[j]), rest))
-		}
-	}
-	for i, rest := range y0 {
-		if low, high := out.Law.Valid.Of(i); rest < low || rest > high {
-			out.Warnings = append(out.Warnings, fmt.Sprintf("the operating point has %s at %.4g, which is outside controller.valid", textfile.Quote(s.sensors[i]), rest))
-		}
-	}
-	addLoop(&out.Evidence, d, loop)
+	out.Warnings = append(out.Warnings, s.operatingPointWarnings(c.Law)...)
+	addLoopResponses(&out.Evidence, d, loop)
 	return out
 }
 
-// describeLog adds what the logs have shown.
-func (s *Study) describeLog(out *result.Design, l *learned) {
-	model, c := &out.Model, l.logs.Cleaning
-	model.Delays, model.Fits, model.Horizon = l.deadTimes(), l.trace.Fits, l.trace.Horizon
-	if given := s.Spec.Controller.Delay; given != nil {
-		model.Delays = slices.Repeat([]float64{*given}, len(model.Delays))
+// describeModel returns a plant's matrices and poles, with its dead time among the states.
+func describeModel(plant sampled.Plant, predictorGain *mat.Dense, y0, u0 []float64) result.Model {
+	system := plant.Realized()
+	order, _, sensors := plant.Dims()
+	m := result.Model{
+		A:      matrix.Rows(system.A),
+		B:      matrix.Rows(system.B),
+		C:      matrix.Rows(system.C),
+		L:      matrix.Rows(matrix.Padded(predictorGain, system.A.RawMatrix().Rows, sensors)),
+		Y0:     y0,
+		U0:     u0,
+		Order:  order,
+		Curves: []result.Nonlinearity{},
 	}
-	if a, b, sense := l.continuous(); a != nil { // a mode ten times as slow as the log is long is an integrator to it
-		addTransfers(model, fractions(a, b, sense, model.Delays, 0.1/l.known.Duration), l.plant(1).Shift)
+	for _, mode := range plant.Modes() {
+		m.Poles = append(m.Poles, [2]float64{real(mode), imag(mode)})
 	}
-	for i, pole := range model.Poles {
-		if math.Hypot(pole[0], pole[1])*l.known.Duration <= 0.1 {
-			model.Poles[i] = [2]float64{}
-		}
-	}
-	if m, ok := l.model.(processModel); ok {
-		model.Motor = m.Motor()
-	}
-	model.Delays = model.Delays[:len(s.inputs)]
-	if model.Delay = slices.Min(model.Delays); l.known.Curved {
-		model.Curves = l.curved().Curves(s.sensors[0], s.inputs[0])
-	}
-	out.Range, out.Validation = &l.known.Range, l.validation
-	out.Cleaning = &result.Cleaning{Rows: c.Rows, MissingInputs: c.MissingInputs, Gaps: c.Gaps, Jitter: c.Jitter}
-	for i := range s.sensors {
-		out.Cleaning.Wild, out.Cleaning.Missing = out.Cleaning.Wild+len(c.Wild[i]), out.Cleaning.Missing+c.Missing[i]
-	}
-	addLog(&out.Evidence, l.trace, c.Wild)
+	return m
 }
 
-// fractions returns the transfer function from each input to each sensor.
-func fractions(a, b, c *mat.Dense, delays []float64, still float64) [][]sampled.Fraction {
-	n, _ := a.Dims()
-	rows := make([][]sampled.Fraction, c.RawMatrix().Rows)
+// operatingPointWarnings warns of each signal whose operating point the spec rules out.
+func (s *Study) operatingPointWarnings(l *result.Law) []string {
+	var warnings []string
+	for j, name := range s.inputs {
+		low, high := l.Limits.Of(j)
+		if l.U0[j] < low || l.U0[j] > high {
+			warnings = append(warnings, fmt.Sprintf("the controller cannot hold the operating point, "+
+				"because that needs %s at %.4g, which is outside controller.limits; check the limits",
+				textfile.Quote(name), l.U0[j]))
+		}
+	}
+	for i, name := range s.sensors {
+		low, high := l.Valid.Of(i)
+		if l.Y0[i] < low || l.Y0[i] > high {
+			warnings = append(warnings, fmt.Sprintf("the controller will skip readings at the operating point, "+
+				"because that has %s at %.4g, which is outside controller.valid; check that range",
+				textfile.Quote(name), l.Y0[i]))
+		}
+	}
+	return warnings
+}
+
+// describeLearned adds what the logs have shown.
+func (s *Study) describeLearned(out *result.Design, l *learned) {
+	s.describeLearnedModel(&out.Model, l)
+	out.Range = &l.evidence.Range
+	out.Validation = l.validation
+	out.Cleaning = describeCleaning(l.logs.Cleaning)
+	addTraces(&out.Evidence, l.trace, l.logs.Cleaning.Wild)
+}
+
+// describeLearnedModel adds a learned model's fits, dead times, transfer functions and
+// nonlinearities.
+func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
+	m.Fits = l.trace.Fits
+	m.Horizon = l.trace.Horizon
+
+	delays := l.deadTimes() // of the inputs, and then of the measured disturbances
+	if given := s.Spec.Controller.Delay; given != nil {
+		delays = slices.Repeat([]float64{*given}, len(delays))
+	}
+	m.Delays = delays[:len(s.inputs)]
+	m.Delay = slices.Min(m.Delays)
+
+	// A log cannot tell an integrator from a mode whose time constant is ten times its length.
+	const minDecay = 0.1
+	duration := l.evidence.Duration
+	for i, pole := range m.Poles {
+		if math.Hypot(pole[0], pole[1])*duration <= minDecay {
+			m.Poles[i] = [2]float64{}
+		}
+	}
+	a, b, c := l.continuous()
+	if a != nil {
+		addTransfers(m, transferFunctions(a, b, c, delays, minDecay/duration), l.plant(1).Shift)
+	}
+
+	if simple, ok := l.model.(processModel); ok {
+		m.Motor = simple.Motor()
+	}
+	if l.evidence.Curved {
+		m.Curves = l.nonlinear().Curves(s.sensors[0], s.inputs[0])
+	}
+}
+
+// describeCleaning totals what was wrong with the logs, over all sensors.
+func describeCleaning(c clean.Cleaning) *result.Cleaning {
+	total := &result.Cleaning{Rows: c.Rows, MissingInputs: c.MissingInputs, Gaps: c.Gaps, Jitter: c.Jitter}
+	for i := range c.Missing {
+		total.Wild += len(c.Wild[i])
+		total.Missing += c.Missing[i]
+	}
+	return total
+}
+
+// transferFunctions returns those of ẋ = Ax + Bu, y = Cx, with a row for each sensor and a
+// dead time for each input. A pole slower than minRate counts as an integrator.
+func transferFunctions(a, b, c *mat.Dense, delays []float64, minRate float64) [][]sampled.Fraction {
+	sensors, n := c.Dims()
+	rows := make([][]sampled.Fraction, sensors)
 	for i := range rows {
 		for j, delay := range delays {
-			f := sampled.FractionOf(a, matrix.Clone(matrix.Block(b, 0, j, n, 1)), matrix.Clone(matrix.Block(c, i, 0, 1, n)), still)
+			input := matrix.Clone(matrix.Block(b, 0, j, n, 1))
+			sensor := matrix.Clone(matrix.Block(c, i, 0, 1, n))
+			f := sampled.FractionOf(a, input, sensor, minRate)
 			f.Delay = delay
 			rows[i] = append(rows[i], f)
 		}
@@ -103,25 +179,34 @@ func fractions(a, b, c *mat.Dense, delays []float64, still float64) [][]sampled.
 	return rows
 }
 
-// addTransfers gives a model those, and its steady gains. These include any shift of the readings, which may be nil.
-func addTransfers(m *result.Model, rows [][]sampled.Fraction, shift *mat.Dense) {
-	falling := func(p []float64) []float64 {
-		p = slices.Clone(p)
-		slices.Reverse(p)
-		return p
-	}
+// addTransfers gives a model its transfer functions and steady-state gains. The gains include
+// the direct feedthrough, which may be nil. It adds nothing if a coefficient has overflowed,
+// as happens with hundreds of states.
+func addTransfers(m *result.Model, rows [][]sampled.Fraction, feedthrough *mat.Dense) {
+	gains := make([][]result.Number, len(rows))
+	transfers := make([][]result.Transfer, len(rows))
 	for i, row := range rows {
-		m.Gain, m.Transfer = append(m.Gain, nil), append(m.Transfer, nil)
 		for j, f := range row {
-			if all := matrix.Column(slices.Concat(f.Num, f.Den)); !matrix.Finite(all) { // a plant of hundreds of states
-				m.Gain, m.Transfer = nil, nil
+			if !matrix.Finite(matrix.Column(slices.Concat(f.Num, f.Den))) {
 				return
 			}
 			gain := f.Num[0] / f.Den[0]
-			if shift != nil {
-				gain += shift.At(i, j)
+			if feedthrough != nil {
+				gain += feedthrough.At(i, j)
 			}
-			m.Gain[i], m.Transfer[i] = append(m.Gain[i], result.Number(gain)), append(m.Transfer[i], result.Transfer{Num: falling(f.Num), Den: falling(f.Den), Delay: f.Delay})
+			gains[i] = append(gains[i], result.Number(gain))
+
+			// A Fraction has rising powers of s, and a Transfer falling ones.
+			transfer := result.Transfer{Num: reversed(f.Num), Den: reversed(f.Den), Delay: f.Delay}
+			transfers[i] = append(transfers[i], transfer)
 		}
 	}
+	m.Gain = gains
+	m.Transfer = transfers
+}
+
+func reversed(values []float64) []float64 {
+	values = slices.Clone(values)
+	slices.Reverse(values)
+	return values
 }

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
 	"rpi/internal/read/spec"
@@ -14,13 +12,14 @@ import (
 	"rpi/internal/write/result"
 )
 
-// fromPlant designs for the spec's own plant.
+// fromPlant designs for the plant in the spec. That plant is exact, so the design is always
+// trusted. Its operating point is 0.
 func (s *Study) fromPlant() (*result.Design, error) {
-	if c := &s.Spec.Controller; c.Load == nil {
-		c.Load = []float64{1}
+	if s.Spec.Controller.Load == nil {
+		s.Spec.Controller.Load = []float64{1}
 	}
 	step := cmp.Or(s.Spec.Plant.Dt, s.Spec.Controller.Dt)
-	multiple, err := s.multiple(step, 0.02)
+	multiple, err := s.requestedMultiple(step)
 	if err != nil {
 		return nil, err
 	}
@@ -28,111 +27,173 @@ func (s *Study) fromPlant() (*result.Design, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := lqg.New(plant, s.goal())
+
+	optimal, err := lqg.New(plant, s.goal())
+	if err != nil {
+		return nil, err
+	}
+	inputSpreads := scaled(1/defaultLoadShare, optimal.Load) // as if the load were a log's default
+	chosen, err := s.choosePlan(optimal, inputSpreads, 1)
 	if err != nil {
 		return nil, err
 	}
 	y0, u0 := make([]float64, len(s.sensors)), make([]float64, len(s.inputs))
-	chosen, err := s.paced(d, floats.ScaleTo(make([]float64, len(u0)), 2, d.Load), 1) // as a log's load is half its inputs' spread
-	if err != nil {
-		return nil, err
-	}
 	c := s.controller(chosen, y0, u0)
-	out := s.describe(c, chosen, cmp.Or(d.Plant.KalmanGain(), d.L))
+
+	out := s.describe(c, chosen, cmp.Or(plant.KalmanGain(), optimal.L))
 	s.describePlant(&out.Model)
-	out.Verdict, out.Excess, out.Stabilizing, out.Fastest = result.Trusted, 0, new(true), chosen.soonest(d)
+	out.Verdict = result.Trusted
+	out.Stabilizing = new(true)
+	out.Fastest = chosen.shortestSettlingTime(optimal)
+	out.Excess = 0
 	if chosen.comparison != nil {
 		out.Excess = chosen.comparison.Cost - 1
 	}
-	addResponses(&out.Evidence, c.Design, nil)
-	addTrials(out, c, linearMember(0, d.Plant, y0, u0), slices.Repeat([]float64{1}, len(s.sensors)))
+	addPlantResponses(&out.Evidence, c.Design, nil)
+	sensorSpreads := slices.Repeat([]float64{1}, len(s.sensors))
+	addTrials(out, c, linearMember(0, plant, y0, u0), sensorSpreads)
 	return out, nil
 }
 
-// truePlant returns the spec's plant as a controller with the sample time dt meets it. Its disturbances are
-// drawn anew at each step of the given length.
+// truePlant returns the spec's plant as a controller with the sample time dt sees it. Its
+// disturbances are white, with a new value at each step of the given length.
 func (s *Study) truePlant(step, dt float64) (sampled.Plant, error) {
-	p, d := s.Spec.Plant, s.Spec.Disturbance
-	if err := s.checkDelay("plant", slices.Max(p.DeadTimes()), dt); err != nil {
+	if err := s.checkDelay("plant", slices.Max(s.Spec.Plant.DeadTimes()), dt); err != nil {
 		return sampled.Plant{}, err
 	}
-	var plant sampled.Plant
-	spread := matrix.Identity(s.Spec.States) // of the process noise
-	if p.Dt == 0 {
-		plant = sampled.DiscretizeEach(p.A, p.B, p.Sensors(), step, p.DeadTimes())
-		_, spread = sampled.Hold(p.A, matrix.Scale(1/math.Sqrt(step), spread), step)
-		spread = matrix.Padded(spread, plant.A.RawMatrix().Rows, s.Spec.States)
-	} else if whole, fraction := sampled.Samples(p.Delay, p.Dt); fraction == 0 {
-		plant = sampled.Discrete(p.A, p.B, p.Sensors(), p.Dt, whole)
-	} else {
-		return plant, s.Spec.Errorf([]string{"plant", "delay"}, "plant.delay is %v, but that of a discrete plant must be a whole multiple of plant.dt", p.Delay)
+	plant, err := s.sampledPlant(step)
+	if err != nil {
+		return sampled.Plant{}, err
 	}
 	if !matrix.Finite(plant.A) || !matrix.Finite(plant.B) {
-		return plant, s.Spec.Errorf([]string{"controller", "dt"}, "the plant overflows within one sample; lower controller.dt")
+		return sampled.Plant{}, s.Spec.Errorf([]string{"controller", "dt"},
+			"the plant overflows within one sample; lower controller.dt")
 	}
-	onState, onSensors := matrix.Beside(matrix.Scale(d.Load, plant.B), matrix.Scale(d.ProcessNoise, spread)), matrix.Scale(d.Load, plant.D)
-	noise := matrix.Diagonal(s.sensorNoise(plant))
-	plant.W, plant.S = matrix.MulT(onState, onState), matrix.MulT(matrix.Scale(d.Load, plant.B), onSensors)
-	plant.V = matrix.Add(matrix.Mul(noise, noise), matrix.MulT(onSensors, onSensors))
 
-	return plant.Slowed(max(1, int(math.Round(dt/plant.Dt)))), nil
+	plant.Noise = s.trueNoise(plant)
+	multiple := max(1, int(math.Round(dt/plant.Dt)))
+	return plant.Slowed(multiple), nil
 }
 
-// sensorNoise gives a perfect sensor a little noise, without which no filter is the best.
+// sampledPlant returns the spec's plant without its noise. A continuous one is sampled with
+// the given step, and a discrete one keeps its own.
+func (s *Study) sampledPlant(step float64) (sampled.Plant, error) {
+	p := s.Spec.Plant
+	if p.Dt == 0 {
+		return sampled.DiscretizeEach(p.A, p.B, p.Sensors(), step, p.DeadTimes()), nil
+	}
+	delay, fraction := sampled.Samples(p.Delay, p.Dt)
+	if fraction != 0 {
+		return sampled.Plant{}, s.errorAt("plant", "delay",
+			" is %v, but the dead time of a discrete plant must be a whole multiple of plant.dt", p.Delay)
+	}
+	return sampled.Discrete(p.A, p.B, p.Sensors(), p.Dt, delay), nil
+}
+
+// trueNoise returns the covariances that the spec's disturbances give its sampled plant.
+// The load enters as an input does, through both B and D, so it correlates the noise on the
+// state with that on the sensors.
+func (s *Study) trueNoise(plant sampled.Plant) sampled.Noise {
+	noiseInput := matrix.Identity(s.Spec.States)
+	if s.Spec.Plant.Dt == 0 {
+		// Continuous white noise is held over each step, with a variance of 1/step.
+		_, held := sampled.Hold(s.Spec.Plant.A, matrix.Scale(1/math.Sqrt(plant.Dt), noiseInput), plant.Dt)
+		noiseInput = matrix.Padded(held, plant.A.RawMatrix().Rows, s.Spec.States)
+	}
+
+	d := s.Spec.Disturbance
+	loadOnState := matrix.Scale(d.Load, plant.B)
+	loadOnSensors := matrix.Scale(d.Load, plant.D)
+	onState := matrix.Beside(loadOnState, matrix.Scale(d.ProcessNoise, noiseInput))
+	sensorNoise := matrix.Diagonal(s.sensorNoise(plant))
+	return sampled.Noise{
+		W: matrix.MulT(onState, onState),
+		S: matrix.MulT(loadOnState, loadOnSensors),
+		V: matrix.Add(matrix.Mul(sensorNoise, sensorNoise), matrix.MulT(loadOnSensors, loadOnSensors)),
+	}
+}
+
+// sensorNoise returns the standard deviation of each sensor's noise. It gives a perfect
+// sensor a little, because the Kalman filter's problem would otherwise be singular.
 func (s *Study) sensorNoise(plant sampled.Plant) []float64 {
-	const share = 1e-3
+	const share = 1e-3 // of the sensor's early response to the load
 	noise := spec.ForEach(s.Spec.Disturbance.SensorNoise, len(s.sensors))
 	if slices.Min(noise) > 0 {
 		return noise
 	}
-	s.Spec.Warn("disturbance.sensor_noise is 0 for a sensor, which is taken to have a thousandth of its early response to the load; give its real noise")
-	early := matrix.Rescale(nil, plant.Step(plant.Lag()+plant.A.RawMatrix().Rows+2, 1)[plant.Lag()+plant.A.RawMatrix().Rows+1], s.goal().Load)
+	s.Spec.Warn("disturbance.sensor_noise is 0 for a sensor, so rpi assumes a noise of " +
+		"a thousandth of that sensor's early response to the load; give its real noise")
+
+	// By this sample a step has reached every sensor that it ever will.
+	early := plant.Lag() + plant.A.RawMatrix().Rows + 1
+	response := matrix.Rescale(nil, plant.Step(early+1, 1)[early], s.goal().Load)
 	for i := range noise {
-		noise[i] = cmp.Or(noise[i], share*matrix.Length(early.RawRowView(i)), share)
+		noise[i] = cmp.Or(noise[i], share*matrix.Length(response.RawRowView(i)), share)
 	}
 	return noise
 }
 
-// score adds how a design from a log does on the spec's plant, if there is one.
+// score adds how a design from a log does on the spec's plant, if the spec has a linear one.
 func (s *Study) score(out *result.Design, d *lqg.Design, logDt float64) error {
-	if s.Spec.Plant == nil || s.Spec.Plant.Curve != nil {
+	p := s.Spec.Plant
+	if p == nil || p.Curve != nil {
 		return nil
 	}
-	truth, err := s.truePlant(cmp.Or(s.Spec.Plant.Dt, logDt), d.Plant.Dt)
+	truth, err := s.truePlant(cmp.Or(p.Dt, logDt), d.Plant.Dt)
 	if err != nil {
 		return err
 	}
-	if math.Abs(truth.Dt/d.Plant.Dt-1) > 0.02 {
-		return s.Spec.Errorf([]string{"plant", "dt"}, "plant.dt is %v, but the log's sample time is %.6g", s.Spec.Plant.Dt, logDt)
+	if math.Abs(truth.Dt/d.Plant.Dt-1) > clockTolerance {
+		return s.errorAt("plant", "dt", " is %v, but the log's sample time is %.6g", p.Dt, logDt)
 	}
+
 	excess := d.Excess(truth)
-	out.Excess, out.Stabilizing = result.Number(excess), new(!math.IsInf(excess, 1))
+	out.Excess = result.Number(excess)
+	out.Stabilizing = new(!math.IsInf(excess, 1))
 	return nil
 }
 
-// describePlant adds the spec's plant as people write it.
+// describePlant adds the dead times and the transfer functions of the spec's plant.
 func (s *Study) describePlant(m *result.Model) {
-	const mostStates = 30 // beyond that, polynomials have lost their digits
+	if s.Spec.Plant.Transfers != nil {
+		s.describeTransfers(m)
+	} else {
+		s.describeStateSpace(m)
+	}
+	m.Delay = slices.Min(m.Delays)
+}
+
+// describeTransfers describes a plant that the spec gives as transfer functions. The dead
+// time of an input is its shortest to any sensor.
+func (s *Study) describeTransfers(m *result.Model) {
+	p := s.Spec.Plant
+	m.Order = s.Spec.States
+	m.Delays = slices.Repeat([]float64{math.Inf(1)}, len(s.inputs))
+	transfers := make([][]sampled.Fraction, len(p.Transfers))
+	for i, row := range p.Transfers {
+		for j, f := range row {
+			f.Delay += p.Delay
+			transfers[i] = append(transfers[i], f)
+			m.Delays[j] = min(m.Delays[j], f.Delay)
+		}
+	}
+	addTransfers(m, transfers, nil)
+}
+
+// describeStateSpace describes a plant that the spec gives as matrices.
+func (s *Study) describeStateSpace(m *result.Model) {
+	const maxStates = 30 // polynomials of a higher degree have lost their digits
 	p := s.Spec.Plant
 	m.Delays = slices.Repeat([]float64{p.Delay}, len(s.inputs))
+	if s.Spec.States > maxStates {
+		return
+	}
+
 	a, b, c := p.A, p.B, p.Sensors()
 	if p.Dt > 0 {
 		a, b, c = sampled.Discrete(a, b, c, p.Dt, 0).Continuous(make([]float64, len(s.inputs)))
 	}
-	switch {
-	case p.Transfers != nil:
-		var rows [][]sampled.Fraction
-		m.Delays, m.Order = slices.Repeat([]float64{math.Inf(1)}, len(s.inputs)), s.Spec.States
-		for _, row := range p.Transfers {
-			rows = append(rows, slices.Clone(row))
-			for j := range row {
-				rows[len(rows)-1][j].Delay += p.Delay
-				m.Delays[j] = min(m.Delays[j], row[j].Delay+p.Delay)
-			}
-		}
-		addTransfers(m, rows, nil)
-	case a != nil && s.Spec.States <= mostStates:
-		addTransfers(m, fractions(a, b, c, m.Delays, 0), nil)
+	if a != nil {
+		addTransfers(m, transferFunctions(a, b, c, m.Delays, 0), nil)
 	}
-	m.Delay = slices.Min(m.Delays)
 }

@@ -80,8 +80,8 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, progress func(fl
 
 // misfits are what a replay has shown of a model's errors, relative to the readings.
 type misfits struct {
-	running   float64 // in a free run
-	elsewhere float64 // on a second log, beyond those on the first
+	simulation float64 // in a simulation from the inputs alone
+	validation float64 // on a second log, beyond those on the first
 }
 
 // misfitFactor turns the size of what a model leaves unexplained into an error of its gain or its
@@ -126,9 +126,9 @@ func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misf
 	var plausible, slower []sampled.Plant
 	parallel.Do(func() { found = m.Check(ctx) }, func() { plausible, slower = m.Plausible(), m.Slower() })
 	if found.Misfit > 0 { // the tests look one sample ahead, which flatters
-		found.Misfit = max(found.Misfit, missed.running/2)
+		found.Misfit = max(found.Misfit, missed.simulation/2)
 	}
-	if off := min(1, misfitFactor*max(found.Misfit, missed.elsewhere)); off > 0.01 || plausible == nil {
+	if off := min(1, misfitFactor*max(found.Misfit, missed.validation)); off > 0.01 || plausible == nil {
 		if plausible == nil {
 			off = 1
 		}
@@ -185,7 +185,7 @@ func (m processModel) ensemble(_ context.Context, multiple int, missed misfits) 
 	var plausible []*process.Model
 	var slower []process.Hidden
 	parallel.Do(func() { echo, slower = m.Echo(), m.Slower() }, func() { plausible = m.Plausible() })
-	off := min(0.99, misfitFactor*max(m.Misfit(), missed.elsewhere))
+	off := min(0.99, misfitFactor*max(m.Misfit(), missed.validation))
 	if len(plausible) < 4 {
 		off = 0.99
 	}

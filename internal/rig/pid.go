@@ -15,89 +15,146 @@ import (
 	"rpi/internal/write/result"
 )
 
-// defaultSensitivity bounds a PID's peak, unless the spec does.
-const defaultSensitivity = 1.6
+// defaultPIDSensitivity is the default of controller.sensitivity. It lies in the middle of
+// the customary range, 1.2 to 2.
+const defaultPIDSensitivity = 1.6
 
-func (s *Study) sensitivity() float64 {
-	return cmp.Or(s.Spec.Controller.Sensitivity, defaultSensitivity)
+// pidSensitivity returns the bound on a PID's peak sensitivity.
+func (s *Study) pidSensitivity() float64 {
+	return cmp.Or(s.Spec.Controller.Sensitivity, defaultPIDSensitivity)
 }
 
-func (s *Study) pacedPID(d *lqg.Design, spreads []float64, strongest float64) (plan, error) {
-	const noiseShare = 0.1
-	plant := d.Plant.Scaled(strongest)
-	best, pi, err := pid.Tune(d, plant, pid.Bounds{Sensitivity: s.sensitivity(), Noise: floats.ScaleTo(make([]float64, len(spreads)), noiseShare, spreads)})
+// planPID tunes a PID loop for each tracked sensor, and slows the loops if the spec asks for
+// a settling time. A PID does not invert nonlinearities, so it is tuned for the plant at
+// its largest gain.
+func (s *Study) planPID(optimal *lqg.Design, inputSpreads []float64, maxGainFactor float64) (plan, error) {
+	const noiseShare = 0.1 // the noise that an input may carry, relative to its spread
+	plant := optimal.Plant.Scaled(maxGainFactor)
+	bounds := pid.Bounds{Sensitivity: s.pidSensitivity(), Noise: scaled(noiseShare, inputSpreads)}
+	best, pi, err := pid.Tune(optimal, plant, bounds)
 	if err != nil {
 		return plan{}, err
 	}
-	p, took := weighted(d, best.Loops, 0)
-	p.fastest = new(took)
-	if asked := s.Spec.Controller.Settle; asked > 0 {
-		if p, took = s.slowedPID(d, plant, best.Loops, asked); took > asked {
-			return p, s.tooFast(took)
+
+	var p plan
+	var took float64
+	if wanted := s.Spec.Controller.Settle; wanted > 0 {
+		p, took = s.slowPID(optimal, plant, best.Loops, wanted)
+		if took > wanted {
+			return plan{}, s.errorTooFast(took, bounds.Sensitivity)
 		}
-		pi.Loops = nil
+		pi.Loops = nil // they were not slowed, so they are no alternative
+	} else {
+		p, took = weighSetpoints(optimal, best.Loops, 0)
+		if !math.IsInf(took, 1) {
+			p.fastest = &took
+		}
 	}
-	if p.fastest != nil && math.IsInf(*p.fastest, 1) {
-		p.fastest = nil
+
+	p.comparison = &result.Comparison{
+		Sensitivity: p.Loop().Sensitivity(),
+		Cost:        result.Number(p.Cost(optimal.Plant) / optimal.Cost(optimal.Plant)),
+		PI:          pi.Loops,
+		PIError:     result.Number(pi.Error / best.Error),
 	}
-	p.comparison = &result.Comparison{Sensitivity: p.Loop().Sensitivity(), Cost: result.Number(p.Cost(d.Plant) / d.Cost(d.Plant)), PI: pi.Loops, PIError: result.Number(pi.Error / best.Error)}
 	return p, nil
 }
 
-// weighted gives the setpoints the weight with which they settle soonest or, if a time is asked for, nearest below
-// that. The answer is linear in the weight, so two runs tell all.
-func weighted(d *lqg.Design, loops []result.PID, asked float64) (p plan, took float64) {
+// weighSetpoints chooses the setpoint weight b, in the proportional term kp·(b·r − y), that
+// ranks best by settlingRank and overshoots little. It returns the loops as a plan, with
+// their settling time. The loops must come with b = 1.
+//
+// The step response is linear in b, so it is b·y₁ + (1 − b)·y₀ for the responses y₁ and y₀
+// under b = 1 and b = 0. Two simulations therefore serve all the weights.
+func weighSetpoints(d *lqg.Design, loops []result.PID, wanted float64) (p plan, took float64) {
+	const (
+		divisions        = 20  // of the weights from 0 to 1
+		lengthFactor     = 1.3 // a response must run past the wanted time to show that it settles
+		overshootPenalty = 20  // each 5 % of overshoot past that planned adds the rank once more
+	)
 	p = plan{Design: d.With(pid.Linear(loops, d)), loops: slices.Clone(loops)}
-	setWeight := func(weight float64) {
-		for j := range p.loops {
-			p.loops[j].Weight = weight
-		}
-	}
-	length := max(p.Settling(), int(min(1.3*asked/d.Plant.Dt, 1e6)))
-	with := p.steps(length)
-	setWeight(0)
-	without, mixed := p.steps(length), matrix.NewColumns(length, len(loops))
-	least, chosen := math.Inf(1), 0.0
-	for twentieths := 20; twentieths >= 0; twentieths-- {
-		weight, peak := float64(twentieths)/20, 0.0
-		for i, y := range mixed {
-			floats.ScaleTo(y, weight, with[i])
-			floats.AddScaled(y, 1-weight, without[i])
+	samples := max(p.Settling(), int(min(lengthFactor*wanted/d.Plant.Dt, maxResponseSamples)))
+	atOne := p.stepResponses(samples)
+	setWeight(p.loops, 0)
+	atZero := p.stepResponses(samples)
+
+	var bestWeight, bestScore float64
+	responses := matrix.NewColumns(samples, len(loops))
+	for n := divisions; n >= 0; n-- {
+		weight := float64(n) / divisions
+		peak := 0.0
+		for i, y := range responses {
+			floats.ScaleTo(y, weight, atOne[i])
+			floats.AddScaled(y, 1-weight, atZero[i])
 			peak = max(peak, floats.Max(y))
 		}
-		time := d.Plant.Dt * settling(mixed, overshoot)
-		if price := miss(time, asked) * (1 + 20*max(0, peak-1-overshoot)); price < least || twentieths == 20 {
-			least, chosen, took = price, weight, time
+
+		time := d.Plant.Dt * settlingSamples(responses, plannedOvershoot)
+		score := settlingRank(time, wanted) * (1 + overshootPenalty*max(0, peak-1-plannedOvershoot))
+		if n == divisions || score < bestScore {
+			bestWeight, bestScore = weight, score
+			took = time
 		}
 	}
-	setWeight(chosen)
+	setWeight(p.loops, bestWeight)
 	return p, took
 }
 
-// miss ranks settling times: the nearest below the one asked, and else the shortest.
-func miss(took, asked float64) float64 {
-	if took <= asked {
-		return asked * (1.05 - took/asked) / 2
+func setWeight(loops []result.PID, weight float64) {
+	for j := range loops {
+		loops[j].Weight = weight
+	}
+}
+
+// settlingRank is lower for a better settling time. Times within the wanted one come first,
+// and the nearer to it the better. Among longer times, the shorter the better. If the wanted
+// time is 0, the rank is the time itself.
+func settlingRank(took, wanted float64) float64 {
+	const offset = 1.05 // keeps the rank above 0, so that a penalty can multiply it
+	if took <= wanted {
+		return wanted * (offset - took/wanted) / 2
 	}
 	return took
 }
 
-// slowedPID lowers the gains until the loop settles in about a time. A slower loop may settle sooner, if it rings less.
-func (s *Study) slowedPID(d *lqg.Design, plant sampled.Plant, loops []result.PID, asked float64) (best plan, took float64) {
-	const mostSteps = 25
-	best, took = weighted(d, loops, asked)
-	integrates := cmplx.Abs(plant.Modes()[0])*loops[0].Ti < 0.5
-	for factor, step, later := 1.0, 0, 0; step < mostSteps && later < 3 && (took > asked || took < 0.9*asked); step++ {
-		factor *= 0.85
-		slowed := pid.Slowed(loops, factor, 1)
+// slowPID lowers the gains step by step, until the loops settle just within the wanted time.
+// It tries this even if they are already too slow, since a loop that oscillates less may
+// settle sooner. The loops must keep their bound on the peak sensitivity on the given plant.
+func (s *Study) slowPID(d *lqg.Design, plant sampled.Plant, loops []result.PID, wanted float64) (plan, float64) {
+	const (
+		gainStep         = 0.85
+		maxSteps         = 25
+		maxTooSlow       = 3    // the search ends after this many steps that settle too late
+		sensitivitySlack = 1.01 // the tuned loops lie on the bound itself
+
+		// The plant nearly integrates if Ti is below this share of its slowest time constant.
+		integratingShare = 0.5
+	)
+	integrates := cmplx.Abs(plant.Modes()[0])*loops[0].Ti < integratingShare
+	bound := sensitivitySlack * s.pidSensitivity()
+
+	best, took := weighSetpoints(d, loops, wanted)
+	gainFactor, tooSlow := 1.0, 0
+	for range maxSteps {
+		met := took >= closeEnough*wanted && took <= wanted
+		if met || tooSlow == maxTooSlow {
+			break
+		}
+
+		// Around an integrator, kp·Ti must stay the same or the loop would oscillate.
+		gainFactor *= gainStep
+		tiFactor := 1.0
 		if integrates {
-			slowed = pid.Slowed(loops, factor, 1/factor)
+			tiFactor = 1 / gainFactor
 		}
-		p, time := weighted(d, slowed, asked)
-		if time > asked {
-			later++
+		slowed := pid.Slowed(loops, gainFactor, tiFactor)
+
+		p, time := weighSetpoints(d, slowed, wanted)
+		if time > wanted {
+			tooSlow++
 		}
-		if miss(time, asked) < miss(took, asked) && pid.Keeps(d, plant, slowed, 1.01*s.sensitivity()) {
+		better := settlingRank(time, wanted) < settlingRank(took, wanted)
+		if better && pid.Keeps(d, plant, slowed, bound) {
 			best, took = p, time
 		}
 	}

@@ -14,76 +14,118 @@ import (
 	"rpi/internal/write/result"
 )
 
-// points is how many a response is drawn through.
-const points = 120
+// The report draws a response through about this many times, or this many frequencies.
+const (
+	timePoints      = 120
+	frequencyPoints = 240
+)
 
-func angles(d *lqg.Design) []float64 {
-	return floats.LogSpan(make([]float64, 2*points), 0.3/float64(max(d.StepLength(), d.Settling())), math.Pi)
+// bodeGrid returns the angles θ = ω·dt of a design's Bode plots, and their frequencies ω. They
+// run from below the slowest dynamics to the Nyquist frequency.
+func bodeGrid(d *lqg.Design) (angles, frequencies []float64) {
+	const lowestTurn = 0.3 // in radians, over the longest step response
+	longest := max(d.StepLength(), d.Settling())
+	angles = floats.LogSpan(make([]float64, frequencyPoints), lowestTurn/float64(longest), math.Pi)
+	return angles, scaled(1/d.Plant.Dt, angles)
 }
 
-// addResponses gives the model's step and frequency responses, and their range over
-// the plausible plants.
-func addResponses(e *result.Evidence, d *lqg.Design, plausible []sampled.Plant) {
-	length, thetas := d.StepLength(), angles(d)
-	stride := 1 + length/points
-	times, frequencies := floats.Span(make([]float64, 1+length/stride), 0, float64(length/stride*stride)*d.Plant.Dt), floats.ScaleTo(make([]float64, len(thetas)), 1/d.Plant.Dt, thetas)
-	type response struct {
-		steps []*mat.Dense
-		gains []matrix.Complex
-	}
-	all := parallel.Map(append([]sampled.Plant{d.Plant}, plausible...), func(p sampled.Plant) response {
-		r, at := response{steps: p.Step(len(times), stride)}, p.Frequency()
-		for _, theta := range thetas {
-			r.gains = append(r.gains, at(theta))
+// A plantResponse holds a plant's responses, each with a row for each sensor and a column
+// for each input.
+type plantResponse struct {
+	steps []*mat.Dense     // at each time
+	gains []matrix.Complex // at each frequency
+}
+
+// addPlantResponses adds the model's step and frequency responses from each input to each
+// sensor, with their range over the plausible plants.
+func addPlantResponses(e *result.Evidence, d *lqg.Design, plausible []sampled.Plant) {
+	length := d.StepLength()
+	stride := 1 + length/timePoints
+	strides := length / stride
+	times := floats.Span(make([]float64, 1+strides), 0, float64(strides*stride)*d.Plant.Dt)
+	angles, frequencies := bodeGrid(d)
+
+	plants := append([]sampled.Plant{d.Plant}, plausible...)
+	responses := parallel.Map(plants, func(p sampled.Plant) plantResponse {
+		r := plantResponse{steps: p.Step(len(times), stride)}
+		gainAt := p.Frequency()
+		for _, theta := range angles {
+			r.gains = append(r.gains, gainAt(theta))
 		}
 		return r
 	})
-	band := func(x []float64, value func(r response, k int) float64) result.Band {
-		b := result.Band{Line: result.Line{X: x}}
-		for k := range x {
-			low, high := math.Inf(1), math.Inf(-1)
-			for _, r := range all {
-				low, high = min(low, value(r, k)), max(high, value(r, k))
-			}
-			if b.Y = append(b.Y, value(all[0], k)); len(all) > 1 {
-				b.Low, b.High = append(b.Low, low), append(b.High, high)
-			}
-		}
-		return b
-	}
-	_, m, sensors := d.Plant.Dims()
+	nominal := responses[0]
+
+	_, inputs, sensors := d.Plant.Dims()
 	for i := range sensors {
-		for j := range m {
-			phases := unwrapped(thetas, d.Plant.Delays[j], func(k int) complex128 { return all[0].gains[k][i][j] })
-			e.Steps = append(e.Steps, band(times, func(r response, k int) float64 { return r.steps[k].At(i, j) }))
-			e.Gains = append(e.Gains, band(frequencies, func(r response, k int) float64 { return cmplx.Abs(r.gains[k][i][j]) }))
-			e.Phases = append(e.Phases, band(frequencies, func(r response, k int) float64 {
-				return phases[k] + cmplx.Phase(r.gains[k][i][j]/all[0].gains[k][i][j])*180/math.Pi
-			}))
+		for j := range inputs {
+			step := func(r plantResponse, k int) float64 { return r.steps[k].At(i, j) }
+			magnitude := func(r plantResponse, k int) float64 { return cmplx.Abs(r.gains[k][i][j]) }
+
+			// Each plant's phase is taken on the branch nearest to the model's.
+			nominalGain := func(k int) complex128 { return nominal.gains[k][i][j] }
+			nominalPhase := unwrappedPhase(angles, d.Plant.Delays[j], nominalGain)
+			phase := func(r plantResponse, k int) float64 {
+				return nominalPhase[k] + degrees(cmplx.Phase(r.gains[k][i][j]/nominalGain(k)))
+			}
+
+			e.Steps = append(e.Steps, band(times, responses, step))
+			e.Gains = append(e.Gains, band(frequencies, responses, magnitude))
+			e.Phases = append(e.Phases, band(frequencies, responses, phase))
 		}
 	}
 }
 
-// unwrapped returns a continuous phase in degrees, from between −315 and 45. It
-// follows the gain without its delay, which turns too fast for the angles.
-func unwrapped(thetas []float64, delay int, gain func(k int) complex128) []float64 {
-	phases, previous := make([]float64, len(thetas)), -0.75*math.Pi
-	for k, theta := range thetas {
-		previous += math.Remainder(cmplx.Phase(gain(k))+theta*float64(delay)-previous, 2*math.Pi)
-		phases[k] = (previous - theta*float64(delay)) * 180 / math.Pi
+// band returns a value of the first response at each x. If there are other responses, it
+// adds the range of that value over all of them.
+func band(x []float64, responses []plantResponse, value func(r plantResponse, k int) float64) result.Band {
+	b := result.Band{Line: result.Line{X: x}}
+	for k := range x {
+		nominal := value(responses[0], k)
+		b.Y = append(b.Y, nominal)
+		if len(responses) == 1 {
+			continue
+		}
+
+		low, high := nominal, nominal
+		for _, r := range responses[1:] {
+			v := value(r, k)
+			low, high = min(low, v), max(high, v)
+		}
+		b.Low = append(b.Low, low)
+		b.High = append(b.High, high)
+	}
+	return b
+}
+
+// addLoopResponses adds the Bode plot of the loop at each input, with the other loops closed.
+func addLoopResponses(e *result.Evidence, d *lqg.Design, loop *lqg.Loop) {
+	angles, frequencies := bodeGrid(d)
+	gains := parallel.Map(angles, loop.Alone)
+	for j, delay := range d.Plant.Delays {
+		magnitudes := make([]float64, len(angles))
+		for k := range magnitudes {
+			magnitudes[k] = cmplx.Abs(gains[k][j])
+		}
+		phases := unwrappedPhase(angles, delay, func(k int) complex128 { return gains[k][j] })
+		e.LoopGains = append(e.LoopGains, result.Line{X: frequencies, Y: magnitudes})
+		e.LoopPhases = append(e.LoopPhases, result.Line{X: frequencies, Y: phases})
+	}
+}
+
+// unwrappedPhase returns the phase of a gain at each angle as a continuous curve in degrees,
+// which starts between −315° and 45°. A delay of some samples can turn the phase by more
+// than π between two angles, so it is taken out before unwrapping and put back after.
+func unwrappedPhase(angles []float64, delay int, gain func(k int) complex128) []float64 {
+	const startingBranch = -0.75 * math.Pi // the middle of that range
+	phases := make([]float64, len(angles))
+	undelayed := startingBranch
+	for k, theta := range angles {
+		lag := theta * float64(delay)
+		undelayed += math.Remainder(cmplx.Phase(gain(k))+lag-undelayed, 2*math.Pi)
+		phases[k] = degrees(undelayed - lag)
 	}
 	return phases
 }
 
-func addLoop(e *result.Evidence, d *lqg.Design, loop *lqg.Loop) {
-	thetas := angles(d)
-	gains, frequencies := parallel.Map(thetas, loop.Alone), floats.ScaleTo(make([]float64, len(thetas)), 1/d.Plant.Dt, thetas)
-	for j, delay := range d.Plant.Delays {
-		sizes := make([]float64, len(thetas))
-		for k := range sizes {
-			sizes[k] = cmplx.Abs(gains[k][j])
-		}
-		e.LoopGains = append(e.LoopGains, result.Line{X: frequencies, Y: sizes})
-		e.LoopPhases = append(e.LoopPhases, result.Line{X: frequencies, Y: unwrapped(thetas, delay, func(k int) complex128 { return gains[k][j] })})
-	}
-}
+func degrees(radians float64) float64 { return radians * 180 / math.Pi }

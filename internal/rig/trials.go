@@ -5,158 +5,223 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
-	"rpi/internal/numeric/sampled"
-	"rpi/internal/numeric/timeseries"
 	"rpi/internal/read/limit"
 	"rpi/internal/rig/law"
 	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
 
-// addTrials runs the whole law on the model: a step of half its spread in each of the
-// setpoints, and a step of the load at the first inputs. A sensor that is not
-// tracked has its setpoint moved with the operating point.
-func addTrials(out *result.Design, c verdict.Controller, m verdict.Member, spreads []float64) {
-	const most = 2
+// addTrials simulates the whole law on the model, for the summary and the figures. It steps
+// each setpoint by half its sensor's spread, and the load on the first inputs by half of
+// controller.load. Without setpoints, it steps the operating point of the sensor that weighs
+// most in the cost.
+func addTrials(out *result.Design, c verdict.Controller, m verdict.Member, sensorSpreads []float64) {
+	const maxDrawn = 2 // trials of each kind
+	loop := closedLoop{Controller: c, program: law.Compile(c.Law), model: m, logged: out.Range}
+
 	sensors := c.Track
-	if sensors == nil {
-		sensors = []int{floats.MaxIdx(floats.MulTo(make([]float64, len(spreads)), matrix.DiagonalOf(matrix.Rescale(spreads, c.Q, nil)), spreads))}
+	var inputNoise []float64
+	if c.Track == nil {
+		sensors = []int{costliestSensor(c.Q, sensorSpreads)}
+	} else {
+		inputNoise = c.InputNoise()
 	}
-	b := bench{c, law.Compile(c.Law), m, out.Range}
-	noise := sync.OnceValue(c.InputNoise)
 	for n, i := range sensors {
-		r := b.withinRange(result.Trial{Kind: result.SetpointTrial, Signal: i + 1, Size: spreads[i] / 2})
-		if n < most {
+		r := loop.runWithinRange(result.Trial{Kind: result.SetpointTrial, Signal: i + 1, Size: sensorSpreads[i] / 2})
+		if n < maxDrawn {
 			out.Evidence.Trials = append(out.Evidence.Trials, r.drawn())
 		}
 		if c.Track != nil {
-			out.Response = append(out.Response, r.response(out.Outputs[i], c.Plant, noise()))
+			response := r.measure(c.Plant.Dt, c.Plant.Units, inputNoise)
+			response.Sensor = out.Outputs[i]
+			out.Response = append(out.Response, response)
 		}
 	}
-	for j := range min(most, len(c.Law.U0)) {
-		out.Evidence.Trials = append(out.Evidence.Trials, b.withinRange(result.Trial{Kind: result.LoadTrial, Signal: j + 1, Size: cmp.Or(c.Load[j], c.Plant.Units[j]) / 2}).drawn())
+
+	for j := range min(maxDrawn, len(c.Law.U0)) {
+		load := cmp.Or(c.Load[j], c.Plant.Units[j])
+		r := loop.runWithinRange(result.Trial{Kind: result.LoadTrial, Signal: j + 1, Size: load / 2})
+		out.Evidence.Trials = append(out.Evidence.Trials, r.drawn())
 	}
 }
 
-// A bench is a law with the model to try it on, and the range of the log, if there is one.
-type bench struct {
+// costliestSensor returns the sensor for which an error of its own spread costs most.
+func costliestSensor(q *mat.Dense, spreads []float64) int {
+	costs := make([]float64, len(spreads))
+	for i, spread := range spreads {
+		costs[i] = spread * q.At(i, i) * spread
+	}
+	return floats.MaxIdx(costs)
+}
+
+// A closedLoop is a controller with the model to simulate it on.
+type closedLoop struct {
 	verdict.Controller
 	program *law.Program
 	model   verdict.Member
-	covered *result.Range
+	logged  *result.Range // the range of the logs, or nil
 }
 
-// A run is a trial with all its samples, after some quiet ones.
-type run struct {
+// A trialRun is a trial with all its samples. The step comes at the time 0.
+type trialRun struct {
 	result.Trial
-	quiet           int
+	lead            int // the samples before the step
 	times           []float64
 	outputs, inputs [][]float64
 }
 
-// withinRange shortens a step until the signals stay where the log has been, as the model says nothing beyond.
-func (b bench) withinRange(trial result.Trial) (r run) {
-	const mostTries = 8
-	for range mostTries {
-		trial.Size = rounded(trial.Size)
-		if r = b.run(trial, b.Patience()); b.covered == nil {
+// runWithinRange runs a trial with a step of a round size. It shrinks the step until the
+// signals stay within the range of the logs, since the model says nothing beyond that.
+func (c closedLoop) runWithinRange(trial result.Trial) trialRun {
+	const (
+		maxTries  = 8
+		aim       = 0.8 // of the way to the end of the range
+		maxFactor = 0.6 // a milder cut could be undone by the rounding
+		minFactor = 1e-3
+	)
+	var r trialRun
+	for range maxTries {
+		trial.Size = roundToOneDigit(trial.Size)
+		r = c.run(trial)
+		if c.logged == nil {
 			break
 		}
-		beyond := max(excursion(r.outputs, b.covered.Outputs), excursion(r.inputs, b.covered.Inputs))
-		if beyond <= 1 {
+		reached := max(excursion(r.outputs, c.logged.Outputs), excursion(r.inputs, c.logged.Inputs))
+		if reached <= 1 {
 			break
 		}
-		trial.Size *= min(0.6, max(0.8/beyond, 1e-3))
+		trial.Size *= min(maxFactor, max(aim/reached, minFactor))
 	}
 	return r
 }
 
-// excursion returns how far some signals go, relative to the way from their start to their ends.
-func excursion(all [][]float64, ends [][2]float64) (most float64) {
-	for i, values := range all {
-		if start := values[0]; start > ends[i][0] && start < ends[i][1] {
-			most = max(most, (floats.Max(values)-start)/(ends[i][1]-start), (start-floats.Min(values))/(start-ends[i][0]))
+// excursion returns how far any of the series goes from its first value, as a share of the
+// way to the end of its range. It ignores a series that does not start inside its range.
+func excursion(series [][]float64, ranges [][2]float64) float64 {
+	furthest := 0.0
+	for i, values := range series {
+		start, low, high := values[0], ranges[i][0], ranges[i][1]
+		if start > low && start < high {
+			up := (floats.Max(values) - start) / (high - start)
+			down := (start - floats.Min(values)) / (start - low)
+			furthest = max(furthest, up, down)
 		}
 	}
-	return most
+	return furthest
 }
 
-// rounded keeps one digit.
-func rounded(v float64) float64 {
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 1, 64), 64) // FormatFloat wrote it
-	return short
+// roundToOneDigit rounds to one significant decimal digit.
+func roundToOneDigit(v float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 1, 64), 64) // it parses what was just formatted
+	return rounded
 }
 
-func (b bench) run(trial result.Trial, length int) run {
-	l, plant, controller, r := b.Law, b.model.New(), b.program.New(), run{Trial: trial, quiet: 1 + length/20}
-	r.times = floats.Span(make([]float64, r.quiet+length), -float64(r.quiet)*b.Plant.Dt, float64(length-1)*b.Plant.Dt)
-	r.outputs, r.inputs = matrix.NewColumns(len(r.times), l.Sensors()), matrix.NewColumns(len(r.times), len(l.U0))
-	y, felt, load, moved := slices.Clone(l.Y0), make([]float64, len(l.U0)), make([]float64, len(l.U0)), make([]float64, len(l.Y0))
+// run simulates a trial without noise, for as long as the loop takes to settle.
+func (c closedLoop) run(trial result.Trial) trialRun {
+	const leadsPerRun = 20 // the run is this many times as long as the lead before its step
+	l, dt := c.Law, c.Plant.Dt
+	length := c.Patience()
+	lead := 1 + length/leadsPerRun
+	samples := lead + length
+	r := trialRun{
+		Trial:   trial,
+		lead:    lead,
+		times:   floats.Span(make([]float64, samples), -float64(lead)*dt, float64(length-1)*dt),
+		outputs: matrix.NewColumns(samples, l.Sensors()),
+		inputs:  matrix.NewColumns(samples, len(l.U0)),
+	}
+
+	plant, controller := c.model.New(), c.program.New()
+	readings := slices.Clone(l.Y0) // any measured disturbances stay at their operating point
 	setpoints := make([]float64, len(l.Track))
-	for k := range r.times {
-		if k == r.quiet && trial.Kind == result.LoadTrial {
-			load[trial.Signal-1] = trial.Size
-		} else if k == r.quiet {
-			moved[trial.Signal-1] = trial.Size
+	applied := make([]float64, len(l.U0))
+	load := make([]float64, len(l.U0))
+	offset := make([]float64, len(l.Y0)) // of each sensor's setpoint from its operating point
+	stepped := offset
+	if trial.Kind == result.LoadTrial {
+		stepped = load
+	}
+
+	for k := range samples {
+		if k == lead {
+			stepped[trial.Signal-1] = trial.Size
 		}
-		for i, v := range plant.Read() {
-			if r.outputs[i][k], y[i] = v, v; l.Track == nil {
-				y[i] -= moved[i]
+		for i, y := range plant.Read() {
+			r.outputs[i][k] = y
+			readings[i] = y
+			if l.Track == nil { // a regulator has no setpoints, so its readings are offset instead
+				readings[i] -= offset[i]
 			}
 		}
 		for i, sensor := range l.Track {
-			setpoints[i] = l.Y0[sensor-1] + moved[sensor-1]
+			setpoints[i] = l.Y0[sensor-1] + offset[sensor-1]
 		}
-		u, _ := controller.Step(y, setpoints)
+
+		u, _ := controller.Step(readings, setpoints)
 		for j, v := range u {
 			r.inputs[j][k] = v
 		}
-		plant.Drive(floats.AddTo(felt, u, load), nil)
+		plant.Drive(floats.AddTo(applied, u, load), nil)
 	}
 	return r
 }
 
-// drawn thins the samples for a figure.
-func (r run) drawn() result.Trial {
-	lines := func(all [][]float64) (out []result.Line) {
-		for _, values := range all {
-			x, y := timeseries.Envelope(r.times, values, points)
-			out = append(out, result.Line{X: x, Y: y})
-		}
-		return out
+// drawn returns the trial with its samples thinned for a figure.
+func (r trialRun) drawn() result.Trial {
+	trial := r.Trial
+	for _, y := range r.outputs {
+		trial.Outputs = append(trial.Outputs, thinned(r.times, y, timePoints))
 	}
-	r.Outputs, r.Inputs = lines(r.outputs), lines(r.inputs)
-	return r.Trial
+	for _, u := range r.inputs {
+		trial.Inputs = append(trial.Inputs, thinned(r.times, u, timePoints))
+	}
+	return trial
 }
 
-// response measures a step in a setpoint. The noise is that of each input, or nil.
-func (r run) response(sensor string, p sampled.Plant, noise []float64) result.Response {
-	y := slices.Clone(r.outputs[r.Signal-1][r.quiet:])
-	floats.AddConst(-r.outputs[r.Signal-1][0], y)
+// measure returns the figures of a setpoint's step response. Those for an input belong to
+// the one that moves most, relative to its typical size. InputNoise may be nil.
+func (r trialRun) measure(dt float64, inputSizes, inputNoise []float64) result.Response {
+	const riseFrom, riseTo = 0.1, 0.9
+
+	// The response is scaled to a unit step from 0.
+	output := r.outputs[r.Signal-1]
+	y := slices.Clone(output[r.lead:])
+	floats.AddConst(-output[0], y)
 	floats.Scale(1/r.Size, y)
-	reaches := func(level float64) float64 {
-		k := slices.IndexFunc(y, func(v float64) bool { return v >= level })
-		if k < 1 {
-			return math.NaN()
-		}
-		return p.Dt * (float64(k) - (y[k]-level)/(y[k]-y[k-1]))
+
+	response := result.Response{
+		Step:       r.Size,
+		Rise:       result.Number(timeToReach(y, riseTo, dt) - timeToReach(y, riseFrom, dt)),
+		Settle:     result.Number(dt * settlingSamples([][]float64{y}, settlingBand)),
+		Overshoot:  min(max(0, floats.Max(y)-1), limit.Magnitude), // finite even if the loop diverges
+		InputNoise: result.None(),
 	}
-	out := result.Response{
-		Sensor: sensor, Step: r.Size, Rise: result.Number(reaches(0.9) - reaches(0.1)), Settle: result.Number(p.Dt * settling([][]float64{y}, band)),
-		Overshoot: min(max(0, floats.Max(y)-1), limit.Magnitude), InputNoise: result.None(),
-	}
-	most := 0.0
+
+	largest := 0.0
 	for j, u := range r.inputs {
-		if peak := max(floats.Max(u)-u[0], u[0]-floats.Min(u)); peak/p.Units[j] > most {
-			if most, out.InputPeak = peak/p.Units[j], peak; noise != nil {
-				out.InputNoise = result.Number(noise[j])
+		peak := max(floats.Max(u)-u[0], u[0]-floats.Min(u))
+		if peak/inputSizes[j] > largest {
+			largest = peak / inputSizes[j]
+			response.InputPeak = peak
+			if inputNoise != nil {
+				response.InputNoise = result.Number(inputNoise[j])
 			}
 		}
 	}
-	return out
+	return response
+}
+
+// timeToReach returns when y first rises to a level, by linear interpolation between its
+// samples. It returns NaN if y never gets there, or starts there.
+func timeToReach(y []float64, level, dt float64) float64 {
+	k := slices.IndexFunc(y, func(v float64) bool { return v >= level })
+	if k < 1 {
+		return math.NaN()
+	}
+	return dt * (float64(k) - (y[k]-level)/(y[k]-y[k-1]))
 }
