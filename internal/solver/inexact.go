@@ -15,14 +15,20 @@ import (
 // true cost P̃, it returns Ĝ = G̃ + ΔG with ‖ΔG‖_F = size, and the P̂ behind Ĝ.
 type Fault func(k, value *mat.Dense, size float64) (g, estimate *mat.Dense)
 
-// Inexact returns the Step of the paper's Procedure 2: it evaluates K with the
-// fault, and takes Ĝ₂₂⁻¹Ĝ₂₁. At its i-th call ‖ΔG‖_F is size·decay^(i−1).
+// Inexact returns the Step of inexact policy iteration, the paper's Procedure 2. It is
+// Kleinman's step with an error in the evaluation:
+//
+//	Ĝᵢ = G̃ᵢ + ΔGᵢ,  K̂ᵢ₊₁ = Ĝ₂₂⁻¹Ĝ₂₁.
+//
+// The fault supplies ΔGᵢ, with ‖ΔGᵢ‖_F = size·decay^(i−1) at the i-th call. So each run
+// needs a Step of its own.
 func (p Model) Inexact(fault Fault, size, decay float64) Step {
 	return func(k *mat.Dense) (Iterate, error) {
 		value, err := p.Evaluate(k)
 		if err != nil {
 			return Iterate{K: k}, err
 		}
+
 		it := Iterate{K: k, P: value}
 		if size > 0 {
 			it.G, it.P = fault(k, value, size)
@@ -30,101 +36,13 @@ func (p Model) Inexact(fault Fault, size, decay float64) Step {
 			it.G = p.G(value)
 		}
 		size *= decay
-		if it.Next, err = p.Update(it.G); err != nil {
+
+		it.Next, err = p.Update(it.G)
+		if err != nil {
 			return it, fmt.Errorf("%w: Ĝ₂₂ has no inverse; make the error smaller than the least eigenvalue of R", err)
 		}
 		return it, nil
 	}
-}
-
-// RandomFault draws a new symmetric ΔG at each step, uniformly in direction.
-func (p Model) RandomFault(rng *rand.Rand) Fault {
-	n, m := p.B.Dims()
-	return func(_, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
-		return matrix.Add(p.G(value), matrix.RandomSymmetric(rng, n+m, size)), value
-	}
-}
-
-// ModelFault evaluates gains on a plant whose A and B are wrong in one random
-// direction, by the amount that gives ΔG its size.
-func (p Model) ModelFault(rng *rand.Rand) Fault {
-	n, m := p.B.Dims()
-	da := matrix.Scale(matrix.Norm(p.A), matrix.Gaussian(rng, n, n))
-	db := matrix.Scale(matrix.Norm(p.B), matrix.Gaussian(rng, n, m))
-	return p.wrongModel(func(s float64) Model {
-		return p.With(matrix.Combine(1, p.A, s, da), matrix.Combine(1, p.B, s, db), p.Cost)
-	})
-}
-
-// CostFault evaluates gains with Q and R wrong in one random direction.
-func (p Model) CostFault(rng *rand.Rand) Fault {
-	n, m := p.B.Dims()
-	dq, dr := matrix.RandomSymmetric(rng, n, matrix.Norm(p.Q)), matrix.RandomSymmetric(rng, m, matrix.Norm(p.R))
-	return p.wrongModel(func(s float64) Model {
-		return p.With(p.A, p.B, riccati.Cost{Q: matrix.Combine(1, p.Q, s, dq), R: matrix.Combine(1, p.R, s, dr), N: p.N})
-	})
-}
-
-func (p Model) wrongModel(wrongBy func(s float64) Model) Fault {
-	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
-		return p.alongPath(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
-			wrong := wrongBy(s)
-			estimate, err := wrong.Evaluate(k)
-			if err != nil {
-				return nil, nil
-			}
-			return wrong.G(estimate), estimate
-		})
-	}
-}
-
-// TruncatedFault stops the integral for P̃ at the time T that gives ΔG its size:
-// P̂ = P̃ − e^{(A−BK)ᵀT}·P̃·e^{(A−BK)T}. Stopping at once is the most that it can
-// do, so a larger size is not reached.
-func (p Model) TruncatedFault() Fault {
-	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
-		loop := p.ClosedLoop(k)
-		return p.alongPath(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
-			flow := p.flow(loop, 1/(s*matrix.Norm(loop)))
-			estimate := matrix.Sub(value, matrix.Symmetrize(matrix.Congruence(flow, value)))
-			return p.G(estimate), estimate
-		})
-	}
-}
-
-// alongPath finds the point of a path at which ‖Ĝ − G̃‖_F is just the size. The path starts
-// from G̃ at s = 0, and is nil where it does not exist. The distance is nearly a power of s,
-// so secants through the logarithms get there soon; bisection guards them.
-func (p Model) alongPath(value *mat.Dense, size float64, path func(s float64) (g, estimate *mat.Dense)) (g, estimate *mat.Dense) {
-	const mostSecants = 10
-	exact := p.G(value)
-	g, estimate = exact, value
-	near := 1e-12 + matrix.Eps*matrix.Norm(exact)/size // rounding hides any more
-	low, high, at, before, missBefore := -70.0, 50.0, -10.0, math.NaN(), math.NaN()
-	for step := 0; high-low > 1e-13; step++ {
-		miss := math.Inf(1)
-		tried, triedEstimate := path(math.Exp2(at))
-		if tried != nil {
-			miss = math.Log2(matrix.Distance(tried, exact) / size)
-		}
-		if miss <= 0 {
-			low, g, estimate = at, tried, triedEstimate
-		} else {
-			high = at
-		}
-		if miss <= 0 && miss > -near {
-			break
-		}
-		slope := (miss - missBefore) / (at - before)
-		if step == 0 {
-			slope = 1
-		}
-		before, missBefore, at = at, miss, at-(miss+near/2)/slope
-		if inside := at > low && at < high; !inside || step > mostSecants && step%2 == 0 {
-			at = (low + high) / 2
-		}
-	}
-	return g, estimate
 }
 
 // Faults returns the kinds of error that NewFault knows.
@@ -141,6 +59,137 @@ func (p Model) NewFault(kind string, optimum *mat.Dense, rng *rand.Rand) Fault {
 		return p.TruncatedFault()
 	case "worst":
 		return p.WorstFault(optimum, rng)
+	default:
+		return p.RandomFault(rng)
 	}
-	return p.RandomFault(rng)
+}
+
+// RandomFault draws a new symmetric ΔG at each step, uniformly in direction.
+func (p Model) RandomFault(rng *rand.Rand) Fault {
+	n, m := p.B.Dims()
+	return func(_, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
+		delta := matrix.RandomSymmetric(rng, n+m, size)
+		return matrix.Add(p.G(value), delta), value
+	}
+}
+
+// ModelFault evaluates gains on the plant (A + s·ΔA, B + s·ΔB). The direction is drawn once,
+// and each step takes the s that gives ΔG its size.
+func (p Model) ModelFault(rng *rand.Rand) Fault {
+	n, m := p.B.Dims()
+	deltaA := matrix.Scale(matrix.Norm(p.A), matrix.Gaussian(rng, n, n))
+	deltaB := matrix.Scale(matrix.Norm(p.B), matrix.Gaussian(rng, n, m))
+	return p.perturbedModelFault(func(s float64) Model {
+		a := matrix.Combine(1, p.A, s, deltaA)
+		b := matrix.Combine(1, p.B, s, deltaB)
+		return p.With(a, b, p.Cost)
+	})
+}
+
+// CostFault evaluates gains under the weights Q + s·ΔQ and R + s·ΔR. The direction is drawn
+// once, and each step takes the s that gives ΔG its size.
+func (p Model) CostFault(rng *rand.Rand) Fault {
+	n, m := p.B.Dims()
+	deltaQ := matrix.RandomSymmetric(rng, n, matrix.Norm(p.Q))
+	deltaR := matrix.RandomSymmetric(rng, m, matrix.Norm(p.R))
+	return p.perturbedModelFault(func(s float64) Model {
+		q := matrix.Combine(1, p.Q, s, deltaQ)
+		r := matrix.Combine(1, p.R, s, deltaR)
+		return p.With(p.A, p.B, riccati.Cost{Q: q, R: r, N: p.N})
+	})
+}
+
+// perturbedModelFault evaluates gains exactly, but on a model that is wrong by an amount s.
+func (p Model) perturbedModelFault(perturb func(s float64) Model) Fault {
+	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
+		return p.pointAtDistance(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
+			wrong := perturb(s)
+			estimate, err := wrong.Evaluate(k)
+			if err != nil {
+				return nil, nil
+			}
+			return wrong.G(estimate), estimate
+		})
+	}
+}
+
+// TruncatedFault stops the integral for P̃ at the time T that gives ΔG its size:
+//
+//	P̂ = P̃ − e^{(A−BK)ᵀT}·P̃·e^{(A−BK)T}.
+//
+// Its largest error is that of T = 0, so it falls short of any size beyond that.
+func (p Model) TruncatedFault() Fault {
+	return func(k, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
+		loop := p.ClosedLoop(k)
+		return p.pointAtDistance(value, size, func(s float64) (*mat.Dense, *mat.Dense) {
+			horizon := 1 / (s * matrix.Norm(loop))
+			tail := matrix.Symmetrize(matrix.Congruence(p.transition(loop, horizon), value))
+			estimate := matrix.Sub(value, tail)
+			return p.G(estimate), estimate
+		})
+	}
+}
+
+// An errorPath gives Ĝ and P̂ for an amount of error s > 0, or nil where they do not exist.
+// They tend to G̃ and P̃ as s tends to 0.
+type errorPath func(s float64) (g, estimate *mat.Dense)
+
+// pointAtDistance returns the point of a path at which ‖Ĝ − G̃‖_F reaches the size, without
+// ever passing it. The value is P̃.
+//
+// The distance is nearly a power of s, so
+//
+//	f(x) = log₂(‖Ĝ − G̃‖_F / size),  x = log₂ s,
+//
+// is nearly a straight line, and the secant method finds its root in a few steps. Bisection
+// takes over for a step that would leave the bracket, and for every other step once the
+// secants have proved slow.
+func (p Model) pointAtDistance(value *mat.Dense, size float64, path errorPath) (g, estimate *mat.Dense) {
+	const (
+		lowest, first, highest = -70.0, -10.0, 50.0 // the bracket on x, and the first trial
+		narrowestBracket       = 1e-13
+		leastTolerance         = 1e-12 // on f
+		maxPlainSecants        = 10
+	)
+	exact := p.G(value)
+	g, estimate = exact, value
+
+	// The rounding of G̃ limits how well a small distance from it can be measured.
+	tolerance := leastTolerance + matrix.Eps*matrix.Norm(exact)/size
+
+	low, high := lowest, highest
+	x := first
+	var previousX, previousF float64
+	for step := 0; high-low > narrowestBracket; step++ {
+		trial, trialEstimate := path(math.Exp2(x))
+		f := math.Inf(1)
+		if trial != nil {
+			f = math.Log2(matrix.Distance(trial, exact) / size)
+		}
+		if f <= 0 {
+			low = x
+			g, estimate = trial, trialEstimate
+			if f > -tolerance {
+				break
+			}
+		} else {
+			high = x
+		}
+
+		// The first step takes the distance to be proportional to s. Each aims at the
+		// middle of the accepted interval, −tolerance < f ≤ 0.
+		slope := 1.0
+		if step > 0 {
+			slope = (f - previousF) / (x - previousX)
+		}
+		previousX, previousF = x, f
+		x -= (f + tolerance/2) / slope
+
+		bracketed := low < x && x < high
+		slow := step > maxPlainSecants && step%2 == 0
+		if !bracketed || slow {
+			x = (low + high) / 2
+		}
+	}
+	return g, estimate
 }

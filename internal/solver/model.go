@@ -10,22 +10,25 @@ import (
 	"rpi/internal/numeric/riccati"
 )
 
-// A Model is a plant whose A and B are known, or estimated, with its cost. All that tells the two kinds of
-// time apart is here, so that each iteration serves both.
+// A Model is a plant whose A and B are known or estimated, together with its cost. The
+// methods in this file hide the differences between continuous and discrete time, so that
+// each model-based iteration serves both.
 type Model struct {
 	riccati.Problem
-	Discrete bool // x⁺ = Ax + Bu, and not ẋ
+	Discrete bool // the plant is x⁺ = Ax + Bu, and not ẋ = Ax + Bu
 }
 
 // NewModel returns the Model of ẋ = Ax + Bu.
-func NewModel(a, b *mat.Dense, cost riccati.Cost) Model { return Model{}.With(a, b, cost) }
-
-// With returns another model in the same kind of time.
-func (p Model) With(a, b *mat.Dense, cost riccati.Cost) Model {
-	return Model{riccati.Problem{A: a, B: b, Cost: cost}, p.Discrete}
+func NewModel(a, b *mat.Dense, cost riccati.Cost) Model {
+	return Model{}.With(a, b, cost)
 }
 
-// equations are those of one kind of time.
+// With returns the Model of another plant and cost, which is discrete if p is.
+func (p Model) With(a, b *mat.Dense, cost riccati.Cost) Model {
+	return Model{Problem: riccati.Problem{A: a, B: b, Cost: cost}, Discrete: p.Discrete}
+}
+
+// equations are the Lyapunov and Riccati equations of either continuous or discrete time.
 type equations interface {
 	Evaluate(k *mat.Dense) (*mat.Dense, error)
 	Improve(value *mat.Dense) *mat.Dense
@@ -42,35 +45,42 @@ func (p *Model) equations() equations {
 // Evaluate returns the cost matrix P of the gain K, or riccati.ErrNotStabilizing.
 func (p Model) Evaluate(k *mat.Dense) (*mat.Dense, error) { return p.equations().Evaluate(k) }
 
-// Improve returns the gain that is greedy for a cost matrix, or nil.
+// Improve returns the gain that is greedy for a cost matrix, or nil if there is none.
 func (p Model) Improve(value *mat.Dense) *mat.Dense { return p.equations().Improve(value) }
 
-// Solve returns the optimum.
+// Solve returns the stabilizing solution of the Riccati equation.
 func (p Model) Solve() (*riccati.Optimum, error) { return p.equations().Solve() }
 
-// Stabilizes reports whether the gain has a finite cost.
+// Stabilizes reports whether A − BK is stable.
 func (p Model) Stabilizes(k *mat.Dense) bool {
 	_, err := p.Evaluate(k)
 	return err == nil
 }
 
-// Instability says how far out the worst eigenvalue of A − BK lies.
+// Instability describes the least stable eigenvalue of A − BK, in words that can follow
+// "an eigenvalue" in a message.
 func (p Model) Instability(k *mat.Dense) string {
+	loop := p.ClosedLoop(k)
 	if p.Discrete {
-		return fmt.Sprintf("of size %.4g", matrix.SpectralRadius(p.ClosedLoop(k)))
+		return fmt.Sprintf("of size %.4g", matrix.SpectralRadius(loop))
 	}
-	return fmt.Sprintf("with real part %.4g", matrix.Abscissa(p.ClosedLoop(k)))
+	return fmt.Sprintf("with real part %.4g", matrix.Abscissa(loop))
 }
 
-// G returns the paper's matrix of order n+m for a cost matrix P, or its discrete twin:
+// G returns the paper's matrix G, of order n+m, for a cost matrix P. In continuous and in
+// discrete time it is
 //
 //	⎡ Q + AᵀP + PA   PB + N ⎤      ⎡ Q + AᵀPA − P   AᵀPB + N ⎤
 //	⎣ BᵀP + Nᵀ       R      ⎦      ⎣ BᵀPA + Nᵀ      R + BᵀPB ⎦
+//
+// P is the cost of a gain K if [I; −K]ᵀG[I; −K] = 0, and the greedy gain is G₂₂⁻¹G₂₁.
 func (p Model) G(value *mat.Dense) *mat.Dense {
 	if p.Discrete {
-		return lessValue(matrix.Add(weights(p.Cost), matrix.Symmetrize(matrix.Congruence(matrix.Beside(p.A, p.B), value))), value)
+		costToGo := matrix.Symmetrize(matrix.Congruence(matrix.Beside(p.A, p.B), value))
+		return advantage(matrix.Add(stageCost(p.Cost), costToGo), value)
 	}
-	return p.GWith(value, p.PlusCross(matrix.Mul(matrix.T(p.B), value)))
+	g21 := p.PlusCross(matrix.Mul(matrix.T(p.B), value))
+	return p.GWith(value, g21)
 }
 
 // GWith returns the continuous G with the given block in place of BᵀP + Nᵀ.
@@ -79,42 +89,58 @@ func (p Model) GWith(value, g21 *mat.Dense) *mat.Dense {
 	return matrix.Blocks(g11, matrix.T(g21), g21, p.R)
 }
 
-// weights returns [Q N; Nᵀ R].
-func weights(c riccati.Cost) *mat.Dense {
-	cross := c.PlusCross(matrix.Zeros(c.R.RawMatrix().Rows, c.Q.RawMatrix().Rows))
+// lowerBlocks returns views of G₂₁ and G₂₂ in a matrix of order n+m.
+func lowerBlocks(g *mat.Dense, n, m int) (g21, g22 *mat.Dense) {
+	return matrix.Block(g, n, 0, m, n), matrix.Block(g, n, n, m, m)
+}
+
+// stageCost returns [Q N; Nᵀ R], the matrix of the cost of one step in z = (x, u).
+func stageCost(c riccati.Cost) *mat.Dense {
+	n, _ := c.Q.Dims()
+	m, _ := c.R.Dims()
+	cross := c.PlusCross(matrix.Zeros(m, n))
 	return matrix.Blocks(c.Q, matrix.T(cross), cross, c.R)
 }
 
-// lessValue returns the G of a Q-function's matrix H.
-func lessValue(h, value *mat.Dense) *mat.Dense {
+// advantage returns G = H − [P 0; 0 0], which is the matrix of a Q-function zᵀHz less the
+// value function xᵀPx.
+func advantage(h, value *mat.Dense) *mat.Dense {
 	order, _ := h.Dims()
 	return matrix.Sub(h, matrix.Padded(value, order, order))
 }
 
-// discounted returns the model whose every mode decays faster by the rate α.
+// discounted returns the model whose every mode decays faster by the rate α. Its plant is
+// (A − αI, B) in continuous time, and e^{−α}·(A, B) in discrete time.
 func (p Model) discounted(rate float64, cost riccati.Cost) Model {
 	if p.Discrete {
-		return p.With(matrix.Scale(math.Exp(-rate), p.A), matrix.Scale(math.Exp(-rate), p.B), cost)
+		factor := math.Exp(-rate)
+		return p.With(matrix.Scale(factor, p.A), matrix.Scale(factor, p.B), cost)
 	}
 	return p.With(matrix.Shift(p.A, -rate), p.B, cost)
 }
 
-// flow returns what a loop F makes of a state over a time: e^{Ft}, or Fᵗ with a straight line between the powers.
-func (p Model) flow(loop *mat.Dense, time float64) *mat.Dense {
-	var flow mat.Dense
+// transition returns the state-transition matrix of a closed loop F over a time t. That is
+// e^{Ft} in continuous time. In discrete time it is Fᵗ, interpolated linearly between the
+// whole powers so that it is continuous in t.
+func (p Model) transition(loop *mat.Dense, time float64) *mat.Dense {
+	var phi mat.Dense
 	if !p.Discrete {
-		flow.Exp(matrix.Scale(time, loop))
-		return &flow
+		phi.Exp(matrix.Scale(time, loop))
+		return &phi
 	}
-	whole, part := math.Modf(min(time, 1e15))
-	flow.Pow(loop, int(whole))
-	return matrix.Combine(1-part, &flow, part, matrix.Mul(&flow, loop))
+
+	const maxPower = 1e15 // The exponent must fit in an int.
+	whole, fraction := math.Modf(min(time, maxPower))
+	phi.Pow(loop, int(whole))
+	return matrix.Combine(1-fraction, &phi, fraction, matrix.Mul(&phi, loop))
 }
 
-// adjoint returns the solver of the equation that Evaluate has for the gain, transposed.
+// adjoint returns a solver for the adjoint of the Lyapunov equation that evaluates K, in
+// which (A − BK)ᵀ takes the place of A − BK.
 func (p Model) adjoint(k *mat.Dense) (riccati.Solver, error) {
+	transposed := matrix.T(p.ClosedLoop(k))
 	if p.Discrete {
-		return riccati.NewStein(matrix.T(p.ClosedLoop(k)))
+		return riccati.NewStein(transposed)
 	}
-	return riccati.NewSolver(matrix.T(p.ClosedLoop(k)))
+	return riccati.NewSolver(transposed)
 }

@@ -13,109 +13,102 @@ import (
 	"rpi/internal/numeric/timeseries"
 )
 
-// A Lookahead is all that the learners of a discrete plant's Q-function take from the data: the linear map
-// from a cost matrix P to the matrix of E[x⁺ᵀPx⁺] in z = (x, u).
+// A Lookahead is all that Q-learning takes from the data of a discrete plant: the linear map
+// from a cost matrix P to the expected cost one step ahead, E[x⁺ᵀPx⁺], as a quadratic form
+// in z = (x, u). On exact data the matrix of that form is [A B]ᵀP[A B].
 //
-// With φ the products of z and a constant, the Q-function zᵀHz of a gain solves
+// Let φ hold the products zᵢzⱼ and a constant. The Q-function zᵀHz of a gain K solves the
+// least-squares temporal-difference equations
 //
-//	Σ φ·(zᵀHz + λ − x⁺ᵀPx⁺ − cost) = 0,  P = [I; −K]ᵀH[I; −K].
+//	Σ φ·(zᵀHz + λ − x⁺ᵀPx⁺ − cost) = 0,  P = [I; −K]ᵀH[I; −K],
 //
-// The constant λ takes up the noise. So H is the cost's own matrix plus the regression of x⁺ᵀPx⁺ on φ,
-// which is made once for each entry of P.
+// where the sum is over the steps, and the constant λ absorbs the mean cost of the noise.
+// So H is [Q N; Nᵀ R] plus the regression of x⁺ᵀPx⁺ on φ. That regression is linear in P,
+// and is made once for each entry of P.
 type Lookahead struct {
 	n, m  int
-	ahead *mat.Dense // svec(P) ↦ svec of that matrix
+	ahead *mat.Dense // the map from svec(P) to svec of the form's matrix
 }
 
-// NewLookahead reads the data.
+// NewLookahead makes the regressions. It fails if the data do not determine them.
 func NewLookahead(d timeseries.Steps) (*Lookahead, error) {
-	const leastAngle = 1e-11
+	// dependentAngle is how nearly a regressor may lie in the span of the others.
+	const dependentAngle = 1e-11
+
 	n, m := d.States, d.Inputs
-	s, products := matrix.SvecLen(n), matrix.SvecLen(n+m)
-	triangle, steps := d.Regress(products+1+s, func(columns *mat.Dense, block timeseries.Segment) {
-		z, count, column := block.Series(), block.Len()-1, 0
-		multiply := func(series [][]float64, from int) {
-			for i, a := range series {
-				for _, b := range series[i:] {
-					kernel.Times(columns.RawRowView(column), a[from:], b[from:])
-					column++
-				}
-			}
+	products := matrix.SvecLen(n + m)
+	regressors := products + 1
+	targets := matrix.SvecLen(n)
+
+	// The columns are the products zᵢzⱼ, the constant, and then the products x⁺ᵢx⁺ⱼ.
+	triangle, steps := d.Regress(regressors+targets, func(columns *mat.Dense, block timeseries.Segment) {
+		z := block.Series()
+		setProducts(columns, 0, z, 0)
+		constant := columns.RawRowView(products)
+		for k := range constant {
+			constant[k] = 1
 		}
-		multiply(z, 0)
-		for k, ones := 0, columns.RawRowView(column); k < count; k++ {
-			ones[k] = 1
-		}
-		column++
-		multiply(z[:n], 1)
+		setProducts(columns, regressors, z[:n], 1)
 	})
 	if !matrix.Finite(matrix.FromRows(triangle)) {
 		return nil, timeseries.ErrHuge
 	}
-	l, ones := &Lookahead{n, m, matrix.Zeros(products, s)}, func(order int) []float64 {
-		return matrix.Svec(mat.NewDense(order, order, slices.Repeat([]float64{1}, order*order)))
-	}
-	for j, weight := range ones(n) { // svec's weights, which the products lack
-		solution := triangle[products+1+j]
-		if !triangle.BackSubstitute(products+1, solution, leastAngle) {
-			return nil, fmt.Errorf("the rank condition fails: %d steps do not determine the %d unknowns of the Q-function; raise sampling.rows or input.noise, or keep the states small with input.feedback", steps, products+1)
+
+	// The products lack the factors √2 of svec, so the coefficients are converted.
+	ahead := matrix.Zeros(products, targets)
+	productWeights := svecWeights(n + m)
+	for j, targetWeight := range svecWeights(n) {
+		solution := triangle[regressors+j]
+		if !triangle.BackSubstitute(regressors, solution, dependentAngle) {
+			return nil, fmt.Errorf("the rank condition fails: "+
+				"%d steps do not determine the %d unknowns of the Q-function; "+
+				"raise sampling.rows or input.noise, or keep the states small with input.feedback", steps, regressors)
 		}
-		floats.Div(solution[:products], ones(n+m))
-		floats.Scale(weight, solution)
-		l.ahead.SetCol(j, solution[:products])
+		coefficients := solution[:products]
+		floats.Div(coefficients, productWeights)
+		floats.Scale(targetWeight, coefficients)
+		ahead.SetCol(j, coefficients)
 	}
-	return l, nil
+	return &Lookahead{n: n, m: m, ahead: ahead}, nil
 }
 
-// h returns the Q-function of one step under the weights, with the cost matrix P from then on.
-func (l *Lookahead) h(weights, value *mat.Dense) *mat.Dense {
-	return matrix.Add(weights, matrix.Smat(l.n+l.m, matrix.Apply(l.ahead, matrix.Svec(value))))
-}
-
-// following returns [I; −K].
-func following(k *mat.Dense) *mat.Dense {
-	return matrix.Above(matrix.Identity(k.RawMatrix().Cols), matrix.Scale(-1, k))
-}
-
-// evaluate returns the cost matrix of a gain whose own step weighs x so, or nil.
-func (l *Lookahead) evaluate(k, weight *mat.Dense) *mat.Dense {
-	s, z, ahead := matrix.SvecLen(l.n), following(k), matrix.T(l.ahead)
-	system := matrix.Zeros(s, s)
-	for j := range s {
-		system.SetCol(j, matrix.Svec(matrix.Congruence(z, matrix.Smat(l.n+l.m, ahead.RawRowView(j)))))
+// setProducts writes the product of each pair of series, from the given sample on, into the
+// rows of dst from the given row on. The pairs are in the order of svec.
+func setProducts(dst *mat.Dense, row int, series [][]float64, sample int) {
+	for i, a := range series {
+		for _, b := range series[i:] {
+			kernel.Times(dst.RawRowView(row), a[sample:], b[sample:])
+			row++
+		}
 	}
-	value, ok := matrix.Solve(matrix.Shift(matrix.Scale(-1, system), 1), matrix.Column(matrix.Svec(weight)))
-	if !ok || !matrix.Finite(value) {
-		return nil
-	}
-	return matrix.Smat(l.n, value.RawMatrix().Data)
 }
 
-// greedy returns H_uu⁻¹H_ux, or nil.
-func (l *Lookahead) greedy(h *mat.Dense) *mat.Dense {
-	if k, ok := matrix.Solve(matrix.Block(h, l.n, l.n, l.m, l.m), matrix.Block(h, l.n, 0, l.m, l.n)); ok && matrix.Finite(k) {
-		return k
-	}
-	return nil
+// svecWeights returns the factor, 1 or √2, on each entry of svec for the given order.
+func svecWeights(order int) []float64 {
+	ones := slices.Repeat([]float64{1}, order*order)
+	return matrix.Svec(mat.NewDense(order, order, ones))
 }
 
-// OffPolicy returns the Step of least-squares policy iteration. It evaluates a gain exactly, or else by that
-// many value steps from P = 0, as Pang and Jiang do (AAAI 2021).
+// OffPolicy returns the Step of least-squares policy iteration. It finds the Q-function of
+// the gain, and takes K⁺ = H_uu⁻¹H_ux.
+//
+// If valueSteps is 0, it solves for the cost of the gain. Otherwise it applies that many
+// Bellman backups to P = 0, as Pang and Jiang do (AAAI 2021).
 func (l *Lookahead) OffPolicy(cost riccati.Cost, valueSteps int) Step {
-	w := weights(cost)
+	stage := stageCost(cost)
 	return func(k *mat.Dense) (Iterate, error) {
-		value, z := matrix.Zeros(l.n, l.n), following(k)
-		for range valueSteps {
-			value = matrix.Symmetrize(matrix.Congruence(z, l.h(w, value)))
-		}
+		var value *mat.Dense
 		if valueSteps == 0 {
 			value = l.evaluate(k, cost.Under(k))
+		} else {
+			value = l.evaluateByBackups(k, stage, valueSteps)
 		}
 		if value == nil || !matrix.Finite(value) {
-			return Iterate{K: k}, fmt.Errorf("%w: by the data the gain has no finite cost", ErrSingular)
+			return Iterate{K: k}, fmt.Errorf("%w: according to the data, the gain has no finite cost", ErrSingular)
 		}
-		h := l.h(w, value)
-		it := Iterate{K: k, P: value, G: lessValue(h, value), Next: l.greedy(h)}
+
+		h := l.qFunction(stage, value)
+		it := Iterate{K: k, P: value, G: advantage(h, value), Next: l.greedy(h)}
 		if it.Next == nil {
 			return it, fmt.Errorf("%w: H_uu has no inverse", ErrSingular)
 		}
@@ -123,30 +116,104 @@ func (l *Lookahead) OffPolicy(cost riccati.Cost, valueSteps int) Step {
 	}
 }
 
-// ValueIteration needs no stabilizing gain: from P = 0 it takes the least of the Q-function over u, again and
-// again. As in continuous time, the history lists at most Max gains, from the first one that the data show to
-// be stabilizing to the last.
+// ValueIteration needs no stabilizing gain. From P = 0 it repeatedly minimizes the
+// Q-function over u:
+//
+//	K = H_uu⁻¹H_ux,  P ← [I; −K]ᵀH[I; −K].
+//
+// It fails with ErrNoStart if P diverges. As in continuous time, the history lists at most
+// schedule.Max gains, from the first one that the data show to be stabilizing to the last.
 func (l *Lookahead) ValueIteration(cost riccati.Cost, schedule Schedule) History {
-	const mostSteps, tolerance = 1 << 14, 1e-13
-	var marks []Iterate
-	w, value, converged := weights(cost), matrix.Zeros(l.n, l.n), false
-	for step, due := 1, 1; step <= mostSteps && !converged; step++ {
-		h := l.h(w, value)
+	const (
+		maxSteps  = 1 << 14
+		tolerance = 1e-13 // on the relative change of P
+		diverged  = 1e100 // on ‖P‖_F, well before its square overflows
+	)
+	stage := stageCost(cost)
+	value := matrix.Zeros(l.n, l.n)
+
+	var checkpoints []Iterate
+	converged := false
+	due := 1
+	for step := 1; step <= maxSteps && !converged; step++ {
+		h := l.qFunction(stage, value)
 		k := l.greedy(h)
-		if k == nil || matrix.Norm(value) > 1e100 {
-			return History{Err: fmt.Errorf("%w: value iteration grows without bound", ErrNoStart)}
+		if k == nil || matrix.Norm(value) > diverged {
+			return History{Err: errUnbounded}
 		}
-		next := matrix.Symmetrize(matrix.Congruence(following(k), h))
-		value, converged = next, matrix.Distance(next, value) <= tolerance*matrix.Norm(next)
-		if step == due || step == mostSteps || converged {
-			marks, due = append(marks, Iterate{K: k, P: value}), due+1+due/10
-		}
-	}
-	first := len(marks) - 1
-	for ; first > 0; first-- { // under the weight I, a gain stabilizes exactly when its P is positive definite
-		if value := l.evaluate(marks[first-1].K, matrix.Identity(l.n)); value == nil || !matrix.PositiveDefinite(value) {
-			break
+
+		next := matrix.Symmetrize(matrix.Congruence(stateAndInput(k), h))
+		converged = matrix.Distance(next, value) <= tolerance*matrix.Norm(next)
+		value = next
+		if step == due || step == maxSteps || converged {
+			checkpoints = append(checkpoints, Iterate{K: k, P: value})
+			due = nextCheckpoint(due)
 		}
 	}
-	return History{Iterates: spread(marks[first:], schedule.Max), Converged: converged}
+
+	first := len(checkpoints) - 1
+	for first > 0 && l.stabilizes(checkpoints[first-1].K) {
+		first--
+	}
+	return History{Iterates: pickEvenly(checkpoints[first:], schedule.Max), Converged: converged}
+}
+
+// qFunction returns the matrix H of the Q-function that charges the stage cost for one step,
+// and the cost matrix P from then on.
+func (l *Lookahead) qFunction(stage, value *mat.Dense) *mat.Dense {
+	costToGo := matrix.Smat(l.n+l.m, matrix.Apply(l.ahead, matrix.Svec(value)))
+	return matrix.Add(stage, costToGo)
+}
+
+// stateAndInput returns [I; −K], which maps x to z = (x, u) under the gain.
+func stateAndInput(k *mat.Dense) *mat.Dense {
+	_, n := k.Dims()
+	return matrix.Above(matrix.Identity(n), matrix.Scale(-1, k))
+}
+
+// evaluate returns the cost matrix P of a gain when each step costs xᵀWx, or nil if there is
+// none. It solves P = W + T(P), where the linear map T looks one step ahead under the gain.
+func (l *Lookahead) evaluate(k, weight *mat.Dense) *mat.Dense {
+	entries := matrix.SvecLen(l.n)
+	z := stateAndInput(k)
+	forms := matrix.T(l.ahead)
+	t := matrix.Zeros(entries, entries)
+	for j := range entries {
+		form := matrix.Smat(l.n+l.m, forms.RawRowView(j))
+		t.SetCol(j, matrix.Svec(matrix.Congruence(z, form)))
+	}
+
+	identityLessT := matrix.Shift(matrix.Scale(-1, t), 1)
+	value, ok := matrix.Solve(identityLessT, matrix.Column(matrix.Svec(weight)))
+	if !ok || !matrix.Finite(value) {
+		return nil
+	}
+	return matrix.Smat(l.n, value.RawMatrix().Data)
+}
+
+// evaluateByBackups returns the cost matrix of a gain over a finite number of steps.
+func (l *Lookahead) evaluateByBackups(k, stage *mat.Dense, steps int) *mat.Dense {
+	z := stateAndInput(k)
+	value := matrix.Zeros(l.n, l.n)
+	for range steps {
+		value = matrix.Symmetrize(matrix.Congruence(z, l.qFunction(stage, value)))
+	}
+	return value
+}
+
+// stabilizes reports whether the data show a gain to stabilize. By Lyapunov's theorem, it
+// does exactly when its cost under the weight I is positive definite.
+func (l *Lookahead) stabilizes(k *mat.Dense) bool {
+	value := l.evaluate(k, matrix.Identity(l.n))
+	return value != nil && matrix.PositiveDefinite(value)
+}
+
+// greedy returns the gain H_uu⁻¹H_ux that minimizes a Q-function, or nil if there is none.
+func (l *Lookahead) greedy(h *mat.Dense) *mat.Dense {
+	hux, huu := lowerBlocks(h, l.n, l.m)
+	k, ok := matrix.Solve(huu, hux)
+	if !ok || !matrix.Finite(k) {
+		return nil
+	}
+	return k
 }

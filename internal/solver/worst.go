@@ -9,35 +9,30 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// searchEffort returns how many starts to try, each also reversed, and how many steps to
-// climb from one. A step costs n³, so a large plant gets fewer.
-func searchEffort(states int) (starts, ascents int) {
-	if states > 24 {
-		return 1, 8
-	}
-	return 3, 25
-}
-
-// WorstFault searches for the ΔG that leaves the next gain's cost farthest from
-// the optimum P*, by projected gradient ascent from several starts. It stops at
-// once on a ΔG that destabilizes or makes Ĝ₂₂ singular. The search is local,
-// so the harm found is a lower bound on the worst.
+// WorstFault searches for the ΔG that does the most harm to the next gain:
+//
+//	maximize ‖P − P*‖_F  subject to  ‖ΔG‖_F = size,
+//
+// where P is the true cost of the gain Ĝ₂₂⁻¹Ĝ₂₁, and the optimum is P*. The method is
+// projected gradient ascent, from several random starts and their negatives. It stops at
+// once on a ΔG that destabilizes or makes Ĝ₂₂ singular. The search is local, so the harm
+// that it finds is a lower bound on the worst.
 func (p Model) WorstFault(optimum *mat.Dense, rng *rand.Rand) Fault {
 	n, m := p.B.Dims()
-	starts, ascents := searchEffort(n)
+	starts, steps := searchEffort(n)
 	return func(_, value *mat.Dense, size float64) (*mat.Dense, *mat.Dense) {
 		exact := p.G(value)
 		var worst *mat.Dense
-		most := -1.0
+		worstHarm := math.Inf(-1)
 		for range starts {
 			start := matrix.RandomSymmetric(rng, n+m, size)
 			for _, sign := range []float64{1, -1} {
-				delta, harm := p.ascend(exact, matrix.Scale(sign, start), optimum, ascents)
+				delta, harm := p.ascend(exact, matrix.Scale(sign, start), optimum, steps)
 				if math.IsInf(harm, 1) {
 					return matrix.Add(exact, delta), value
 				}
-				if harm > most {
-					worst, most = delta, harm
+				if harm > worstHarm {
+					worst, worstHarm = delta, harm
 				}
 			}
 		}
@@ -45,32 +40,59 @@ func (p Model) WorstFault(optimum *mat.Dense, rng *rand.Rand) Fault {
 	}
 }
 
-// ascend climbs from ΔG on the sphere of its own norm.
-func (p Model) ascend(exact, delta, optimum *mat.Dense, ascents int) (*mat.Dense, float64) {
-	size, stride := matrix.Norm(delta), 1e3
+// searchEffort returns how many starts WorstFault draws, and how many steps it may take from
+// each. A step costs O(n³), so a large plant gets fewer.
+func searchEffort(states int) (starts, steps int) {
+	const largePlant = 24
+	if states > largePlant {
+		return 1, 8
+	}
+	return 3, 25
+}
+
+// ascend climbs from ΔG along the sphere of its own norm, and returns the best point with
+// its harm. A step adds a multiple of the unit gradient to the direction of ΔG, and projects
+// the sum back onto the sphere.
+func (p Model) ascend(exact, delta, optimum *mat.Dense, steps int) (*mat.Dense, float64) {
+	const (
+		// The first steps all but replace ΔG by the gradient, as power iteration does.
+		longStep = 1e3
+
+		// A step that fails is cut to shortStep, or to this share of itself if that is less.
+		shortStep = 0.5
+		backtrack = 0.25
+
+		// The climb ends when a step adds less than this share to the harm.
+		tolerance = 1e-6
+	)
+	size := matrix.Norm(delta)
+	length := longStep
 	harm, gradient := p.harm(matrix.Add(exact, delta), optimum)
-	for range ascents {
+	for range steps {
 		if gradient == nil {
 			break
 		}
-		tried := matrix.Scale(size, unit(matrix.Combine(1, unit(delta), stride, gradient)))
-		triedHarm, triedGradient := p.harm(matrix.Add(exact, tried), optimum)
-		if triedHarm <= harm {
-			stride = min(stride, 2) / 4
+		direction := normalized(matrix.Combine(1, normalized(delta), length, gradient))
+		trial := matrix.Scale(size, direction)
+		trialHarm, trialGradient := p.harm(matrix.Add(exact, trial), optimum)
+		if trialHarm <= harm {
+			length = min(shortStep, backtrack*length)
 			continue
 		}
-		gained := triedHarm / harm
-		if delta, harm, gradient = tried, triedHarm, triedGradient; gained < 1+1e-6 {
+
+		converged := trialHarm/harm < 1+tolerance
+		delta, harm, gradient = trial, trialHarm, trialGradient
+		if converged {
 			break
 		}
 	}
 	return delta, harm
 }
 
-// harm returns ‖P − P*‖_F for the gain K = Ĝ₂₂⁻¹Ĝ₂₁, and the direction of its
-// gradient in Ĝ. It is infinite, with no gradient, if K does not stabilize.
-func (p Model) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
-	n, m := p.B.Dims()
+// harm returns ‖P − P*‖_F for the cost P of the gain K = Ĝ₂₂⁻¹Ĝ₂₁, and the direction of its
+// gradient in Ĝ. The harm is infinite if K does not exist or does not stabilize. The
+// gradient is nil where it vanishes or does not exist.
+func (p Model) harm(g, optimum *mat.Dense) (harm float64, gradient *mat.Dense) {
 	k, err := p.Update(g)
 	if err != nil {
 		return math.Inf(1), nil
@@ -79,26 +101,43 @@ func (p Model) harm(g, optimum *mat.Dense) (float64, *mat.Dense) {
 	if err != nil {
 		return math.Inf(1), nil
 	}
+
 	excess := matrix.Sub(value, optimum)
-	distance := matrix.Norm(excess)
-	adjoint, err := p.adjoint(k)
-	if err != nil || distance == 0 {
-		return distance, nil
+	harm = matrix.Norm(excess)
+	if harm == 0 {
+		return 0, nil
 	}
-	// The gradient in K is (G₂₂K − G₂₁)Y, where Y solves the adjoint equation for P − P*,
-	// and dK = Ĝ₂₂⁻¹(dĜ₂₁ − dĜ₂₂K).
-	exact := p.G(value)
-	inGain := matrix.Mul(matrix.Sub(matrix.Mul(matrix.Block(exact, n, n, m, m), k), matrix.Block(exact, n, 0, m, n)), adjoint.Solve(unit(excess)))
-	in21, ok := matrix.Solve(matrix.Block(g, n, n, m, m), inGain)
-	if !ok || matrix.Norm(in21) == 0 {
-		return distance, nil
-	}
-	in22 := matrix.Scale(-1, matrix.Mul(in21, matrix.T(k)))
-	return distance, unit(matrix.Symmetrize(matrix.Blocks(matrix.Zeros(n, n), matrix.Zeros(n, m), in21, in22)))
+	return harm, p.harmGradient(g, k, value, normalized(excess))
 }
 
-// unit returns X/‖X‖_F. It divides, because 1/‖X‖_F overflows for a tiny X.
-func unit(x *mat.Dense) *mat.Dense {
+// harmGradient returns the unit gradient of the harm in Ĝ, or nil. K is the gain of Ĝ, the
+// value is its cost P, and the excess E is the direction of P − P*.
+//
+// Let Y solve the adjoint Lyapunov equation for E, and let G be the true matrix for P. Up to
+// a factor, the gradient in K is ∇K = (G₂₂K − G₂₁)Y. Since dK = Ĝ₂₂⁻¹(dĜ₂₁ − dĜ₂₂·K),
+//
+//	∇Ĝ₂₁ = Ĝ₂₂⁻¹·∇K,  ∇Ĝ₂₂ = −∇Ĝ₂₁·Kᵀ.
+func (p Model) harmGradient(g, k, value, excess *mat.Dense) *mat.Dense {
+	n, m := p.B.Dims()
+	adjoint, err := p.adjoint(k)
+	if err != nil {
+		return nil
+	}
+	true21, true22 := lowerBlocks(p.G(value), n, m)
+	gradK := matrix.Mul(matrix.Sub(matrix.Mul(true22, k), true21), adjoint.Solve(excess))
+
+	_, g22 := lowerBlocks(g, n, m)
+	grad21, ok := matrix.Solve(g22, gradK)
+	if !ok || matrix.Norm(grad21) == 0 {
+		return nil
+	}
+	grad22 := matrix.Scale(-1, matrix.Mul(grad21, matrix.T(k)))
+	gradient := matrix.Blocks(matrix.Zeros(n, n), matrix.Zeros(n, m), grad21, grad22)
+	return normalized(matrix.Symmetrize(gradient))
+}
+
+// normalized returns X/‖X‖_F. It divides each entry, because 1/‖X‖_F overflows for a tiny X.
+func normalized(x *mat.Dense) *mat.Dense {
 	norm := matrix.Norm(x)
 	var direction mat.Dense
 	direction.Apply(func(_, _ int, entry float64) float64 { return entry / norm }, x)

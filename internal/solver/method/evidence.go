@@ -8,35 +8,57 @@ import (
 	"rpi/internal/solver/statefit"
 )
 
-// Evidence is one set of data, as a method may see it. What is derived from it is
-// computed on first use, and then serves every gain.
+// Evidence is one set of data, as a method may see it. Each function computes its result on
+// first use, and that result then serves every initial gain.
 type Evidence struct {
-	// Compressed returns an error if the rank condition fails.
+	// Windows returns the data matrices of a continuous plant. It is nil for a discrete one.
+	Windows func() (*timeseries.Windows, error)
+
+	// Steps holds the samples. It is nil if none were kept.
+	Steps *timeseries.Steps
+
+	// Compressed returns the triangular factor of the windows, or an error if they fail the
+	// rank condition. It is nil for a discrete plant.
 	Compressed func() (*timeseries.Compressed, error)
 
-	// Lookahead takes its place for a discrete plant.
+	// Lookahead returns the regressions for Q-learning. It is nil for a continuous plant.
 	Lookahead func() (*solver.Lookahead, error)
 
-	// These are the data as it came. Each is nil if there is none.
-	Windows func() (*timeseries.Windows, error)
-	Steps   *timeseries.Steps
-
-	// Estimate returns the best estimate of the plant that the data allows.
+	// Estimate returns the best estimate of the plant that these data allow.
 	Estimate func() (*statefit.Model, error)
 }
 
-// Data is one set of data for all methods.
-type Data struct{ usual, sampled Evidence }
+// discrete reports whether the data come from a discrete plant.
+func (e *Evidence) discrete() bool { return e.Lookahead != nil }
 
-// NewData takes the windows, and the samples or nil. Measured says that the
-// windows were integrated from the samples, which every method could then have seen.
+// Data is one set of data, with the Evidence that it offers to each kind of method.
+type Data struct {
+	forWindows Evidence // for the methods that learn from windows
+	forSamples Evidence // the same, but its Estimate uses the samples if there are any
+}
+
+// NewData returns the data of a continuous plant. The record holds the samples, and may be
+// nil. Measured says that the windows were integrated from those samples. Every method could
+// then have seen them, so every estimate of the plant uses them.
 func NewData(windows func() (*timeseries.Windows, error), record *timeseries.Record, measured bool) *Data {
-	windows = sync.OnceValues(windows)
-	d := &Data{usual: Evidence{Windows: windows}}
-	if record != nil {
-		d.usual.Steps = new(record.Steps())
+	e := windowEvidence(windows)
+	if record == nil {
+		return &Data{forWindows: e, forSamples: e}
 	}
-	d.usual.Compressed = sync.OnceValues(func() (*timeseries.Compressed, error) {
+
+	e.Steps = new(record.Steps())
+	d := &Data{forWindows: e, forSamples: e}
+	d.forSamples.Estimate = sync.OnceValues(func() (*statefit.Model, error) { return statefit.FromRecord(record) })
+	if measured {
+		d.forWindows = d.forSamples
+	}
+	return d
+}
+
+// windowEvidence returns the evidence of the windows alone.
+func windowEvidence(windows func() (*timeseries.Windows, error)) Evidence {
+	windows = sync.OnceValues(windows)
+	compress := func() (*timeseries.Compressed, error) {
 		w, err := windows()
 		if err != nil {
 			return nil, err
@@ -46,41 +68,37 @@ func NewData(windows func() (*timeseries.Windows, error), record *timeseries.Rec
 		}
 		compressed := w.Compress()
 		return compressed, compressed.CheckRank()
-	})
-	d.usual.Estimate = sync.OnceValues(func() (*statefit.Model, error) {
+	}
+	estimate := func() (*statefit.Model, error) {
 		w, err := windows()
 		if err != nil {
 			return nil, err
 		}
 		return statefit.FromWindows(w)
-	})
-	if d.sampled = d.usual; record != nil {
-		d.sampled.Estimate = sync.OnceValues(func() (*statefit.Model, error) { return statefit.FromRecord(record) })
 	}
-	if measured {
-		d.usual = d.sampled
-	}
-	return d
+	return Evidence{Windows: windows, Compressed: sync.OnceValues(compress), Estimate: sync.OnceValues(estimate)}
 }
 
-// NewDiscreteData takes the samples of a discrete plant.
+// NewDiscreteData returns the data of a discrete plant.
 func NewDiscreteData(steps timeseries.Steps) *Data {
 	e := Evidence{
 		Steps:     &steps,
 		Lookahead: sync.OnceValues(func() (*solver.Lookahead, error) { return solver.NewLookahead(steps) }),
 		Estimate:  sync.OnceValues(func() (*statefit.Model, error) { return statefit.FromSteps(steps) }),
 	}
-	return &Data{e, e}
+	return &Data{forWindows: e, forSamples: e}
 }
 
-// For returns the evidence for a need. That does not depend on whether another
-// method of a sweep had the samples kept.
+// For returns the evidence for a method with the given need, which is nil for Model. A method
+// gets the same estimate of the plant whether or not the samples were kept for another method
+// of the same sweep.
 func (d *Data) For(need Need) *Evidence {
 	switch need {
 	case Model:
 		return nil
 	case Samples:
-		return &d.sampled
+		return &d.forSamples
+	default:
+		return &d.forWindows
 	}
-	return &d.usual
 }

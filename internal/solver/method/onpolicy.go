@@ -7,29 +7,36 @@ import (
 	"rpi/internal/solver"
 )
 
-// A Laboratory runs the experiment with the given index, from 0, with the gain K
-// in the loop.
+// A Laboratory runs an experiment on the plant with the gain K in the loop. The index counts
+// the experiments of one run, from 0.
 type Laboratory func(index int, k *mat.Dense) (*Evidence, error)
 
-// onPolicy uses the first evidence only to find a gain to start from.
+// onPolicy evaluates each gain on a new experiment. It uses the first evidence only to find
+// an initial gain, as the off-policy method does.
 func onPolicy(first *Evidence, experiment Laboratory, goal Goal) learner {
-	auto := func() (*mat.Dense, error) {
+	initialGain := func() (*mat.Dense, error) {
 		l, err := offPolicy(first, goal)
 		if err != nil {
 			return nil, err
 		}
-		return l.auto()
+		return l.initialGain()
 	}
-	return learner{auto, func(k *mat.Dense) Outcome {
-		latest, done := first, 0
-		history := goal.Run(solver.OnPolicy(func(k *mat.Dense) (*timeseries.Compressed, error) {
-			fresh, err := experiment(done, k)
+
+	learn := func(start *mat.Dense) Outcome {
+		latest := first
+		index := 0
+		collect := func(k *mat.Dense) (*timeseries.Compressed, error) {
+			fresh, err := experiment(index, k)
 			if err != nil {
 				return nil, err
 			}
-			latest, done = fresh, done+1
+			latest = fresh
+			index++
 			return fresh.Compressed()
-		}, goal.Cost), k)
-		return Outcome{history, latest}
-	}}
+		}
+		history := goal.Run(solver.OnPolicy(collect, goal.Cost), start)
+		return Outcome{History: history, Evidence: latest}
+	}
+
+	return learner{initialGain: initialGain, learn: learn}
 }

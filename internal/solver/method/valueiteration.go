@@ -3,22 +3,24 @@ package method
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"rpi/internal/numeric/timeseries"
 	"rpi/internal/solver"
 )
 
-func valueIteration(e *Evidence, goal Goal) (_ learner, err error) {
-	var history solver.History
-	if e.Lookahead != nil {
-		var l *solver.Lookahead
-		if l, err = e.Lookahead(); err == nil {
-			history = l.ValueIteration(goal.Cost, goal.Schedule)
+// valueIteration ignores the initial gain, so it runs once and gives every run that history.
+func valueIteration(e *Evidence, goal Goal) (learner, error) {
+	out := Outcome{Evidence: e}
+	if e.discrete() {
+		lookahead, err := e.Lookahead()
+		if err != nil {
+			return learner{}, err
 		}
+		out.History = lookahead.ValueIteration(goal.Cost, goal.Schedule)
 	} else {
-		var d *timeseries.Compressed
-		if d, err = e.Compressed(); err == nil {
-			history = solver.ValueIteration(d, goal.Cost, goal.Schedule)
+		d, err := e.Compressed()
+		if err != nil {
+			return learner{}, err
 		}
+		out.History = solver.ValueIteration(d, goal.Cost, goal.Schedule)
 	}
-	return learner{learn: func(*mat.Dense) Outcome { return Outcome{history, e} }}, err
+	return learner{learn: func(*mat.Dense) Outcome { return out }}, nil
 }
