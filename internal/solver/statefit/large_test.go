@@ -14,9 +14,9 @@ import (
 
 func TestTheTransformIsGonums(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	for length := smoothLength(1); length < 1300; length = smoothLength(length + 1) {
+	for length := fastLength(1); length < 1300; length = fastLength(length + 1) {
 		series, got := matrix.Gaussian(rng, 1, length).RawRowView(0), make([]float64, length)
-		newTransform(length).apply(got, series)
+		newFFT(length).coefficients(got, series)
 		for k, want := range fourier.NewFFT(length).Coefficients(nil, series)[:length/2] {
 			if math.Hypot(got[2*k]-real(want), got[2*k+1]-imag(want)) > 1e-12 {
 				t.Fatalf("length %d, bin %d: got %v, want %v", length, k, got[2*k:][:2], want)
@@ -28,8 +28,8 @@ func TestTheTransformIsGonums(t *testing.T) {
 func BenchmarkTransform(b *testing.B) {
 	const length = 9000
 	series, dst, coefficients := make([]float64, length), make([]float64, length), make([]complex128, length/2+1)
-	own, peer := newTransform(length), fourier.NewFFT(length)
-	for name, run := range map[string]func(){"rpi": func() { own.apply(dst, series) }, "gonum": func() { peer.Coefficients(coefficients, series) }} {
+	own, peer := newFFT(length), fourier.NewFFT(length)
+	for name, run := range map[string]func(){"rpi": func() { own.coefficients(dst, series) }, "gonum": func() { peer.Coefficients(coefficients, series) }} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				run()
@@ -60,7 +60,7 @@ func TestALargePlantIsFoundAsSurelyAsTheEstimateSays(t *testing.T) {
 		}
 		_, record := response.At(c.xi)
 		var misses [2]float64
-		for i, thin := range []bool{false, true} {
+		for i, thin := range []decimation{neverDecimate, decimateIfLarge} {
 			model, err := fromRecord(record, thin)
 			if err != nil {
 				t.Fatal(err)

@@ -10,54 +10,83 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// A solution is the outcome of one equation.
+// A solution is the result of one pass for one equation. The equation's coefficients are a row
+// of A, a row of B, and last the constant.
 type solution struct {
-	change     *mat.Dense // a column, to add to the equation's coefficients
-	deviations *mat.Dense // columns that span their uncertainty
-	variance   float64    // summed over the coefficients of A and B
-	level      float64
+	change     *mat.Dense // the column Δθ to add to the coefficients
+	deviations *mat.Dense // a matrix D such that DDᵀ is their covariance
+	variance   float64    // from noise alone, summed over the coefficients of A and B
+	logPower   float64    // as in powers
 }
 
-// solve returns nil if the moments are singular. The uncertainty has two parts:
-// that of random noise, and how differently the octaves pull, which is large
-// when the model is wrong in kind.
-func (m *moments) solve(correlation float64) *solution {
-	count, _ := m.own.Dims()
+// solve returns the solution of the normal equations, or nil if they are singular. With the
+// cross products C, the Gram matrix UᵀU and the score sⱼ of octave j,
+//
+//	Δθ = C⁻¹·Σsⱼ,  D = C⁻¹·[√(varianceFactor/2)·Uᵀ  s₁ s₂ …].
+//
+// The first block of D gives the sandwich covariance of instrumental variables. The variance is
+// halved because only the real part of a complex residual counts. The other columns say how
+// differently the octaves pull on the fit, which is much if the model has the wrong structure.
+func (m *moments) solve(varianceFactor float64) *solution {
+	const ridge = 1e-15 // It keeps rounding from making the scaled Gram matrix indefinite.
+
+	// Scaling gives the Gram matrix a unit diagonal.
+	count, _ := m.gram.Dims()
 	scales := make([]float64, count)
 	for j := range scales {
-		scales[j] = 1 / math.Sqrt(m.own.At(j, j))
+		scales[j] = 1 / math.Sqrt(m.gram.At(j, j))
 	}
-	root, ok := matrix.Cholesky(matrix.Shift(matrix.Rescale(scales, m.own, scales), 1e-15))
+	root, ok := matrix.Cholesky(matrix.Shift(matrix.Rescale(scales, m.gram, scales), ridge))
 	if !ok {
 		return nil
 	}
-	// The real part of a complex residual has half of its variance.
-	right := matrix.Zeros(count, count+octaves)
-	right.Augment(matrix.Scale(math.Sqrt(correlation/2), matrix.T(root)), matrix.Rescale(scales, m.pull, nil))
-	deviations, ok := matrix.Solve(matrix.Rescale(scales, m.cross, scales), right)
+
+	noise := matrix.Scale(math.Sqrt(varianceFactor/2), matrix.T(root))
+	scores := matrix.Rescale(scales, m.scores, nil)
+	scaled, ok := matrix.Solve(matrix.Rescale(scales, m.cross, scales), matrix.Beside(noise, scores))
 	if !ok {
 		return nil
 	}
-	s := &solution{change: matrix.Zeros(count, 1), deviations: matrix.Rescale(scales, deviations, nil), level: m.level}
+
+	s := &solution{
+		change:     matrix.Zeros(count, 1),
+		deviations: matrix.Rescale(scales, scaled, nil),
+		logPower:   m.logPower,
+	}
 	for j, row := range matrix.Rows(s.deviations) {
-		s.change.Set(j, 0, floats.Sum(row[count:]))
+		fromNoise, fromOctaves := row[:count], row[count:]
+		s.change.Set(j, 0, floats.Sum(fromOctaves))
 		if j < count-1 {
-			s.variance += kernel.Dot(row[:count], row)
+			s.variance += kernel.Dot(fromNoise, fromNoise)
 		}
 	}
 	return s
 }
 
-// size returns the length of a change in the coefficients of A and B.
-func (s *solution) size(change *mat.Dense) float64 {
-	return matrix.Norm(matrix.Block(change, 0, 0, change.RawMatrix().Rows-1, 1))
+// improvesOn reports whether s should replace the solution under another taper. A smaller
+// variance is not enough. What a periodic disturbance leaks through the rectangular taper is
+// alike in all bins, so it causes a bias that the variance does not show.
+func (s *solution) improvesOn(other *solution) bool {
+	const maxDisagreement = 3 // in standard deviations of the other solution
+
+	morePrecise := s.variance < other.variance
+	fitsAsWell := s.logPower < other.logPower+math.Ln2 // The residual has under twice the power.
+	consistent := normWithoutConstant(matrix.Sub(s.change, other.change)) < maxDisagreement*math.Sqrt(other.variance)
+	return morePrecise && fitsAsWell && consistent
 }
 
-// improves reports whether s is more precise than the other solution, consistent
-// with it, and left with no more residual. What leaks from a periodic
-// disturbance through the wide lens is alike in all bins, so it makes a bias that
-// the variance does not show.
-func (s *solution) improves(other *solution) bool {
-	return s.variance < other.variance && s.level < other.level+math.Ln2 &&
-		s.size(matrix.Sub(s.change, other.change)) < 3*math.Sqrt(other.variance)
+// drawError returns a random error of the equation's coefficients of A and B.
+func (s *solution) drawError(normal func() float64) []float64 {
+	count, directions := s.deviations.Dims()
+	z := make([]float64, directions)
+	for k := range z {
+		z[k] = normal()
+	}
+	return matrix.Apply(s.deviations, z)[:count-1]
+}
+
+// normWithoutConstant returns the length of a change in the coefficients of A and B.
+func normWithoutConstant(change *mat.Dense) float64 {
+	count, _ := change.Dims()
+	return matrix.Norm(matrix.Block(change, 0, 0, count-1, 1))
 }

@@ -11,176 +11,258 @@ import (
 	"rpi/internal/numeric/parallel"
 )
 
-// A weightedFit refines Θ = [A B c] in frequency. Each pass
+// A weightedFit refines Θ = [A B c] by iteratively reweighted least squares in the frequency
+// domain, with instrumental variables. In each bin the slopes Y and the regressors Z leave the
+// residuals E = Y − ΘZ. Each pass
 //
-//  1. turns the n equations so that their residuals are uncorrelated, which
-//     leaves a disturbance that enters along one direction in one equation;
-//  2. weights each bin by the inverse of the residual's power nearby, so that
-//     bins which the disturbance occupies lose their say;
-//  3. solves each equation with instruments: the states less the part that the
-//     residuals caused, which removes the bias from noise in the states;
-//  4. keeps, for each equation, the solution through the better lens.
+//  1. combines the n equations so that their residuals are uncorrelated, which confines a
+//     disturbance that enters along one direction to one equation (decorrelation);
+//  2. gives each bin of each equation a weight w, the inverse of the residual's power nearby,
+//     so that the bins which a disturbance occupies count for little (weights.go);
+//  3. forms the instruments Ẑ: the regressors less the part that the residuals caused, which
+//     removes the bias from noise in the states (instruments.go);
+//  4. solves Re Σ w·Ẑ·(e − ΔθᵀZ)* = 0 for the change Δθ of each equation, whose residual is e
+//     (moments.go and solution.go);
+//  5. keeps, for each equation, the solution under the better of the tapers.
+//
+// The fit cannot tell apart two sines that differ by less than a few bins. Under feedback,
+// strong process noise leaves some bias.
 type weightedFit struct {
 	n       int
-	lenses  []lens
-	spectra [][]spectrum // for each lens, one for each piece
+	tapers  []taper
+	spectra [][]spectrum // spectra[t][p] belongs to taper t and piece p
 	theta   *mat.Dense
 }
 
+// newWeightedFit transforms the equations, for a fit that starts from Θ.
 func newWeightedFit(e *equations, theta *mat.Dense) *weightedFit {
-	f := &weightedFit{n: e.n, lenses: lenses(e.regressors()), theta: theta}
-	f.spectra = make([][]spectrum, len(f.lenses))
-	for _, all := range forPieces(e, e.thinned, func(p piece) (all []spectrum) {
-		for _, l := range f.lenses {
-			all = append(all, newSpectrum(p, l, e.n, e.held))
+	tapers := newTapers(e.regressors())
+	byPiece := mapPieces(e, e.decimated, func(p piece) []spectrum {
+		spectra := make([]spectrum, len(tapers))
+		for i, t := range tapers {
+			spectra[i] = newSpectrum(p, t, e.n, e.held)
 		}
-		return all
-	}) {
-		for i, s := range all {
-			f.spectra[i] = append(f.spectra[i], s)
+		return spectra
+	})
+
+	byTaper := make([][]spectrum, len(tapers))
+	for _, spectra := range byPiece {
+		for i, s := range spectra {
+			byTaper[i] = append(byTaper[i], s)
 		}
 	}
-	return f
+	return &weightedFit{n: e.n, tapers: tapers, spectra: byTaper, theta: theta}
 }
 
-// run settles the fit through the sharp lens, which is safe under any
-// disturbance, and only then lets the wide one compete. The first passes go
-// without instruments, which need a fair A themselves.
-// A long record is settled on some of its pieces, from where one pass over all does as well as many.
+// A stage is a run of passes with the same settings.
+type stage struct {
+	tapers       int // how many of the tapers are tried
+	instrumented bool
+	maxPasses    int
+}
+
+// stages lists the stages of a fit. The first goes without instruments, which need a fair A
+// themselves. The fit converges under the sin⁴ taper, which is safe under any disturbance,
+// before the rectangular one may compete.
+var stages = []stage{
+	{tapers: 1, instrumented: false, maxPasses: 8},
+	{tapers: 1, instrumented: true, maxPasses: 8},
+	{tapers: 2, instrumented: true, maxPasses: 3},
+}
+
+// run returns the fitted model, in the units of the equations. It reports false if they are
+// singular.
 func (f *weightedFit) run() (*Model, bool) {
-	const enough = 4
-	stages := []stage{{1, false, 8}, {1, true, 8}, {len(f.lenses), true, 3}}
-	if pieces := len(f.spectra[0]); pieces >= 3*enough {
-		some := *f
-		some.spectra = make([][]spectrum, len(f.spectra))
-		for i, all := range f.spectra {
-			for k := range enough {
-				some.spectra[i] = append(some.spectra[i], all[(2*k+1)*pieces/(2*enough)])
-			}
-		}
-		if _, ok := some.settle(stages); ok {
-			// That fit is about √(pieces/enough) deviations off, unless the other pieces tell more.
-			whole := *f
-			whole.theta = some.theta
-			if model, moved, ok := whole.pass(stages[2]); ok && moved < 10*math.Sqrt(float64(pieces)/enough) {
-				return model, true
-			}
-		}
+	if model, ok := f.runFromSubset(); ok {
+		return model, true
 	}
-	return f.settle(stages)
+	return f.converge()
 }
 
-func (f *weightedFit) settle(stages []stage) (*Model, bool) {
+// runFromSubset is a shortcut for a long record. It converges on a few of the pieces, from where
+// one pass over all of them does as well as many. It leaves f as it is, and reports false if
+// the record is too short for the shortcut or the shortcut fails.
+func (f *weightedFit) runFromSubset() (*Model, bool) {
+	const (
+		subsetSize = 4
+		minPieces  = 3 * subsetSize
+
+		// The subset's fit should be about √(pieces/subsetSize) standard deviations off. If
+		// the last pass moves it this many times as far, the other pieces tell more.
+		maxMoveRatio = 10
+	)
+	pieces := len(f.spectra[0])
+	if pieces < minPieces {
+		return nil, false
+	}
+
+	subset := *f
+	subset.spectra = make([][]spectrum, len(f.spectra))
+	for i, all := range f.spectra {
+		for k := range subsetSize {
+			middle := (2*k + 1) * pieces / (2 * subsetSize)
+			subset.spectra[i] = append(subset.spectra[i], all[middle])
+		}
+	}
+	if _, ok := subset.converge(); !ok {
+		return nil, false
+	}
+
+	whole := *f
+	whole.theta = subset.theta
+	model, move, ok := whole.pass(stages[len(stages)-1])
+	return model, ok && move < maxMoveRatio*math.Sqrt(float64(pieces)/subsetSize)
+}
+
+// converge goes through the stages. If a pass fails, it returns the model of the pass before,
+// and reports false only if there is none.
+func (f *weightedFit) converge() (*Model, bool) {
+	const (
+		// A stage ends when no equation moves by this many standard deviations.
+		smallMove = 0.5
+
+		// On clean data the moves are all rounding, and yet stay many deviations long. So a
+		// stage also ends when Θ changes by less than this share of itself.
+		roundingChange = 1e-10
+
+		// Among the many equations of a large plant, one always moves by a few deviations.
+		// There a stage also ends when a move is above this share of the one before.
+		stalledRatio = 0.7
+	)
+	largePlant := f.tapers[0].band > 1
+
 	var model *Model
 	for _, stage := range stages {
-		earlier := math.Inf(1)
-		for range stage.mostPasses {
+		previousMove := math.Inf(1)
+		for range stage.maxPasses {
 			before := f.theta
-			next, moved, ok := f.pass(stage)
+			next, move, ok := f.pass(stage)
 			if !ok {
 				return model, model != nil
 			}
-			// On clean data the moves stay many deviations long, and are all rounding. Among
-			// the many equations of a large plant, one always moves by a few.
-			negligible, stalled := matrix.Distance(f.theta, before) < 1e-10*matrix.Norm(before), f.lenses[0].band > 1 && moved > 0.7*earlier
-			if model, earlier = next, moved; moved < 0.5 || negligible || stalled {
+			model = next
+
+			negligible := matrix.Distance(f.theta, before) < roundingChange*matrix.Norm(before)
+			stalled := largePlant && move > stalledRatio*previousMove
+			if move < smallMove || negligible || stalled {
 				break
 			}
+			previousMove = move
 		}
 	}
 	return model, true
 }
 
-type stage struct {
-	lenses       int // how many are in use
-	instrumented bool
-	mostPasses   int
-}
-
-// pass updates Θ. It also returns the largest move, in standard deviations.
-func (f *weightedFit) pass(st stage) (model *Model, moved float64, ok bool) {
-	turn, back, ok := f.decorrelation()
-	var r *resolvent
-	if ok && st.instrumented {
-		r, ok = newResolvent(matrix.Block(f.theta, 0, 0, f.n, f.n))
-	}
+// pass updates Θ once. It also returns the largest move of an equation, in standard deviations.
+func (f *weightedFit) pass(st stage) (model *Model, move float64, ok bool) {
+	decorrelate, restore, ok := f.decorrelation()
 	if !ok {
 		return nil, 0, false
 	}
+	var r *resolvent
+	if st.instrumented {
+		r, ok = newResolvent(matrix.Block(f.theta, 0, 0, f.n, f.n))
+		if !ok {
+			return nil, 0, false
+		}
+	}
+
 	model = &Model{}
 	best := make([]*solution, f.n)
-	for i, l := range f.lenses[:st.lenses] {
-		sums := f.moments(l, f.spectra[i], turn, r)
-		parallel.Chunks(f.n, 8, func(from, to int) {
-			for row := from; row < to; row++ {
-				if s := sums[row].solve(l.correlation * f.spectra[i][0].padding); s != nil && (best[row] == nil || s.improves(best[row])) {
-					best[row] = s
-				}
-			}
-		})
-		for _, m := range sums {
-			if l.sharp { // always through one lens, so that fits can be compared
-				model.misfit, model.level = max(model.misfit, math.Sqrt(m.residual/m.signals)), model.level+m.level
+	for i, t := range f.tapers[:st.tapers] {
+		sums := f.moments(t, f.spectra[i], decorrelate, r)
+		keepBetter(best, sums, t.varianceFactor*f.spectra[i][0].padding)
+		if t.smooth {
+			// The quality of a fit is always measured under one taper, so that fits compare.
+			for _, m := range sums {
+				model.misfit = max(model.misfit, math.Sqrt(m.residualPower/m.slopePower))
+				model.logPower += m.logPower
 			}
 		}
 	}
 	if slices.Contains(best, nil) {
 		return nil, 0, false
 	}
-	count := f.theta.RawMatrix().Cols
+
+	_, count := f.theta.Dims()
 	changes := matrix.Zeros(f.n, count)
-	for row, s := range best {
-		changes.SetRow(row, s.change.RawMatrix().Data)
-		moved = max(moved, s.size(s.change)/math.Sqrt(s.variance))
+	for i, s := range best {
+		changes.SetRow(i, s.change.RawMatrix().Data)
+		move = max(move, normWithoutConstant(s.change)/math.Sqrt(s.variance))
 	}
-	f.theta = matrix.Add(f.theta, matrix.Mul(back, changes))
-	model.AB, model.Deviation = matrix.Block(f.theta, 0, 0, f.n, count-1), deviation(best, back)
-	return model, moved, true
+	f.theta = matrix.Add(f.theta, matrix.Mul(restore, changes))
+
+	model.AB = matrix.Block(f.theta, 0, 0, f.n, count-1)
+	model.Deviation = deviation(best, restore)
+	return model, move, true
 }
 
-// deviation draws each turned equation's error on its own, and turns them back.
-func deviation(solutions []*solution, back *mat.Dense) func(normal func() float64) *mat.Dense {
+// keepBetter solves each equation, and puts its solution in best if it improves on the one there.
+func keepBetter(best []*solution, sums []moments, varianceFactor float64) {
+	const equationsPerTask = 8
+	parallel.Chunks(len(best), equationsPerTask, func(from, to int) {
+		for i := from; i < to; i++ {
+			s := sums[i].solve(varianceFactor)
+			if s == nil {
+				continue
+			}
+			if best[i] == nil || s.improvesOn(best[i]) {
+				best[i] = s
+			}
+		}
+	})
+}
+
+// deviation returns a Model's Deviation. The decorrelated equations have independent errors, so
+// it draws each on its own, and then restores the original equations.
+func deviation(solutions []*solution, restore *mat.Dense) func(normal func() float64) *mat.Dense {
 	return func(normal func() float64) *mat.Dense {
 		rows := make([][]float64, len(solutions))
 		for i, s := range solutions {
-			count, directions := s.deviations.Dims()
-			z := make([]float64, directions)
-			for k := range z {
-				z[k] = normal()
-			}
-			rows[i] = matrix.Apply(s.deviations, z)[:count-1]
+			rows[i] = s.drawError(normal)
 		}
-		return matrix.Mul(back, matrix.FromRows(rows))
+		return matrix.Mul(restore, matrix.FromRows(rows))
 	}
 }
 
+// residuals returns E = Y − ΘZ in each bin of a spectrum.
 func (f *weightedFit) residuals(s spectrum) *mat.Dense {
-	out := matrix.Mul(matrix.Scale(-1, f.theta), s.regressors)
-	for i, row := range matrix.Rows(out) {
+	e := matrix.Mul(matrix.Scale(-1, f.theta), s.regressors)
+	for i, row := range matrix.Rows(e) {
 		kernel.AddScaled(row, 1, s.slopes.RawRowView(i))
 	}
-	return out
+	return e
 }
 
-// decorrelation returns the matrix that turns the equations, and its inverse.
-func (f *weightedFit) decorrelation() (turn, back *mat.Dense, ok bool) {
-	covariance, sizes := matrix.Zeros(f.n, f.n), make([]float64, f.n)
-	for _, own := range parallel.Map(f.spectra[0], func(s spectrum) *mat.Dense {
-		e, sum := f.residuals(s).RawMatrix(), matrix.Zeros(f.n, f.n)
-		kernel.UpperDotsAdd(f.n, f.n, e.Cols, e.Data, e.Stride, e.Data, e.Stride, sum.RawMatrix().Data, f.n)
-		return matrix.Mirror(sum)
-	}) {
-		covariance.Add(covariance, own)
+// decorrelation returns a matrix T for which the residuals TE are uncorrelated, and its inverse.
+// T = VᵀS⁻¹, where the diagonal S holds the sizes of the slopes, and V the eigenvectors of the
+// covariance of S⁻¹E.
+func (f *weightedFit) decorrelation() (decorrelate, restore *mat.Dense, ok bool) {
+	spectra := f.spectra[0]
+	covariance := matrix.Zeros(f.n, f.n)
+	for _, term := range parallel.Map(spectra, f.residualCovariance) {
+		covariance.Add(covariance, term)
 	}
-	for _, s := range f.spectra[0] {
+
+	sizes := make([]float64, f.n)
+	for _, s := range spectra {
 		for i, slope := range matrix.Rows(s.slopes) {
 			sizes[i] = math.Hypot(sizes[i], matrix.Length(slope))
 		}
 	}
 	inverse := matrix.Reciprocals(sizes)
+
 	_, vectors, ok := matrix.SymmetricEigen(matrix.Rescale(inverse, covariance, inverse))
 	if !ok {
 		return nil, nil, false
 	}
 	return matrix.Rescale(nil, matrix.T(vectors), inverse), matrix.Rescale(sizes, vectors, nil), true
+}
+
+// residualCovariance returns Re Σ EEᴴ over the bins of a spectrum.
+func (f *weightedFit) residualCovariance(s spectrum) *mat.Dense {
+	e := f.residuals(s).RawMatrix()
+	sum := matrix.Zeros(f.n, f.n)
+	kernel.UpperDotsAdd(f.n, f.n, e.Cols, e.Data, e.Stride, e.Data, e.Stride, sum.RawMatrix().Data, f.n)
+	return matrix.Mirror(sum)
 }

@@ -8,55 +8,119 @@ import (
 	"rpi/internal/numeric/kernel"
 )
 
-// weights returns the weight of each band in one equation, and the mean logarithm of
-// the residual's power, on a scale common to all lenses. The drive is what the residual
-// would be without the inputs' terms.
-func (s spectrum) weights(residual, drive, slope []float64, l lens) (weights []float64, level float64) {
-	levelStride := max(1, 8/l.band) // neighbours are alike, and a logarithm is slow
-	power, reach := bandPower(residual, l.band), (l.reach+l.band/2)/l.band
-	noise, signal := localMean(power, reach), localMean(bandPower(slope, l.band), reach)
-	for b := 0; b < len(noise); b += levelStride {
-		level += math.Log(noise[b]/l.power) / float64((len(noise)+levelStride-1)/levelStride)
+// weights returns the weight of each band of bins in one equation. That is the inverse of the
+// noise's power, which is estimated by smoothing the power of the residual. The estimate is
+// then raised wherever a small residual would be no evidence of a good model.
+//
+// The arguments are rows of a spectrum: the equation's residual, what that would be without the
+// inputs' terms, and its slope. The second result is the mean logarithm of the smoothed power,
+// on a scale that is common to all tapers.
+func (s spectrum) weights(residual, withoutInputs, slope []float64, t taper) (weights []float64, logPower float64) {
+	// The Fourier transform leaves an error in every bin, in proportion to the mean power of
+	// the slope. This share of that power is about 14 digits.
+	const roundingShare = 1e-28
+
+	reach := (t.reach + t.band/2) / t.band // in bands
+	power := bandPower(residual, t.band)
+	noise := localMean(power, reach)
+	logPower = meanLog(noise, t)
+
+	raiseForInputNoise(noise, localMean(bandPower(withoutInputs, t.band), reach))
+	if t.smooth {
+		raiseForLeakage(noise, power, t.band)
 	}
-	// Where the inputs' terms add to the residual, the logged input is noise that
-	// the plant never felt, and would pull B towards 0.
-	for b, driven := range localMean(bandPower(drive, l.band), reach) {
-		if driven < noise[b] {
-			excess := min(noise[b]/driven, 1e6)
-			noise[b] *= excess * excess
-		}
+
+	signal := localMean(bandPower(slope, t.band), reach)
+	rounding := roundingShare * kernel.Dot(slope, slope) / float64(len(slope))
+	weights = noise // Each entry is read before it is overwritten.
+	for b := range weights {
+		lastBin := min((b+1)*t.band, len(s.floor)) - 1
+		weights[b] = 1 / (noise[b] + s.floor[lastBin]*signal[b] + rounding)
 	}
-	if l.sharp {
-		raiseToSkirts(noise, power, l.band)
-	}
-	rounding := 1e-28 * kernel.Dot(slope, slope) / float64(len(slope))
-	for b := range noise {
-		noise[b] = 1 / (noise[b] + s.floor[min((b+1)*l.band, len(s.floor))-1]*signal[b] + rounding)
-	}
-	return noise, level
+	return weights, logPower
 }
 
-// bandPower returns the mean power of the bins in each band.
-func bandPower(row []float64, band int) []float64 {
-	power := make([]float64, (len(row)/2+band-1)/band)
-	for b := range power {
-		if band == 1 {
-			power[b] = row[2*b]*row[2*b] + row[2*b+1]*row[2*b+1]
-			continue
+// meanLog returns the mean logarithm of a smoothed spectrum, with the taper's power divided out.
+func meanLog(power []float64, t taper) float64 {
+	const binsPerLog = 8 // Neighbouring bins are alike, and a logarithm is slow.
+
+	stride := max(1, binsPerLog/t.band)
+	count := float64(ceilDiv(len(power), stride))
+	mean := 0.0
+	for b := 0; b < len(power); b += stride {
+		mean += math.Log(power[b]/t.power) / count
+	}
+	return mean
+}
+
+// raiseForInputNoise raises the noise in the bands where the inputs' terms make the residual
+// larger. There the logged input is noise that the plant never felt, which would pull B towards
+// 0. The noise is multiplied by the square of the ratio by which those terms raise its power.
+func raiseForInputNoise(noise, withoutInputs []float64) {
+	const maxRatio = 1e6 // It keeps the noise finite where the power without inputs is 0.
+	for b, without := range withoutInputs {
+		if without < noise[b] {
+			ratio := min(noise[b]/without, maxRatio)
+			noise[b] *= ratio * ratio
 		}
-		bins := row[2*b*band : min(len(row), 2*(b+1)*band)]
-		power[b] = 2 * kernel.Dot(bins, bins) / float64(len(bins))
+	}
+}
+
+// raiseForLeakage keeps the noise from falling away from a peak of the power faster than as the
+// eighth power of the distance.
+//
+// The leakage of the sin⁴ taper falls as the tenth power, and all of it repeats a few numbers
+// from the two ends of the piece. Taken at face value, thousands of such bins would pass for
+// independent evidence, and a wrong model that cancels those few numbers would look certain.
+func raiseForLeakage(noise, power []float64, band int) {
+	envelope := func(peak, b int) float64 {
+		distance := float64((b - peak) * band)
+		fall := 1 + distance*distance
+		return power[peak] / (fall * fall * fall * fall)
+	}
+	tallest := floats.MaxIdx(power)
+
+	// A sweep follows the envelope of the latest peak, until a band rises above it.
+	sweep := func(start, direction int) {
+		peak := start
+		for b := start; b >= 0 && b < len(power); b += direction {
+			level := envelope(peak, b)
+			noise[b] = max(noise[b], level, envelope(tallest, b))
+			if power[b] >= level {
+				peak = b
+			}
+		}
+	}
+	sweep(0, +1)
+	sweep(len(power)-1, -1)
+}
+
+// bandPower returns the mean power of the bins in each band, for a row of a spectrum.
+func bandPower(row []float64, band int) []float64 {
+	power := make([]float64, ceilDiv(len(row)/2, band))
+	if band == 1 {
+		for b := range power {
+			re, im := row[2*b], row[2*b+1]
+			power[b] = re*re + im*im
+		}
+		return power
+	}
+	for b := range power {
+		parts := row[2*b*band : min(len(row), 2*(b+1)*band)]
+		power[b] = 2 * kernel.Dot(parts, parts) / float64(len(parts))
 	}
 	return power
 }
 
-// weigh sets dst to a row times the weights of its bands.
-func weigh(dst, row, weights []float64, band int) {
-	for b, w := range weights {
-		if band == 1 {
+// applyWeights sets dst to a row of a spectrum times the weights of its bands.
+func applyWeights(dst, row, weights []float64, band int) {
+	if band == 1 {
+		for b, w := range weights {
 			dst[2*b], dst[2*b+1] = w*row[2*b], w*row[2*b+1]
-			continue
 		}
+		return
+	}
+	for b, w := range weights {
 		from, to := 2*b*band, min(len(row), 2*(b+1)*band)
 		floats.ScaleTo(dst[from:to], w, row[from:to])
 	}
@@ -66,37 +130,18 @@ func weigh(dst, row, weights []float64, band int) {
 // neighbourhood afresh, because a running sum would carry the rounding of a peak
 // into bands that are 1e20 times weaker.
 func localMean(power []float64, reach int) []float64 {
-	bins, width := len(power), 2*reach+1
-	padded, ones, mean := make([]float64, bins+2*reach), make([]float64, width), make([]float64, bins)
+	bands := len(power)
+	padded := make([]float64, bands+2*reach)
 	copy(padded[reach:], power)
+	ones := make([]float64, 2*reach+1)
 	floats.AddConst(1, ones)
-	kernel.Mul(1, bins, width, ones, width, padded, 1, mean, bins)
+
+	// A row stride of 1 makes the matrix product a convolution.
+	mean := make([]float64, bands)
+	kernel.Mul(1, bands, len(ones), ones, len(ones), padded, 1, mean, bands)
 	for b := range mean {
-		mean[b] /= float64(min(bins-1, b+reach) - max(0, b-reach) + 1)
+		first, last := max(0, b-reach), min(bands-1, b+reach)
+		mean[b] /= float64(last - first + 1)
 	}
 	return mean
-}
-
-// raiseToSkirts keeps the noise from falling away from a peak of the power faster
-// than as the eighth power of the distance. The sharp lens leaks as the tenth,
-// and all of that leakage repeats a few numbers from the two ends of the piece.
-// Left at face value, thousands of such bins would pass for independent
-// evidence, and a wrong model that cancels those few numbers would look certain.
-func raiseToSkirts(noise, power []float64, band int) {
-	skirt := func(peak, b int) float64 {
-		distance := float64((b - peak) * band)
-		fall := 1 + distance*distance
-		return power[peak] / (fall * fall * fall * fall)
-	}
-	tallest := floats.MaxIdx(power)
-	for _, direction := range []int{1, -1} {
-		start := (len(power) - 1) * (1 - direction) / 2
-		for peak, b := start, start; b >= 0 && b < len(power); b += direction {
-			level := skirt(peak, b)
-			noise[b] = max(noise[b], level, skirt(tallest, b))
-			if power[b] >= level {
-				peak = b
-			}
-		}
-	}
 }

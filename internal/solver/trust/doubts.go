@@ -20,7 +20,8 @@ func (j *Judge) doubts(bound float64) []string {
 			"record smaller movements around one operating point", 100*j.model.Nonlinear))
 	}
 	if j.model.Undersampled {
-		doubts = append(doubts, "the sampling is too slow: a mode of the plant dies out between two samples; sample faster")
+		doubts = append(doubts, "the sampling is too slow: "+
+			"a mode of the plant dies out between two samples; sample faster")
 	}
 	if bound > Claim {
 		doubts = append(doubts, j.costDoubt(bound))
