@@ -7,7 +7,10 @@ import (
 	"syscall"
 )
 
-// ownGroup makes a process lead a group, which those that it starts then join.
+// ownGroup makes a process the leader of a new process group, which its children then join.
 func ownGroup() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }
 
-func killGroup(leader *os.Process) { _ = syscall.Kill(-leader.Pid, syscall.SIGKILL) } // it may be empty
+// killGroup kills every process in the group of the given leader.
+func killGroup(leader *os.Process) {
+	_ = syscall.Kill(-leader.Pid, syscall.SIGKILL) // This fails if the group is already empty.
+}

@@ -1,89 +1,80 @@
+// Package external runs a learner of the user's own. That is a program which reads one line of
+// JSON for each run, and writes one line back. docs/commands.md lists the fields of both.
+//
+// A process serves one run after another. If it crashes, stays silent or replies with nonsense,
+// that run alone fails, and the next gets a new process.
 package external
 
 import (
 	"context"
 	"errors"
 	"os"
-	"os/exec"
 	"sync"
 	"time"
-	"unicode"
 
 	"gonum.org/v1/gonum/mat"
 )
 
-// A Learner keeps a process for each job that asks it. One that fails is replaced for the next run.
+// exitGrace is how long Close lets the processes take to exit before it kills them. All their
+// replies are in by then, so no result depends on it.
+const exitGrace = 2 * time.Second
+
+// A Learner is a pool of processes of the user's program. It holds one for each run that has
+// been under way at the same time.
 type Learner struct {
 	Command []string      // the program and its arguments
-	Samples bool          // it wants those of a continuous plant too
+	Samples bool          // the program wants the samples of a continuous plant too
 	Timeout time.Duration // for one run
-	Stderr  *os.File
+	Stderr  *os.File      // where the program's standard error goes
 
 	mutex sync.Mutex
 	idle  []*process
 }
 
-// Words splits a command at its spaces, but for those within quotes. Nothing else is special, as no shell runs it.
-func Words(command string) (words []string, err error) {
-	var quote rune
-	between := true
-	for _, c := range command {
-		if quote == 0 && unicode.IsSpace(c) {
-			between = true
-			continue
-		}
-		if between {
-			words, between = append(words, ""), false
-		}
-		switch {
-		case c == quote:
-			quote = 0
-		case quote == 0 && (c == '"' || c == '\''):
-			quote = c
-		default:
-			words[len(words)-1] += string(c)
-		}
-	}
-	if quote != 0 || words == nil {
-		return nil, errors.New("expected a program and its arguments, with every quote closed")
-	}
-	_, err = exec.LookPath(words[0])
-	return words, err
-}
-
-// Ask returns the gains for a run. It is safe to call from several goroutines.
+// Ask returns the program's gains for a run. It is safe to call from several goroutines.
 func (l *Learner) Ask(ctx context.Context, r Request) ([]*mat.Dense, error) {
-	p, fresh := l.take(), false
-	for {
-		var err error
-		if p == nil {
-			if p, err = start(l.Command, l.Stderr); err != nil {
-				return nil, err
-			}
-			fresh = true
-		}
-		gains, err := p.ask(ctx, r, l.Timeout)
-		if inStep(err) {
-			l.mutex.Lock()
-			defer l.mutex.Unlock()
-			l.idle = append(l.idle, p)
+	if p := l.takeIdle(); p != nil {
+		gains, err := l.askProcess(ctx, p, r)
+		if !errors.Is(err, errUnread) {
 			return gains, err
 		}
-		if p.kill(); fresh || !errors.Is(err, errUnread) {
-			return nil, err
-		}
-		p = nil // it may have died of the run before
+		// The process never saw this request, so the run before may be what ended it.
 	}
+
+	p, err := start(l.Command, l.Stderr)
+	if err != nil {
+		return nil, err
+	}
+	return l.askProcess(ctx, p, r)
 }
 
-// take returns an idle process that has neither ended nor spoken unasked, or nil.
-func (l *Learner) take() (p *process) {
+// askProcess gives a run to a process. It then returns the process to the pool, or kills it if
+// it has broken the protocol.
+func (l *Learner) askProcess(ctx context.Context, p *process, r Request) ([]*mat.Dense, error) {
+	gains, err := p.ask(ctx, r, l.Timeout)
+	if !keptProtocol(err) {
+		p.kill()
+		return nil, err
+	}
+
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.idle = append(l.idle, p)
+	return gains, err
+}
+
+// takeIdle takes a process from the pool. It returns nil if there is none, or if that process
+// has since closed its output or written a line that nobody asked for.
+func (l *Learner) takeIdle() *process {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	if len(l.idle) == 0 {
 		return nil
 	}
-	p, l.idle = l.idle[len(l.idle)-1], l.idle[:len(l.idle)-1]
+	last := len(l.idle) - 1
+	p := l.idle[last]
+	l.idle = l.idle[:last]
+
 	select {
 	case <-p.lines:
 		p.kill()
@@ -93,16 +84,18 @@ func (l *Learner) take() (p *process) {
 	}
 }
 
-// Close ends the processes, once nothing asks any more. Unless the context has ended, each gets a moment to leave by itself.
+// Close ends the processes. It must not be called while a run is under way. It closes their
+// input, and gives them a moment to exit by themselves unless the context has ended.
 func (l *Learner) Close(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	ctx, cancel := context.WithTimeout(ctx, exitGrace)
 	defer cancel()
+
 	for _, p := range l.idle {
 		_ = p.stdin.Close()
 	}
 	for _, p := range l.idle {
 		select {
-		case <-p.ended:
+		case <-p.exited:
 		case <-ctx.Done():
 		}
 		p.kill()
