@@ -24,7 +24,7 @@ func TestVerdictsOnAnIntegrator(t *testing.T) {
 	}
 	for doubt, v := range map[string]Verdict{
 		"":                           judge(1.2, 1e-3, 0),
-		"would support a better one": judge(2, 1e-3, 0),
+		"good enough for a better":   judge(2, 1e-3, 0),
 		"may not stabilize":          judge(-1, 1e-3, 0),
 		"record for longer":          judge(1, 0.5, 0),
 		"only roughly":               judge(1, 1e-3, 0.8),
