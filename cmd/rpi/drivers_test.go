@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -20,29 +19,29 @@ import (
 	"rpi/internal/write/result"
 )
 
-// A stepper gives the inputs for the readings and the setpoints, which may be nil.
-type stepper func(y, r []float64) []float64
-
-// A driven is a controller in some language. With inputs to take over from, a step starts there.
-type driven func(y, r, taken []float64) (u []float64, status int)
+// A driven is one step of a controller in some language. The setpoints r may be nil.
+// If takeover holds inputs, the controller first takes over from them.
+type driven func(y, r, takeover []float64) (u []float64, status int)
 
 func (d driven) step(y, r []float64) []float64 {
 	u, _ := d(y, r, nil)
 	return u
 }
 
+// inGo returns the controller that the verdict's trial runs.
 func inGo(l *result.Law) driven {
-	c := law.Compile(l).New()
-	return func(y, r, taken []float64) ([]float64, int) {
-		if taken != nil {
-			c.Start(y, taken)
+	controller := law.Compile(l).New()
+	return func(y, r, takeover []float64) ([]float64, int) {
+		if takeover != nil {
+			controller.Start(y, takeover)
 		}
-		u, status := c.Step(y, r)
+		u, status := controller.Step(y, r)
 		return slices.Clone(u), status
 	}
 }
 
-// Each driver answers a line "has-r starts y… r… u…" with a line of the status and the inputs.
+// A driver is a program around the exported code. It reads lines of the form
+// "hasSetpoints takesOver y… r… u…", and answers each with the status and the inputs.
 var drivers = map[string]string{
 	"driver.c": `#include <stdio.h>
 #include "controller.h"
@@ -92,31 +91,18 @@ end
 `,
 }
 
-func installed(t *testing.T, program string) string {
-	t.Helper()
-	long(t)
-	path, err := exec.LookPath(program)
-	if err != nil {
-		t.Skipf("%s is not installed", program)
-	}
-	return path
-}
-
-func succeed(t *testing.T, cmd *exec.Cmd) string {
-	t.Helper()
-	output, err := cmd.CombinedOutput()
-	if err != nil {
-		t.Fatalf("%v: %v\n%s", cmd.Args, err, output)
-	}
-	return string(output)
-}
-
 var compilers = map[string]string{
-	"c": "gcc -std=c99 -O1", "c++": "g++ -std=c++11 -x c++ -O1", "float": "gcc -std=c99 -O1 -DCONTROLLER_REAL=float",
-	"fast": "gcc -Ofast", "fast float": "gcc -Ofast -DCONTROLLER_REAL=float", "released": "gcc -std=c99 -DRELEASED",
+	"c":          "gcc -std=c99 -O1",
+	"c++":        "g++ -std=c++11 -x c++ -O1",
+	"float":      "gcc -std=c99 -O1 -DCONTROLLER_REAL=float",
+	"fast":       "gcc -Ofast",
+	"fast float": "gcc -Ofast -DCONTROLLER_REAL=float",
+	"released":   "gcc -std=c99 -DRELEASED", // makes only the calls that the first release had
 }
 
-// exported runs a design's code as python, octave, or under one of the compilers.
+const strictWarnings = "-Wall -Wextra -Wconversion -Wdouble-promotion -Wshadow -pedantic -Werror"
+
+// exported exports a design, and runs its code as python, as octave, or under one of the compilers.
 func exported(t *testing.T, d *result.Design, from, language string) driven {
 	t.Helper()
 	folder := t.TempDir()
@@ -124,90 +110,132 @@ func exported(t *testing.T, d *result.Design, from, language string) driven {
 	return running(t, d, folder, language)
 }
 
-// running runs the code in a folder.
-func running(t *testing.T, d *result.Design, folder, language string) driven {
+// driverCommand writes the drivers beside the code in a folder, and returns the command that runs one.
+func driverCommand(t *testing.T, d *result.Design, folder, language string) *exec.Cmd {
 	t.Helper()
 	for name, source := range drivers {
-		if err := os.WriteFile(filepath.Join(folder, name), []byte(source), 0o600); err != nil {
-			t.Fatal(err)
-		}
+		writeInto(t, folder, name, []byte(source))
 	}
-	var cmd *exec.Cmd
-	switch readings, inputs := strconv.Itoa(len(d.Law.Y0)), strconv.Itoa(len(d.Law.U0)); language {
+	readings, inputs := strconv.Itoa(len(d.Law.Y0)), strconv.Itoa(len(d.Law.U0))
+	switch language {
 	case "python":
-		cmd = exec.Command(installed(t, "python3"), "-S", "driver.py", readings, inputs)
+		return exec.Command(installed(t, "python3"), "-S", "driver.py", readings, inputs)
 	case "octave":
-		cmd = exec.Command(installed(t, "octave-cli"), "--norc", "--quiet", "driver.m", readings, inputs)
-	default:
-		compiler, binary := strings.Fields(compilers[language]+" -Wall -Wextra -Wconversion -Wdouble-promotion -Wshadow -pedantic -Werror"), filepath.Join(folder, "driver.exe")
-		succeed(t, exec.Command(installed(t, compiler[0]), append(compiler[1:], filepath.Join(folder, "driver.c"), "-o", binary)...))
-		cmd = exec.Command(binary)
+		return exec.Command(installed(t, "octave-cli"), "--norc", "--quiet", "driver.m", readings, inputs)
 	}
-	var complaints strings.Builder
-	cmd.Dir, cmd.Stderr = folder, &complaints
-	in, out := testkit.Must(cmd.StdinPipe()), bufio.NewReader(testkit.Must(cmd.StdoutPipe()))
+	binary := filepath.Join(folder, "driver.exe")
+	words := strings.Fields(compilers[language] + " " + strictWarnings)
+	words = append(words, filepath.Join(folder, "driver.c"), "-o", binary)
+	succeed(t, exec.Command(installed(t, words[0]), words[1:]...))
+	return exec.Command(binary)
+}
+
+// running starts the code in a folder. It stops when the test ends.
+func running(t *testing.T, d *result.Design, folder, language string) driven {
+	t.Helper()
+	var stderr strings.Builder
+	cmd := driverCommand(t, d, folder, language)
+	cmd.Dir = folder
+	cmd.Stderr = &stderr
+	requests := testkit.Must(cmd.StdinPipe())
+	replies := bufio.NewReader(testkit.Must(cmd.StdoutPipe()))
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
-	stop := func() { _, _ = in.Close(), cmd.Wait() }
+	stop := func() {
+		_ = requests.Close()
+		_ = cmd.Wait() // Octave ends its input with an error
+	}
 	t.Cleanup(stop)
-	return func(y, r, taken []float64) (u []float64, status int) {
-		flags := []float64{1, 1}
+
+	return func(y, r, takeover []float64) (u []float64, status int) {
+		hasSetpoints, takesOver := 1.0, 1.0
 		if r == nil {
-			flags[0], r = 0, make([]float64, len(d.Law.Track))
+			hasSetpoints = 0
+			r = make([]float64, len(d.Law.Track))
 		}
-		if taken == nil {
-			flags[1], taken = 0, d.Law.U0
+		if takeover == nil {
+			takesOver = 0
+			takeover = d.Law.U0
 		}
-		fmt.Fprintln(in, strings.Trim(fmt.Sprint(slices.Concat(flags, y, r, taken)), "[]"))
-		line, err := out.ReadString('\n')
+		request := slices.Concat([]float64{hasSetpoints, takesOver}, y, r, takeover)
+		fmt.Fprintln(requests, strings.Trim(fmt.Sprint(request), "[]"))
+
+		line, err := replies.ReadString('\n')
 		if err != nil {
 			stop()
-			t.Fatalf("%v: %s", err, &complaints)
+			t.Fatalf("%v: %s", err, &stderr)
 		}
+		var reply []float64
 		for word := range strings.FieldsSeq(line) {
-			u = append(u, testkit.Must(strconv.ParseFloat(word, 64)))
+			reply = append(reply, testkit.Must(strconv.ParseFloat(word, 64)))
 		}
-		return u[1:], int(u[0])
+		return reply[1:], int(reply[0])
 	}
 }
 
-// checkAgainstGo takes a design's code through a start away from the operating point, setpoints, bad
-// readings, a sensor that is lost and comes back, and a takeover. The plant takes and gives departures.
-func checkAgainstGo(t *testing.T, d *result.Design, folder string, newPlant func() func(u []float64) []float64, size float64) {
+// checkAgainstGo requires that a design's code in each language gives the inputs of the Go
+// controller. The size is that of an ordinary change in the readings.
+func checkAgainstGo(t *testing.T, d *result.Design, folder string, newPlant func() simulatedPlant, size float64) {
 	for _, language := range []string{"c", "c++", "fast", "python", "octave"} {
 		t.Run(language, func(t *testing.T) {
 			t.Parallel()
-			code, reference, plant := exported(t, d, folder, language), inGo(d.Law), newPlant()
-			rng, y, statuses := rand.New(rand.NewPCG(1, 2)), slices.Repeat([]float64{size / 3}, len(d.Law.Y0)), 0
-			for k := range 300 {
-				var r, taken []float64
-				for _, sensor := range d.Law.Track {
-					r = append(r, d.Law.Y0[sensor-1]+size*[]float64{math.NaN(), 40, -1, math.Inf(1), 0}[k/60])
-				}
-				y = floats.AddTo(slices.Clone(d.Law.Y0), append(y, make([]float64, len(d.Law.Y0)-len(y))...), d.Law.Y0)
-				switch lost := rng.IntN(10); {
-				case k >= 240:
-					r = nil
-				case k == 200:
-					taken = slices.Repeat([]float64{d.Law.U0[0] + 0.1}, len(d.Law.U0))
-				case k > 140 && k < 160:
-					y[0] = 9.9e37
-				case lost < len(y):
-					y[lost] = math.NaN()
-				}
-				got, gotStatus := code(y, r, taken)
-				want, status := reference(y, r, taken)
-				if statuses |= status; !floats.EqualApprox(got, want, 1e-9) || floats.HasNaN(want) || gotStatus != status {
-					t.Fatalf("sample %d: %v and the status %d, want %v and %d", k, got, gotStatus, want, status)
-				}
-				floats.Sub(want, d.Law.U0)
-				floats.AddConst(0.1*size*rng.NormFloat64(), want)
-				y = plant(want)
-			}
-			if statuses&law.Lost == 0 || d.Law.Limits != nil && statuses&law.AtLimit == 0 {
-				t.Errorf("the run met only the statuses %b", statuses)
-			}
+			compareWithGo(t, d.Law, exported(t, d, folder, language), newPlant(), size)
 		})
+	}
+}
+
+// compareWithGo takes both controllers through a start away from the operating point, good and
+// bad setpoints, bad readings, a sensor that is lost and comes back, and a takeover.
+func compareWithGo(t *testing.T, l *result.Law, code driven, plant simulatedPlant, size float64) {
+	const (
+		samplesPerSetpoint  = 60
+		lostFrom, lostUntil = 141, 160
+		takeoverAt          = 200
+		noSetpointsFrom     = 240
+		overloaded          = 9.9e37 // the reading of an instrument that is out of its range
+	)
+	setpoints := []float64{math.NaN(), 40, -1, math.Inf(1), 0} // in sizes from the operating point
+	reference := inGo(l)
+	rng := rand.New(rand.NewPCG(1, 2))
+	deviations := slices.Repeat([]float64{size / 3}, len(l.Y0))
+	statuses := 0
+
+	for k := range len(setpoints) * samplesPerSetpoint {
+		y := slices.Clone(l.Y0)
+		floats.Add(y[:len(deviations)], deviations)
+		var r, takeover []float64
+		for _, sensor := range l.Track {
+			r = append(r, l.Y0[sensor-1]+size*setpoints[k/samplesPerSetpoint])
+		}
+		dropped := rng.IntN(10)
+		switch {
+		case k >= noSetpointsFrom:
+			r = nil
+		case k == takeoverAt:
+			takeover = slices.Repeat([]float64{l.U0[0] + 0.1}, len(l.U0))
+		case k >= lostFrom && k < lostUntil:
+			y[0] = overloaded
+		case dropped < len(y):
+			y[dropped] = math.NaN()
+		}
+
+		got, gotStatus := code(y, r, takeover)
+		u, status := reference(y, r, takeover)
+		if !floats.EqualApprox(got, u, 1e-9) || floats.HasNaN(u) || gotStatus != status {
+			t.Fatalf("sample %d: %v and the status %d, want %v and %d", k, got, gotStatus, u, status)
+		}
+		statuses |= status
+
+		floats.Sub(u, l.U0)
+		floats.AddConst(0.1*size*rng.NormFloat64(), u)
+		deviations = plant(u)
+	}
+
+	if statuses&law.Lost == 0 {
+		t.Error("no sensor was lost, so that was not tested")
+	}
+	if l.Limits != nil && statuses&law.AtLimit == 0 {
+		t.Error("no input met a limit, so that was not tested")
 	}
 }

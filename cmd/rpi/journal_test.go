@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -15,22 +16,38 @@ import (
 	"rpi/internal/read/spec"
 	"rpi/internal/read/spec/spectest"
 	"rpi/internal/testkit"
-	"rpi/internal/write/result"
 	"rpi/internal/write/store"
 )
 
-func sweepInto(ctx context.Context, path string, doc spec.Document, opts sweepOptions, progress func(float64)) (*result.Results, error) {
+// sweepInto runs a sweep within the test's own process. The progress may be nil.
+func sweepInto(ctx context.Context, path string, doc spec.Document, opts sweepOptions, progress func(float64)) error {
 	folder := testkit.Must(store.Open(path))
 	defer folder.Close()
-	opts.jobs, opts.shard, opts.shards = cmp.Or(opts.jobs, 2), max(1, opts.shard), max(1, opts.shards)
-	results, _, err := runSweep(ctx, testkit.Must(sweep.NewPlan(ctx, doc, nil)), folder, opts, progress)
-	return results, err
+	opts.jobs = cmp.Or(opts.jobs, 2)
+	opts.shard = cmp.Or(opts.shard, 1)
+	opts.shards = cmp.Or(opts.shards, 1)
+	if progress == nil {
+		progress = func(float64) {}
+	}
+	_, _, err := runSweep(ctx, testkit.Must(sweep.NewPlan(ctx, doc, nil)), folder, opts, progress)
+	return err
+}
+
+// swept returns the folder of a finished sweep.
+func swept(t *testing.T, doc spec.Document, opts sweepOptions) string {
+	t.Helper()
+	path := t.TempDir()
+	if err := sweepInto(t.Context(), path, doc, opts, nil); err != nil {
+		t.Fatal(err)
+	}
+	return path
 }
 
 func checkSameFiles(t *testing.T, got, want string) {
 	t.Helper()
-	for _, name := range []string{store.RunsFile, store.IterationsFile, store.SummaryFile, store.ResultsFile, store.SpecFile} {
-		if !bytes.Equal(testkit.Must(os.ReadFile(filepath.Join(got, name))), testkit.Must(os.ReadFile(filepath.Join(want, name)))) {
+	names := []string{store.RunsFile, store.IterationsFile, store.SummaryFile, store.ResultsFile, store.SpecFile}
+	for _, name := range names {
+		if !bytes.Equal(contentOf(t, filepath.Join(got, name)), contentOf(t, filepath.Join(want, name))) {
 			t.Errorf("%s differs", name)
 		}
 	}
@@ -38,62 +55,75 @@ func checkSameFiles(t *testing.T, got, want string) {
 
 func TestEqualWorkGivesEqualBytes(t *testing.T) {
 	for name, grid := range map[string]string{
-		"many seeds": "{xi: [0.01, 1], seeds: 40, vary: {cost.R: [1, 2], sampling.windows: [20, 30]}}",
-		"one seed":   "{xi: [0.01, 1], vary: {input.amplitude: [1..2:40]}}",
+		"many seeds": `{xi: [0.01, 1], seeds: 40, vary: {cost.R: [1, 2], sampling.windows: [20, 30]}}`,
+		"one seed":   `{xi: [0.01, 1], vary: {input.amplitude: ["1..2:40"]}}`,
 	} {
 		t.Run(name, func(t *testing.T) {
-			doc, plain, parallel, resumed, merged := spectest.Document("smoke", "sweep="+strings.ReplaceAll(grid, "1..2:40", `"1..2:40"`)), t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()
-			testkit.Must(sweepInto(t.Context(), plain, doc, sweepOptions{jobs: 1}, func(float64) {}))
-			testkit.Must(sweepInto(t.Context(), parallel, doc, sweepOptions{jobs: 3}, func(float64) {}))
-			checkSameFiles(t, parallel, plain)
-
-			var shards []string
-			for _, shard := range []int{3, 1, 2} {
-				shards = append(shards, t.TempDir())
-				testkit.Must(sweepInto(t.Context(), shards[len(shards)-1], doc, sweepOptions{shard: shard, shards: 3}, func(float64) {}))
-			}
-			folder := testkit.Must(store.Open(merged))
-			defer folder.Close()
-			if _, _, err := mergeShards(testkit.Must(store.OpenShards(shards)), folder); err != nil {
-				t.Fatal(err)
-			}
-			checkSameFiles(t, merged, plain)
-
-			interruptAndResume(t, doc, resumed)
-			checkSameFiles(t, resumed, plain)
+			doc := spectest.Document("smoke", "sweep="+grid)
+			plain := swept(t, doc, sweepOptions{jobs: 1})
+			checkSameFiles(t, swept(t, doc, sweepOptions{jobs: 3}), plain)
+			checkSameFiles(t, shardedAndMerged(t, doc), plain)
+			checkSameFiles(t, interruptedAndResumed(t, doc), plain)
 		})
 	}
 }
 
-func interruptAndResume(t *testing.T, doc spec.Document, path string) {
+func shardedAndMerged(t *testing.T, doc spec.Document) (path string) {
 	t.Helper()
+	var shards []string
+	for _, shard := range []int{3, 1, 2} {
+		shards = append(shards, swept(t, doc, sweepOptions{shard: shard, shards: 3}))
+	}
+	path = t.TempDir()
+	folder := testkit.Must(store.Open(path))
+	defer folder.Close()
+	if _, _, err := mergeShards(testkit.Must(store.OpenShards(shards)), folder); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func interruptedAndResumed(t *testing.T, doc spec.Document) (path string) {
+	t.Helper()
+	const stopAfter = 5 // units of work
+	path = t.TempDir()
+	var total, done int
+
 	ctx, cancel := context.WithCancel(t.Context())
-	units, before, after := 0.0, 0, 0
-	_, err := sweepInto(ctx, path, doc, sweepOptions{jobs: 1}, func(done float64) {
-		if before++; before == 5 {
-			units = 5 / done
+	defer cancel()
+	err := sweepInto(ctx, path, doc, sweepOptions{jobs: 1}, func(share float64) {
+		done++
+		if done == stopAfter {
+			total = int(math.Round(stopAfter / share))
 			cancel()
 		}
 	})
 	if !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)
 	}
+
 	// A crash or a full disk leaves half a row behind.
-	torn := testkit.Must(os.OpenFile(filepath.Join(path, "unfinished", store.RunsFile), os.O_APPEND|os.O_WRONLY, 0))
-	testkit.Must(torn.WriteString("0.01,7,ze"))
-	if err := torn.Close(); err != nil {
+	runs := filepath.Join(path, "unfinished", store.RunsFile)
+	if err := os.WriteFile(runs, append(contentOf(t, runs), "0.01,7,ze"...), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := sweepInto(t.Context(), path, doc, sweepOptions{}, func(float64) {}); err == nil || !strings.Contains(err.Error(), "unfinished sweep") {
+
+	err = sweepInto(t.Context(), path, doc, sweepOptions{}, nil)
+	if !strings.Contains(fmt.Sprint(err), "unfinished sweep") {
 		t.Errorf("without --resume: %v", err)
 	}
-	if _, err := sweepInto(t.Context(), path, doc.SetText("--set", "cost.Q", "2"), sweepOptions{resume: true}, func(float64) {}); err == nil || !strings.Contains(err.Error(), "another spec") {
+	err = sweepInto(t.Context(), path, doc.SetText("--set", "cost.Q", "2"), sweepOptions{resume: true}, nil)
+	if !strings.Contains(fmt.Sprint(err), "another spec") {
 		t.Errorf("with another spec: %v", err)
 	}
+
 	for range 2 { // the second time there is nothing left to do
-		testkit.Must(sweepInto(t.Context(), path, doc, sweepOptions{resume: true}, func(float64) { after++ }))
+		if err := sweepInto(t.Context(), path, doc, sweepOptions{resume: true}, func(float64) { done++ }); err != nil {
+			t.Fatal(err)
+		}
 	}
-	if before+after != int(math.Round(units)) {
-		t.Errorf("%d units were done before and %d after, of %v", before, after, units)
+	if done != total {
+		t.Errorf("%d units of work were done, of %d", done, total)
 	}
+	return path
 }

@@ -1,11 +1,8 @@
 package main
 
 import (
-	"encoding/json"
-	"errors"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -17,88 +14,76 @@ import (
 	"rpi/internal/write/result"
 )
 
+// gainOf returns the gain that rpi iterate learns.
 func gainOf(t *testing.T, args ...string) *mat.Dense {
 	t.Helper()
-	output, err := rpi(".", append([]string{"iterate", "--json", "--out", t.TempDir()}, args...)...).Output()
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		t.Fatalf("%v: %s", args, exit.Stderr)
-	}
-	var results result.Results
-	if err := json.Unmarshal(output, &results); err != nil {
-		t.Fatal(err)
-	}
+	results := outputOf[result.Results](t, t.TempDir(), append([]string{"iterate"}, args...)...)
 	return matrix.FromRows(results.Runs[0].K)
 }
 
 // scripts/fixtures.sh has Octave, SciPy and openpyxl write the files.
 func TestOneLogInEveryFormatGivesOneGain(t *testing.T) {
-	const folder, numbered = "../../testdata/logs/", " --time 1 --states 2,3 --inputs 4"
+	const folder = "../../testdata/logs/"
+	const numbered = " --time 1 --states 2,3 --inputs 4"
 	want := gainOf(t, "--data", folder+"log.csv")
 	for _, flags := range []string{
-		"octave.mat", "octave-4.mat" + numbered, "octave-struct.mat", "octave-struct.mat --time run.time --states run.x1,run.x2 --inputs run.u", "scipy.mat",
-		"table.npy" + numbered, "rows.npy" + numbered, "records.npy", "vectors.npz", "vectors.npz --dt 0.04 --table x --states 1,2",
-		"simulink.mat", "sampled.mat", "latin.npy --states höhe,x2", "log.xlsx", "clock.xlsx", "log.csv --dt 0.04",
+		"octave.mat",
+		"octave-4.mat" + numbered,
+		"octave-struct.mat",
+		"octave-struct.mat --time run.time --states run.x1,run.x2 --inputs run.u",
+		"scipy.mat",
+		"simulink.mat",
+		"sampled.mat",
+		"table.npy" + numbered,
+		"rows.npy" + numbered,
+		"records.npy",
+		"latin.npy --states höhe,x2",
+		"vectors.npz",
+		"vectors.npz --dt 0.04 --table x --states 1,2",
+		"log.xlsx",
+		"clock.xlsx",
+		"log.csv --dt 0.04",
 	} {
-		if got := gainOf(t, strings.Fields("--data "+folder+flags)...); matrix.Distance(got, want) > 1e-9 {
+		got := gainOf(t, strings.Fields("--data "+folder+flags)...)
+		if !(matrix.Distance(got, want) <= 1e-9) {
 			t.Errorf("%s gives %v", flags, matrix.Rows(got))
 		}
 	}
 }
 
-// withBlanks copies a log with 1 % of the cells left empty, in that many columns
-// after the time.
+// withBlanks copies a log, and blanks 1 % of the cells in that many columns after the time.
 func withBlanks(t *testing.T, path string, columns int, seed uint64) string {
-	rng, lines := rand.New(rand.NewPCG(seed, 1)), strings.Fields(string(testkit.Must(os.ReadFile(path))))
+	blanks := []string{"", "NaN"}
+	rng := rand.New(rand.NewPCG(seed, 1))
+	lines := strings.Fields(string(contentOf(t, path)))
 	for k := 1; k < len(lines); k++ {
 		cells := strings.Split(lines[k], ",")
 		for i := 1; i <= columns; i++ {
 			if rng.Float64() < 0.01 {
-				cells[i] = []string{"", "NaN"}[k%2]
+				cells[i] = blanks[k%len(blanks)]
 			}
 		}
 		lines[k] = strings.Join(cells, ",")
 	}
-	blanked := filepath.Join(t.TempDir(), "blanked.csv")
-	if err := os.WriteFile(blanked, []byte(strings.Join(lines, "\n")), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return blanked
+	return writeInto(t, t.TempDir(), "blanked.csv", []byte(strings.Join(lines, "\n")))
 }
 
 func TestBlankReadingsHardlyMoveTheGain(t *testing.T) {
-	paths := map[string]int{"../../examples/oscillator.csv": 3}
+	columnsToBlank := map[string]int{"../../examples/oscillator.csv": 3}
 	if folder := os.Getenv("RPI_EXTERNAL_DATA"); folder != "" {
-		// No model without dead time fits the spring, so its gain depends on where the
-		// record is split. Only its sensors are blanked.
-		for name, columns := range map[string]int{"servo-tight": 3, "reactor-short-delay": 4, "spring-delay": 2} {
-			paths[filepath.Join(folder, "rigs", name+".csv")] = columns
-		}
+		columnsToBlank[filepath.Join(folder, "rigs/servo-tight.csv")] = 3
+		columnsToBlank[filepath.Join(folder, "rigs/reactor-short-delay.csv")] = 4
+		// No model without dead time fits the spring, so its gain depends on where a blank
+		// input splits the record. Only its sensors are blanked.
+		columnsToBlank[filepath.Join(folder, "rigs/spring-delay.csv")] = 2
 	}
-	for path, columns := range paths {
+	for path, columns := range columnsToBlank {
 		want := gainOf(t, "--data", path)
 		for seed := range uint64(3) {
-			moved := matrix.Distance(gainOf(t, "--data", withBlanks(t, path, columns, seed)), want) / matrix.Norm(want)
-			if t.Logf("%s: %.2g", filepath.Base(path), moved); moved > 0.02 {
+			got := gainOf(t, "--data", withBlanks(t, path, columns, seed))
+			if moved := testkit.Relative(got, want); !(moved <= 0.02) {
 				t.Errorf("%s: the gain moves by %.1f %%", path, 100*moved)
 			}
-		}
-	}
-}
-
-func TestEverySharedLoggerGivesTheModelOfTheCleanFile(t *testing.T) {
-	var flags map[string]string
-	if err := json.Unmarshal(testkit.Must(os.ReadFile(outside(t, "loggers/flags.json"))), &flags); err != nil {
-		t.Fatal(err)
-	}
-	learn := func(name string) (model, gain *mat.Dense) {
-		args := append(strings.Fields(flags[name]), "--data", outside(t, "loggers/"+name))
-		d, _ := designed(t, args...)
-		return matrix.FromRows(d.Model.A), gainOf(t, args...)
-	}
-	wantModel, wantGain := learn("clean.csv")
-	for name := range flags {
-		if model, gain := learn(name); !mat.EqualApprox(model, wantModel, 1e-6) || !mat.EqualApprox(gain, wantGain, 1e-6) {
-			t.Errorf("%s gives another model or gain", name)
 		}
 	}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"math"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -14,26 +13,45 @@ import (
 	"rpi/internal/testkit"
 )
 
+// arbitraryFloats draws from every bit pattern, from ordinary values, and from those just
+// under the size at which a reading is skipped.
+func arbitraryFloats(rng *rand.Rand, count int) (values []float64) {
+	for range count {
+		choices := []float64{
+			math.Float64frombits(rng.Uint64()),
+			float64(math.Float32frombits(rng.Uint32())),
+			math.NaN(),
+			math.Inf(rng.IntN(2) - 1),
+			rng.NormFloat64(),
+			1e4 * rng.NormFloat64(),
+			4e8 * rng.NormFloat64(),
+			9e8, 9e8, 9e8,
+			0, 0,
+		}
+		values = append(values, choices[rng.IntN(len(choices))])
+	}
+	return values
+}
+
 func TestNoFloatTakesAnInputPastItsLimits(t *testing.T) {
-	for _, args := range []string{"heaters --set controller.rate=3", "pendulum --set controller.dt=0.01"} {
-		d, folder := designed(t, strings.Fields(args)...)
+	for plant, setting := range map[string]string{"heaters": "controller.rate=3", "pendulum": "controller.dt=0.01"} {
+		d, folder := designed(t, plant, "--set", setting)
 		for _, language := range []string{"c", "float", "fast", "fast float", "python"} {
-			t.Run(strings.Fields(args)[0]+" in "+language, func(t *testing.T) {
+			t.Run(plant+" in "+language, func(t *testing.T) {
 				t.Parallel()
-				code, rng := exported(t, d, folder, language), rand.New(rand.NewPCG(7, 8))
-				arbitrary := func(count int) (values []float64) {
-					for range count {
-						values = append(values, []float64{
-							math.Float64frombits(rng.Uint64()), float64(math.Float32frombits(rng.Uint32())), math.NaN(), math.Inf(rng.IntN(2) - 1),
-							rng.NormFloat64(), 1e4 * rng.NormFloat64(), 4e8 * rng.NormFloat64(), 9e8, 9e8, 9e8, 0, 0,
-						}[rng.IntN(12)])
+				code := exported(t, d, folder, language)
+				rng := rand.New(rand.NewPCG(7, 8))
+				for k := 1; k <= 4000; k++ {
+					y := arbitraryFloats(rng, len(d.Law.Y0))
+					r := arbitraryFloats(rng, len(d.Law.Track))
+					var takeover []float64
+					if k%500 == 0 {
+						takeover = arbitraryFloats(rng, len(d.Law.U0))
 					}
-					return values
-				}
-				for k := range 4000 {
-					u, _ := code(arbitrary(len(d.Law.Y0)), arbitrary(len(d.Law.Track)), arbitrary(len(d.Law.U0)*(k%500/499)))
-					for j, v := range u {
-						if low, high := d.Law.Limits.Of(j); !(v >= low && v <= high) || math.IsInf(v, 0) {
+					u, _ := code(y, r, takeover)
+					for j, input := range u {
+						low, high := d.Law.Limits.Of(j)
+						if !(input >= low && input <= high) || math.IsInf(input, 0) {
 							t.Fatalf("sample %d: %v", k, u)
 						}
 					}
@@ -70,36 +88,58 @@ int main(void) {
 }
 `
 
+// arduinoCore declares as much of Arduino's core as the example sketch calls.
+const arduinoCore = `#define A0 14
+#define A1 15
+enum { OUTPUT, LED_BUILTIN };
+unsigned long millis();
+int analogRead(int);
+void analogWrite(int, int);
+void digitalWrite(int, int);
+void pinMode(int, int);
+`
+
 func TestAnArduinoUnoRunsALongDeadTime(t *testing.T) {
-	compiler, simulator := installed(t, "avr-g++"), installed(t, "simavr")
+	const compile = "avr-g++ -mmcu=atmega328p -std=gnu++11 -Wall -Werror -I. -x c++ -"
+	installed(t, "avr-g++")
+	installed(t, "simavr")
 	d, folder := designed(t, "heaters", "--set", "plant.delay=120")
+	if slices.Max(d.Law.Delays) != 60 {
+		t.Fatalf("the dead times are %v samples", d.Law.Delays)
+	}
 	succeed(t, rpi(folder, "export", ".", "--lang", "c"))
-	in := func(cmd *exec.Cmd, source string) string {
-		cmd.Dir, cmd.Stdin = folder, strings.NewReader(source)
+	run := func(command, stdin string) string {
+		words := strings.Fields(command)
+		cmd := exec.Command(installed(t, words[0]), words[1:]...)
+		cmd.Dir = folder
+		cmd.Stdin = strings.NewReader(stdin)
 		return succeed(t, cmd)
 	}
-	in(exec.Command(compiler, strings.Fields("-mmcu=atmega328p -std=gnu++11 -Os -Wall -Werror -I. -x c++ - -o uno.elf")...), uno)
-	if size := regexp.MustCompile(`\.data +(\d+)`).FindStringSubmatch(in(exec.Command(installed(t, "avr-size"), "-A", "uno.elf"), "")); testkit.Must(strconv.Atoi(size[1])) > 40 {
-		t.Errorf("%s bytes of constants are in RAM", size[1])
+
+	run(compile+" -fsyntax-only", arduinoCore+string(contentOf(t, "../../examples/heaters/heaters.ino")))
+	run(compile+" -Os -o uno.elf", uno)
+	data := regexp.MustCompile(`\.data +(\d+)`).FindStringSubmatch(run("avr-size -A uno.elf", ""))
+	if size := testkit.Must(strconv.Atoi(data[1])); size > 40 {
+		t.Errorf("%d bytes of constants are in RAM", size)
 	}
-	lines := regexp.MustCompile(`u([0-9a-f]{8})([0-9a-f]{8})`).FindAllStringSubmatch(in(exec.Command(simulator, "-m", "atmega328p", "-f", "16000000", "uno.elf"), ""), -1)
-	if len(lines) != 150 || slices.Max(d.Law.Delays) != 60 {
-		t.Fatalf("%d steps, with the delays %v", len(lines), d.Law.Delays)
+
+	serial := run("simavr -m atmega328p -f 16000000 uno.elf", "")
+	steps := regexp.MustCompile(`u([0-9a-f]{8})([0-9a-f]{8})`).FindAllStringSubmatch(serial, -1)
+	if len(steps) != 150 {
+		t.Fatalf("it made %d steps", len(steps))
 	}
 	reference := inGo(d.Law)
-	for k, line := range lines {
+	for k, step := range steps {
 		y := []float64{float64(k) / 128, float64(k%7) / 64}
 		if k == 70 {
 			y[1] = 9.9e37
 		}
 		for j, want := range reference.step(y, []float64{2, -1}) {
-			if got := float64(math.Float32frombits(uint32(testkit.Must(strconv.ParseUint(line[1+j], 16, 32))))); math.Abs(got-want) > 1e-3 { // of a range of 100
+			bits := testkit.Must(strconv.ParseUint(step[1+j], 16, 32))
+			got := float64(math.Float32frombits(uint32(bits)))
+			if !(math.Abs(got-want) <= 1e-3) { // of a range of 100
 				t.Fatalf("sample %d: %v, want %v", k, got, want)
 			}
 		}
 	}
-
-	// The example sketch, with as much of Arduino's core as it calls.
-	const core = "#define A0 14\n#define A1 15\nunsigned long millis(); int analogRead(int); void analogWrite(int, int); void digitalWrite(int, int); void pinMode(int, int); enum { OUTPUT, LED_BUILTIN };\n"
-	in(exec.Command(compiler, strings.Fields("-mmcu=atmega328p -std=gnu++11 -Wall -Werror -fsyntax-only -I. -x c++ -")...), core+string(testkit.Must(os.ReadFile("../../examples/heaters/heaters.ino"))))
 }
