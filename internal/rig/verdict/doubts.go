@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"strconv"
 
 	"rpi/internal/read/textfile"
 	"rpi/internal/rig/lqg"
@@ -31,36 +32,36 @@ func (f failure) because() string {
 		itself:    "even on the model",
 		Misfit:    "because the model leaves much of the log unexplained",
 		Resonance: "because the log shows a resonance that the model leaves out",
-		Echo:      "because under a periodic input a longer dead time fits the log as well",
+		Echo:      "because the input is periodic, and so a longer dead time fits the log equally well",
 		Noise:     "because the log excites the plant too little for its noise",
-		Rival:     "because a model of another form fits the log as well",
-		SlowLag:   "because the log leaves the plant's answer to a constant input in doubt",
-		Change:    "because the plant or a sensor's zero drifts, so that the halves of the log give different models",
+		Rival:     "because a model of another form fits the log equally well",
+		SlowLag:   "because the log does not determine the plant's steady-state response",
+		Change:    "because the plant or a sensor's offset drifts: the two halves of the log give different models",
 		Unheld:    "because nothing shows that the inputs were held between samples",
-		Margin:    "if the plant is a little later, or sticks a little more, than the log shows",
+		Margin:    "if the plant has slightly more dead time or friction than the log shows",
 	}[f.cause]
 }
 
 func (f failure) advice(d *lqg.Design, known *Case) string {
 	steps := "random steps" + stepLengths(d)
 	if known.Feedback {
-		steps += ", added to the input under feedback"
+		steps += ", on top of the feedback"
 	}
 	switch f.cause {
 	case itself:
-		return "widen controller.limits or controller.rate if they hold the input back, or else record " + steps + ", across the whole range"
+		return "widen controller.limits or controller.rate if they restrict the input, or else record " + steps + ", across the whole range"
 	case Misfit:
 		return "check that each sensor works and that every input is logged, and record " + steps + ", across the whole range"
 	case Resonance:
-		return "lower cost.Q, or set controller.order to 5 or more, for a linear model that has it"
+		return "lower cost.Q, or set controller.order to 5 or more to get a linear model that includes the resonance"
 	case Echo:
 		return "record steps of different lengths, or set controller.delay"
 	case SlowLag:
-		return fmt.Sprintf("record longer steps, which let the plant settle, for %.2g or more in all", 3*known.Duration)
+		return fmt.Sprintf("record steps that are long enough for the plant to settle, for a total time of at least %v", roughly(3*known.Duration))
 	case Change:
 		return "let the rig warm up, and record it under steady conditions"
 	case Unheld:
-		return "set log.hold to say, or record steps"
+		return "set log.hold to say how the inputs moved between samples, or record steps"
 	}
 	return "record for longer, with larger " + steps
 }
@@ -70,7 +71,13 @@ func stepLengths(d *lqg.Design) string {
 	modes, dt := d.Plant.Modes(), d.Plant.Dt
 	slowest := min(1/cmplx.Abs(modes[0]), float64(d.Settling())*dt)
 	fastest := max(dt, min(1/cmplx.Abs(modes[len(modes)-1]), slowest/3))
-	return fmt.Sprintf(" that last from about %.2g to %.2g", fastest, max(3*slowest, 5*fastest))
+	return fmt.Sprintf(" that last from about %v to %v", roughly(fastest), roughly(max(3*slowest, 5*fastest)))
+}
+
+// roughly rounds to two significant digits. The verb %.2g would print 290 as 2.9e+02.
+func roughly(x float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 2, 64), 64)
+	return rounded
 }
 
 // unseen returns the doubts about plants that no ensemble can hold, as the log says nothing of them.
@@ -81,12 +88,12 @@ func (known *Case) unseen(d *lqg.Design) (doubts []string) {
 	}
 	for i, name := range known.Sensors {
 		if lost := float64(known.Cleaning.Missing[i]+len(known.Cleaning.Wild[i])) / float64(known.Cleaning.Rows); lost > 0.3 {
-			doubt("%.0f %% of the readings of %s are missing or wild, and the controller expects one at each sample; mend the sensor, or log at its own rate", 100*lost, textfile.Quote(name))
+			doubt("%.0f %% of the readings of %s are missing or outliers, but the controller needs a reading at every sample; repair the sensor, or log at the sensor's own rate", 100*lost, textfile.Quote(name))
 		}
 	}
 	if blind := blindSpots(d, known.Holes); blind != nil {
-		doubt("the input %s has next to no power between %.2g and %.2g rad per unit of time, where the controller still acts and a resonance would go unseen; record random steps",
-			textfile.Quote(known.Inputs[blind[0].Input]), blind[0].From, blind[len(blind)-1].To)
+		doubt("the input %s has almost no power between %v and %v rad per unit of time, so the log would not show a resonance there, where the controller still acts; record random steps",
+			textfile.Quote(known.Inputs[blind[0].Input]), roughly(blind[0].From), roughly(blind[len(blind)-1].To))
 	}
 	return doubts
 }

@@ -34,7 +34,7 @@ func (o Outcome) unsettled() string {
 	if !(o.Tail < 1) {
 		return "the loop may run away"
 	}
-	return fmt.Sprintf("the loop may hunt or stay off by %.0f %% of the range", 100*o.Tail)
+	return fmt.Sprintf("the loop may oscillate or miss its setpoint by %.0f %% of the range", 100*o.Tail)
 }
 
 // NewTrial holds each setpoint for as long as the linear loop takes to settle. A slow loop gets fewer of them.

@@ -102,7 +102,7 @@ func Judge(c Controller, known *Case, retunings iter.Seq[Retuning]) Verdict {
 	if first.mayBeTuning() && v.Doubts == nil {
 		for other := range retunings {
 			if failures, _ := known.try(other.Controller); len(failures) == 0 {
-				v.Doubts = append(v.Doubts, fmt.Sprintf("%s, %s; %s, with which it does well on every plant that the log allows", first.risk, first.because(), other.Change))
+				v.Doubts = append(v.Doubts, fmt.Sprintf("%s, %s; %s, and it does well on every plant that fits the log", first.risk, first.because(), other.Change))
 				return v
 			}
 		}
@@ -186,7 +186,7 @@ func (f *failure) checkLinear(d Controller, m Member, steps stepResponse) float6
 	case excess > allowed:
 		f.size, f.risk = excess, fmt.Sprintf("the cost may be %.0f %% above the best", 100*excess)
 	case spread > mostSpread && m.Cause != Misfit && m.Cause != Change && (m.Cause != SlowLag || steps.slowLagCounts):
-		f.size, f.risk, f.ofTheModel = spread/100, fmt.Sprintf("the plant's answer to a step may be %.0f %% off the model's", 100*min(spread, 10)), true
+		f.size, f.risk, f.ofTheModel = spread/100, fmt.Sprintf("the plant's step response may differ from the model's by %.0f %%", 100*min(spread, 10)), true
 	}
 	return excess
 }
@@ -195,7 +195,7 @@ func (f *failure) checkTrial(o, foreseen Outcome) {
 	if ratio := o.Cost / foreseen.Cost; !(o.Tail <= mostTail) {
 		f.size, f.risk = 1+min(o.Tail, 10), o.unsettled()
 	} else if ratio > mostCost {
-		f.size, f.risk = ratio/100, fmt.Sprintf("the cost may be %.1f times that foreseen", ratio)
+		f.size, f.risk = ratio/100, fmt.Sprintf("the cost may be %.1f times the predicted cost", ratio)
 	}
 }
 
