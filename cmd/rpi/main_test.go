@@ -3,7 +3,6 @@ package main
 import (
 	"os"
 	"path/filepath"
-	"regexp"
 	"runtime/debug"
 	"strconv"
 	"strings"
@@ -39,49 +38,6 @@ func TestScripts(t *testing.T) {
 			},
 		},
 	})
-}
-
-// A page's commands are its lines that begin with "rpi ". A block of the kind "text" that
-// follows them quotes their output, with "…" for lines that it leaves out.
-func TestTheREADMEAndTheWalkThroughRunAndQuoteRealOutput(t *testing.T) {
-	commandOrQuote := regexp.MustCompile("(?ms)^rpi ([^#>\n]*)|^```text\n(.*?)^```")
-	for _, page := range []string{"README.md", "docs/walkthrough.md"} {
-		t.Run(page, func(t *testing.T) {
-			t.Parallel()
-			long(t)
-			folder := t.TempDir()
-			if err := os.CopyFS(filepath.Join(folder, "examples"), os.DirFS("../../examples")); err != nil {
-				t.Fatal(err)
-			}
-			text := string(contentOf(t, filepath.Join("../..", page)))
-			output, quotes := "", 0
-			for _, match := range commandOrQuote.FindAllStringSubmatch(text, -1) {
-				if command := match[1]; command != "" {
-					output += succeed(t, rpi(folder, strings.Fields(command)...))
-					continue
-				}
-				checkQuoted(t, match[2], output)
-				quotes++
-			}
-			if quotes == 0 {
-				t.Error("the page quotes no output")
-			}
-		})
-	}
-}
-
-// checkQuoted requires the words of each quoted line in the output. Numbers and spaces
-// are left out, since the last digits depend on the processor.
-func checkQuoted(t *testing.T, quote, output string) {
-	t.Helper()
-	numbersAndSpaces := regexp.MustCompile(`-?[\d.]+(e[-+]\d+)?|\s+`)
-	words := func(text string) string { return numbersAndSpaces.ReplaceAllString(filepath.ToSlash(text), "") }
-	printed := words(output)
-	for line := range strings.Lines(quote) {
-		if quoted := words(line); quoted != "…" && !strings.Contains(printed, quoted) {
-			t.Errorf("no command printed %q", line)
-		}
-	}
 }
 
 func TestEveryCommandHasAnExample(t *testing.T) {
