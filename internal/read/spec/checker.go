@@ -4,37 +4,45 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
-	"github.com/agnivade/levenshtein"
-
-	"rpi/internal/read/limit"
 	"rpi/internal/read/textfile"
 )
 
-// A checker gathers the errors of one spec.
+const (
+	// maxProblemsShown keeps the errors of a file that is wrong throughout to about a screen.
+	maxProblemsShown = 30
+
+	// exampleKeys is how many of a section's keys a message gives as examples.
+	exampleKeys = 3
+)
+
+// A checker gathers the errors and the warnings of one spec.
 type checker struct {
 	*calculator
 	problems []problem
 	warnings []string
 }
 
+// A problem is an error message, and the place that it is about.
 type problem struct {
 	place
 	text string
 }
 
-// err returns the problems in the order of their lines.
+// report records a problem.
+func (c *checker) report(at place, format string, args ...any) {
+	c.problems = append(c.problems, problem{at, strings.TrimSpace(fmt.Sprintf(format, args...))})
+}
+
+// err returns the problems in the order of their lines, or nil if there are none.
 func (c *checker) err() error {
-	const mostShown = 30
 	slices.SortStableFunc(c.problems, func(a, b problem) int { return cmp.Compare(a.line, b.line) })
+
 	var errs []error
 	for i, p := range c.problems {
-		if i == mostShown {
+		if i == maxProblemsShown {
 			errs = append(errs, fmt.Errorf("and %d more", len(c.problems)-i))
 			break
 		}
@@ -43,194 +51,143 @@ func (c *checker) err() error {
 	return errors.Join(errs...)
 }
 
-// A field is the value of one key. Its readers report what is wrong with it and
-// then return the default, so that checking goes on.
+// A field is the value of one key, as it is being checked. A method that reads a field
+// reports what is wrong with it and then returns a default, so that checking can go on.
 type field struct {
 	*checker
 	*node         // nil if the key is missing
-	key    string // dotted
-	within place  // of the section, for a missing key
+	key    string // the dotted key
+	parent place  // the place of the enclosing section, where a missing key is reported
 }
 
+// present reports whether the spec gives the key.
 func (f field) present() bool { return f.node != nil }
 
+// is reports whether the field is present and of the given kind.
+func (f field) is(k kind) bool { return f.present() && f.kind == k }
+
+// isWord reports whether the field is the given word, in any letter case.
+func (f field) isWord(word string) bool { return f.is(scalar) && sameKey(f.text, word) }
+
+// where returns the place that a message about the field points to.
 func (f field) where() place {
 	if f.present() {
 		return f.place
 	}
-	return f.within
+	return f.parent
 }
 
-// fail reports a problem. The text goes on from the key's name.
+// get returns the field of a key within this section. Either may be missing.
+func (f field) get(name string) field {
+	return field{checker: f.checker, node: f.child(name), key: joinKey(f.key, name), parent: f.where()}
+}
+
+// asMissing returns the field as if the spec lacked it. A value that has been reported as
+// unusable is treated so from then on.
+func (f field) asMissing() field {
+	f.parent = f.place
+	f.node = nil
+	return f
+}
+
+// fail reports a problem. The message starts with the dotted key, and the format
+// continues it, as in " must be positive".
 func (f field) fail(format string, args ...any) {
-	f.problems = append(f.problems, problem{f.where(), strings.TrimSpace(f.key + fmt.Sprintf(format, args...))})
+	f.report(f.where(), "%s%s", f.key, fmt.Sprintf(format, args...))
 }
 
+// warn is like fail, but the spec stays valid.
 func (f field) warn(format string, args ...any) {
 	f.warnings = append(f.warnings, fmt.Sprintf("%s: %s%s", f.where(), f.key, fmt.Sprintf(format, args...)))
 }
 
-// passes reports the error, if there is one.
-func (f field) passes(err error) bool {
+// check reports err as a problem of the field, and returns true if err is nil.
+func (f field) check(err error) bool {
 	if err != nil && !errors.Is(err, errReported) {
 		f.fail(": %v", err)
 	}
 	return err == nil
 }
 
-func (f field) get(key string) field {
-	return field{f.checker, f.child(key), f.join(key), f.where()}
-}
-
-func (f field) join(key string) string { return strings.TrimPrefix(f.key+"."+key, ".") }
-
-// required reports a missing key, unless a misspelling of it is already reported.
-func (f field) required(why string) bool {
-	misspelt := func(p problem) bool { return strings.HasSuffix(p.text, "mean "+f.key+"?") }
-	if !f.present() && !slices.ContainsFunc(f.problems, misspelt) {
-		f.fail(" is missing; %s", why)
+// require returns true if the key is present. Otherwise it reports the key as missing,
+// with the given advice, unless a misspelling of the key has been reported already.
+func (f field) require(advice string) bool {
+	if f.present() {
+		return true
 	}
-	return f.present()
+	suggestsKey := func(p problem) bool { return strings.HasSuffix(p.text, didYouMean(f.key)) }
+	if !slices.ContainsFunc(f.problems, suggestsKey) {
+		f.fail(" is missing; %s", advice)
+	}
+	return false
 }
 
-// entries returns a mapping's values in order, and reports repeated keys.
-func (f field) entries(same func(a, b string) bool) (names []string, values []field) {
-	for i, key := range f.keys {
-		value := field{f.checker, f.items[i], f.join(key), f.place}
-		if first := slices.IndexFunc(f.keys[:i], func(k string) bool { return same(k, key) }); first >= 0 {
+// elements returns the items of a list, or else the field itself as the only one. It
+// reports an empty list.
+func (f field) elements() []field {
+	if !f.present() {
+		return nil
+	}
+	if f.kind != list {
+		return []field{f}
+	}
+	if len(f.items) == 0 {
+		f.fail(" is an empty list")
+	}
+
+	items := make([]field, len(f.items))
+	for i, item := range f.items {
+		items[i] = field{checker: f.checker, node: item, key: f.key, parent: f.place}
+	}
+	return items
+}
+
+// A member is one key of a mapping, with its value. The value may be null.
+type member struct {
+	name string
+	field
+}
+
+// members returns the members of a mapping in order. It reports and leaves out a key that
+// is the same as an earlier one.
+func (f field) members(same func(a, b string) bool) []member {
+	var members []member
+	for i, name := range f.keys {
+		value := field{checker: f.checker, node: f.items[i], key: joinKey(f.key, name), parent: f.place}
+		first := slices.IndexFunc(f.keys[:i], func(earlier string) bool { return same(earlier, name) })
+		if first >= 0 {
 			value.fail(" is repeated; it was already set at %s", f.items[first].place)
-		} else {
-			names, values = append(names, key), append(values, value)
+			continue
 		}
+		members = append(members, member{name, value})
 	}
-	return names, values
+	return members
 }
 
-// section checks that the field is a mapping with only the given keys.
-func (f field) section(keys ...string) field {
+// section checks that the field is a mapping with no keys but the given ones. It returns
+// the field, which counts as missing if it is not a mapping.
+func (f field) section(names ...string) field {
 	if !f.present() {
 		return f
 	}
 	if f.kind != mapping {
-		f.fail(" must be a section with keys such as %s", strings.Join(keys[:min(3, len(keys))], ", "))
-		f.within, f.node = f.place, nil
-		return f
+		examples := names[:min(exampleKeys, len(names))]
+		f.fail(" must be a section with keys such as %s", strings.Join(examples, ", "))
+		return f.asMissing()
 	}
-	dotted := make([]string, len(keys))
-	for i, key := range keys {
-		dotted[i] = f.join(key)
-	}
-	names, values := f.entries(sameKey)
-	for i, name := range names {
-		if slices.ContainsFunc(keys, func(key string) bool { return sameKey(key, name) }) {
-			continue
+
+	for _, m := range f.members(sameKey) {
+		if indexKey(names, m.name) < 0 {
+			f.report(m.place, "unknown key %s%s", textfile.Quote(m.key), suggestKey(f.key, m.name, names))
 		}
-		value := values[i]
-		value.key = ""
-		value.fail("unknown key %s%s", textfile.Quote(f.join(name)), suggestKey(name, f.join(name), dotted))
 	}
 	return f
 }
 
-// suggestKey also knows a right key in the wrong section.
-func suggestKey(name, dotted string, siblings []string) string {
-	hint := suggest(dotted, siblings)
-	if strings.HasSuffix(hint, "?") {
-		return hint
+// plural returns a count with its noun, as in "1 input" or "2 inputs".
+func plural(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
 	}
-	for _, key := range Keys() {
-		if _, last, _ := strings.Cut(key, "."); sameKey(last, name) {
-			return "; did you mean " + key + "?"
-		}
-	}
-	return hint
-}
-
-// suggest ends a message with the choice nearest to a word or, if none is near,
-// with all of them.
-func suggest(word string, choices []string) string {
-	word = strings.ToLower(word[:min(len(word), 100)])
-	distance := func(choice string) int { return levenshtein.ComputeDistance(word, strings.ToLower(choice)) }
-	nearest := slices.MinFunc(choices, func(a, b string) int { return distance(a) - distance(b) })
-	last := nearest[strings.LastIndex(nearest, ".")+1:]
-	if d := distance(nearest); 2*d <= len(last) || len(last) > 2 && strings.HasPrefix(word, strings.ToLower(nearest)) {
-		return "; did you mean " + nearest + "?"
-	}
-	return "; the choices are " + strings.Join(choices, ", ")
-}
-
-func (f field) scalarText() (string, bool) {
-	if f.present() && f.kind != scalar {
-		f.fail(" must be a single value")
-	}
-	if !f.present() || f.kind != scalar {
-		return "", false
-	}
-	return strings.TrimSpace(f.text), true
-}
-
-func (f field) choice(fallback string, choices ...string) string {
-	text, ok := f.scalarText()
-	if !ok {
-		return fallback
-	}
-	if i := slices.IndexFunc(choices, func(choice string) bool { return sameKey(choice, text) }); i >= 0 {
-		return choices[i]
-	}
-	f.fail(" cannot be %s%s", textfile.Quote(text), suggest(text, choices))
-	return fallback
-}
-
-func (f field) boolean() bool {
-	return slices.Contains([]string{"true", "yes", "on"}, f.choice("false", "true", "false", "yes", "no", "on", "off"))
-}
-
-// number reads a number for which the test holds; the rule puts that in words.
-func (f field) number(fallback float64, rule string, test func(float64) bool) float64 {
-	text, ok := f.scalarText()
-	if !ok {
-		return fallback
-	}
-	value, err := computed(f, func() (float64, error) { return f.scalar(text) })
-	if !f.passes(cmp.Or(err, limit.CheckMagnitude(value))) {
-		return fallback
-	}
-	if !test(value) {
-		if f.symbolic[f.key] != nil {
-			text = textfile.Format(value)
-		}
-		f.fail(" is %s, but must be %s", text, rule)
-		return fallback
-	}
-	return value
-}
-
-func (f field) nonNegative(fallback float64) float64 {
-	return math.Abs(f.number(fallback, "0 or more, not negative", func(v float64) bool { return v >= 0 })) // no −0
-}
-
-func (f field) positive(fallback float64) float64 {
-	return f.number(fallback, "positive", func(v float64) bool { return v > 0 })
-}
-
-// count reads a whole number from 1 up to a limit on the things named.
-func (f field) count(fallback int, most limit.Limit, things string) int {
-	value := f.number(float64(fallback), "a whole number from 1 up", func(v float64) bool { return v >= 1 && v == math.Trunc(v) })
-	if !f.passes(most.Check(value, things)) {
-		return fallback
-	}
-	return int(value)
-}
-
-// checkName reports a name that could not stand in a table or a figure.
-func (f field) checkName(name string) {
-	switch {
-	case name == "":
-		f.fail(": a name cannot be empty")
-	case !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
-		f.key = ""
-		f.fail("the name %s holds a control character", textfile.Quote(name))
-	default:
-		f.passes(limit.NameLength.Check(float64(utf8.RuneCountInString(name)), "characters in a name"))
-	}
+	return fmt.Sprintf("%d %ss", count, noun)
 }

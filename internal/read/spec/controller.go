@@ -10,101 +10,81 @@ import (
 	"rpi/internal/read/textfile"
 )
 
-// perSignal is a size for each of some signals, or one for all. It is nil if not given.
-func perSignal(count *int, things string) form[[]float64] {
-	read := func(f field) []float64 {
-		if !f.present() {
-			return nil
-		}
-		if f.kind == scalar && (!strings.ContainsAny(f.text, " [") || f.isLone()) {
-			return []float64{f.nonNegative(0)}
-		}
-		sizes := f.vector(*count, things)
-		if len(sizes) > 0 && slices.Min(sizes) < 0 {
-			f.fail(" holds %v, but must be 0 or more, not negative", slices.Min(sizes))
-		}
-		return sizes
+// bounds is the form of a pair [minimum, maximum] for each signal, or one pair for them
+// all. Either end may be infinite. The singular noun names the signals.
+func bounds(signals *int, noun string) form[[][2]float64] {
+	read := func(f field) [][2]float64 { return f.bounds(*signals, noun) }
+	pairText := func(pair [2]float64) string {
+		return strings.NewReplacer("+Inf", "inf", "Inf", "inf").Replace(numberList(pair[:]))
 	}
-	text := func(sizes []float64) string {
-		if len(sizes) == 1 {
-			return textfile.Format(sizes[0])
-		}
-		return vector(nil).text(sizes)
-	}
-	return form[[]float64]{read, text, matrixSchema()}
+	return listForm(read, pairText, matrixSchema())
 }
 
-// ForEach returns a value of perSignal with an entry for each signal.
-func ForEach(sizes []float64, signals int) []float64 {
-	out := make([]float64, signals)
-	for i := 0; i < signals && sizes != nil; i++ {
-		out[i] = sizes[min(i, len(sizes)-1)]
+// bounds reads a pair [minimum, maximum] for each signal. If the number of signals is still
+// unknown, and so 0, it returns the pairs as they were given.
+//
+// The readers of numbers refuse infinity. So bounds replaces it in the text by the largest
+// number that they allow, and turns that number back into infinity afterwards.
+func (f field) bounds(signals int, noun string) [][2]float64 {
+	if !f.present() {
+		return nil
 	}
-	return out
+	f.node = f.withoutInfinity()
+	g := f.grid()
+	if g == nil {
+		return nil
+	}
+
+	rows, columns := g.dims()
+	rowsFit := g.flat || signals == 0 || rows == signals
+	if columns != 2 || !rowsFit {
+		f.fail(" is %s, but must be one pair [minimum, maximum], as in [0, 100], or a pair for each %s",
+			g.shape(), noun)
+		return nil
+	}
+
+	var pairs [][2]float64
+	for i, row := range g.rows {
+		low, high := row[0], row[1]
+		if low >= high {
+			f.fail(" runs from %v to %v for %s %d; put the lower end first", low, high, noun, i+1)
+		}
+		pairs = append(pairs, [2]float64{restoreInfinity(low), restoreInfinity(high)})
+	}
+	if len(pairs) < signals {
+		return slices.Repeat(pairs, signals) // The one pair holds for every signal.
+	}
+	return pairs
 }
 
-// orAuto is nil for the word auto, and if not given.
-func orAuto[T any](as form[T]) form[*T] {
-	read := func(f field) *T {
-		if !f.present() || f.kind == scalar && sameKey(strings.TrimSpace(f.text), "auto") {
-			return nil
-		}
-		return new(as.read(f))
-	}
-	return unlessZero(form[*T]{read, func(v *T) string { return as.text(*v) }, as.schema})
-}
-
-// ends is the least and the most of each of some signals, or one pair for all. An end may be inf.
-func ends(count *int, thing string) form[[][2]float64] {
-	read := func(f field) (all [][2]float64) {
-		if f.present() {
-			f.node = f.withFiniteEnds()
-		}
-		g := f.grid()
-		if g == nil {
-			return nil
-		}
-		if rows, columns := g.dims(); columns != 2 || rows != *count && !g.flat && *count > 0 {
-			f.fail(" is %s, but must hold the least and the most of each of the %s, as in [[0, 100]]", g.shape(), plural(*count, thing))
-			return nil
-		}
-		for j := range max(*count, len(g.rows)) {
-			ends := [2]float64(g.rows[j%len(g.rows)])
-			if ends[0] >= ends[1] && j < len(g.rows) {
-				f.fail(" runs from %v to %v for %s %d; put the lower end first", ends[0], ends[1], thing, j+1)
-			}
-			for i, end := range ends {
-				if math.Abs(end) >= limit.Magnitude {
-					ends[i] = math.Inf(int(math.Copysign(1, end)))
-				}
-			}
-			all = append(all, ends)
-		}
-		return all
-	}
-	pair := func(ends [2]float64) string {
-		return strings.NewReplacer("+Inf", "inf", "Inf", "inf").Replace(numberList(ends[:]))
-	}
-	return listForm(read, pair, matrixSchema())
-}
-
+// infinity matches inf as MATLAB, YAML (.inf) and NumPy (np.inf) spell it.
 var infinity = regexp.MustCompile(`(?i)(np)?\.?\binf\b`)
 
-// withFiniteEnds returns the node with the largest number in place of each inf.
-func (n *node) withFiniteEnds() *node {
+// withoutInfinity returns a copy of the node with limit.Magnitude in place of each inf.
+func (n *node) withoutInfinity() *node {
 	out := *n
-	out.text, out.items = infinity.ReplaceAllString(n.text, textfile.Format(limit.Magnitude)), nil
+	out.text = infinity.ReplaceAllString(n.text, textfile.Format(limit.Magnitude))
+	out.items = nil
 	for _, item := range n.items {
-		out.items = append(out.items, item.withFiniteEnds())
+		out.items = append(out.items, item.withoutInfinity())
 	}
 	return &out
 }
 
-// tracked is sensors by name or number. An empty list is none.
-func tracked() form[[]string] {
+// restoreInfinity undoes withoutInfinity for one number.
+func restoreInfinity(v float64) float64 {
+	if math.Abs(v) >= limit.Magnitude {
+		return math.Copysign(math.Inf(1), v)
+	}
+	return v
+}
+
+// trackedSensors is the form of controller.track. Unlike other lists of columns, it may be
+// empty.
+func trackedSensors() form[[]string] {
 	as := columns()
 	as.read = func(f field) []string {
-		if f.present() && f.kind == list && len(f.items) == 0 {
+		if f.is(list) && len(f.items) == 0 {
 			return nil
 		}
 		return f.columns()
@@ -112,38 +92,56 @@ func tracked() form[[]string] {
 	return as
 }
 
-// forEachInput is a value for each input, or one for all.
-func (s *Spec) forEachInput(f field) []float64 {
-	if f.present() && f.kind == scalar && (!strings.ContainsAny(f.text, " [") || f.isLone()) {
-		return slices.Repeat([]float64{f.number(0, "", func(float64) bool { return true })}, max(1, s.Inputs))
+// readInputValues reads a value for each input, or one value for them all.
+func (s *Spec) readInputValues(f field) []float64 {
+	if f.isOneNumber() {
+		return slices.Repeat([]float64{f.anyNumber()}, max(1, s.Inputs))
 	}
-	return f.vector(s.Inputs, "inputs")
+	return f.vector(s.Inputs, "input")
 }
 
+// minSensitivity is the lowest bound on the peak sensitivity that a spec may ask for. The
+// sensitivity tends to 1 at high frequencies, so its peak is never less than that, and a
+// bound close to 1 allows almost no feedback. The margin above 1 is a matter of judgement.
+const minSensitivity = 1.05
+
+// checkController checks the section controller.
 func (s *Spec) checkController(f field, ctx Context) {
 	c := s.Controller
-	if c.Sensitivity > 0 && c.Sensitivity < 1.05 {
-		f.get("sensitivity").fail(" is %v, but must be at least 1.05", c.Sensitivity)
-	} else if c.Sensitivity > 0 && !c.PID {
+
+	switch {
+	case c.Sensitivity == 0:
+	case c.Sensitivity < minSensitivity:
+		f.get("sensitivity").fail(" is %v, but must be at least %v", c.Sensitivity, minSensitivity)
+	case !c.PID:
 		f.get("sensitivity").warn(" has no effect without --pid (controller.form)")
 	}
+
 	if slices.Contains(c.Rate, 0) {
 		f.get("rate").fail(" holds 0, but must be positive")
 	}
-	for j, v := range c.Safe[:min(len(c.Safe), len(c.Limits))] {
-		if v < c.Limits[j][0] || v > c.Limits[j][1] {
-			f.get("safe").fail(" is %v for input %d, which is outside controller.limits", v, j+1)
+
+	for j := range min(len(c.Safe), len(c.Limits)) {
+		low, high := c.Limits[j][0], c.Limits[j][1]
+		if c.Safe[j] < low || c.Safe[j] > high {
+			f.get("safe").fail(" is %v for input %d, which is outside controller.limits", c.Safe[j], j+1)
 		}
 	}
-	if ctx.Job != Design || ctx.hasLog {
-		return
+
+	if ctx.Job == Design && !ctx.hasLog {
+		s.checkDesignForKnownPlant(f)
 	}
-	if s.Plant != nil && s.Plant.Dt == 0 {
-		f.get("dt").required("with no log, it is the time between the controller's samples; or give a log with --data")
+}
+
+// checkDesignForKnownPlant checks the section controller for a design that has no log.
+func (s *Spec) checkDesignForKnownPlant(f field) {
+	if s.Plant != nil && !s.IsDiscrete() {
+		f.get("dt").require("give the controller's sample time, or give a log with --data")
 	}
 	for _, name := range []string{"order", "delay"} {
-		if unused := f.get(name); unused.present() && !sameKey(unused.text, "auto") {
-			unused.warn(" has no effect without a log; the plant's own is used")
+		unused := f.get(name)
+		if unused.present() && !unused.isWord("auto") {
+			unused.warn(" has no effect without a log; the design uses the %s of the plant", name)
 		}
 	}
 }

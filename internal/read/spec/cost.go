@@ -10,15 +10,16 @@ import (
 	"rpi/internal/read/limit"
 )
 
-// measured names what the cost weighs.
-func (s *Spec) measured() string {
+// weightedSignal returns the noun for the signals that Q weighs.
+func (s *Spec) weightedSignal() string {
 	if s.job == Design || s.Outputs != s.States {
 		return "sensor"
 	}
 	return "state"
 }
 
-// orFromLog leaves a weight that is not given for a design to take from its log.
+// orFromLog changes the reader of a weight for a design from a log. A missing weight is
+// then nil and not I, and the design derives it from the variances in the log.
 func orFromLog(ctx Context, read func(field) *mat.Dense) func(field) *mat.Dense {
 	return func(f field) *mat.Dense {
 		if ctx.Job == Design && ctx.hasLog && !f.present() {
@@ -28,55 +29,86 @@ func orFromLog(ctx Context, read func(field) *mat.Dense) func(field) *mat.Dense 
 	}
 }
 
+// readQ reads cost.Q. An indefinite Q is an error for a design. The other jobs only warn,
+// since the Riccati equation may still have a stabilizing solution.
 func (s *Spec) readQ(f field) *mat.Dense {
-	q := f.weight(s.Outputs, s.measured())
-	if q != nil && s.job == Design && (!matrix.Semidefinite(q) || matrix.Norm(q) == 0) {
+	q := f.weight(s.Outputs, s.weightedSignal())
+	if q == nil {
+		return nil
+	}
+
+	semidefinite := matrix.Semidefinite(q)
+	switch {
+	case s.job == Design && (!semidefinite || matrix.Norm(q) == 0):
 		f.fail(" must be positive semidefinite and not 0, but its least eigenvalue is %.3g", matrix.MinEigenvalue(q))
-	} else if q != nil && !matrix.Semidefinite(q) {
-		f.warn(" is indefinite, with the eigenvalue %.3g; the cost may have no minimum, and the paper's results do not cover it", matrix.MinEigenvalue(q))
+	case !semidefinite:
+		f.warn(" is indefinite, with the eigenvalue %.3g; "+
+			"the cost may have no minimum, and the paper's results do not cover it", matrix.MinEigenvalue(q))
 	}
 	return q
 }
 
+// readR reads cost.R, which must be positive definite. The exception is rpi lqr on a
+// discrete plant. It inverts only R + BᵀPB, so R may be semidefinite.
 func (s *Spec) readR(f field) *mat.Dense {
 	r := f.weight(s.Inputs, "input")
 	if r == nil {
 		return nil
 	}
-	ok := riccati.IsDefinite(r) && slices.Min(matrix.DiagonalOf(r)) > 1/limit.Magnitude
-	if discrete := s.job == Solve && s.root.child("plant").child("dt") != nil; !ok && (!discrete || !matrix.Semidefinite(r)) {
-		f.fail(" is not positive definite, or too nearly singular: its least eigenvalue is %.3g", matrix.MinEigenvalue(r))
+
+	definite := riccati.IsDefinite(r) && slices.Min(matrix.DiagonalOf(r)) > 1/limit.Magnitude
+	if definite {
+		return r
+	}
+	discreteLQR := s.job == Solve && s.root.child("plant").child("dt") != nil
+	if !discreteLQR || !matrix.Semidefinite(r) {
+		f.fail(" is not positive definite, or too nearly singular: its least eigenvalue is %.3g",
+			matrix.MinEigenvalue(r))
 	}
 	return r
 }
 
+// readN reads cost.N, the weight of the cross term.
 func (s *Spec) readN(f field) *mat.Dense {
-	g, n, m := f.grid(), s.Outputs, s.Inputs
+	g := f.grid()
+	n, m := s.Outputs, s.Inputs
 	if g == nil || n == 0 || m == 0 {
 		return nil
 	}
-	switch rows, columns := g.dims(); {
-	case rows == n && columns == m:
-		return matrix.FromRows(g.rows)
-	case g.flat && m == 1 && columns == n:
-		return mat.NewDense(n, 1, g.rows[0])
-	case g.lone && g.rows[0][0] == 0:
-		return matrix.Zeros(n, m)
-	case g.lone && n == m:
-		return matrix.Scale(g.rows[0][0], matrix.Identity(n))
+
+	rows, columns := g.dims()
+	if rows == n && columns == m {
+		return matrix.FromRows(g.rows) // Unlike asMatrix, this keeps the sign of a lone −0.
 	}
-	f.fail(" is %s, but %s and %s need %d×%d", g.shape(), plural(n, s.measured()), plural(m, "input"), n, m)
-	return nil
+	cross := g.asMatrix(n, m)
+	if cross == nil {
+		f.fail(" is %s, but %s and %s need %d×%d", g.shape(), plural(n, s.weightedSignal()), plural(m, "input"), n, m)
+	}
+	return cross
 }
 
-// checkCost tests [Q N; Nᵀ R] by its Schur complement, which no unit of the inputs changes.
+// schurTolerance allows for rounding in a Schur complement that should be singular, as it
+// is for a cost of the form ‖Cx + Du‖². It is relative to the term that is subtracted.
+const schurTolerance = 1e-12
+
+// checkCost warns if the cross term makes the cost indefinite. For a positive definite R,
+//
+//	[Q N; Nᵀ R] ⪰ 0  ⇔  Q − NR⁻¹Nᵀ ⪰ 0.
+//
+// It tests the Schur complement on the right, which does not depend on the inputs' units.
 func (s *Spec) checkCost(f field) {
 	if s.Q == nil || s.R == nil || s.N == nil {
 		return
 	}
-	if gain, ok := matrix.Solve(s.R, matrix.T(s.N)); ok {
-		if taken := matrix.Mul(s.N, gain); matrix.MinEigenvalue(matrix.Sub(s.Q, taken)) < -1e-12*matrix.Norm(taken) && matrix.Norm(taken) > 0 {
-			f.get("N").warn(" makes [Q N; Nᵀ R] indefinite; the cost may have no minimum")
-		}
+	gain, ok := matrix.Solve(s.R, matrix.T(s.N))
+	if !ok {
+		return
+	}
+
+	crossTerm := matrix.Mul(s.N, gain)
+	scale := matrix.Norm(crossTerm)
+	least := matrix.MinEigenvalue(matrix.Sub(s.Q, crossTerm))
+	if scale > 0 && least < -schurTolerance*scale {
+		f.get("N").warn(" makes [Q N; Nᵀ R] indefinite; the cost may have no minimum")
 	}
 }

@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -11,50 +10,45 @@ import (
 	"rpi/internal/read/textfile"
 )
 
-// path reads a file name, which is relative to the spec that gives it.
-func (f field) path() (string, bool) {
-	name, ok := f.scalarText()
-	if ok {
-		name = f.source.locate(name)
-	}
-	return name, ok
-}
-
-// fileGrid reads the matrix that {file: …, name: …} points to.
+// fileGrid reads the matrix that {file: …, name: …} refers to.
 func (f field) fileGrid() *grid {
 	f = f.section("file", "name")
 	file, name := f.get("file"), f.get("name")
-	if !file.required("give the numbers, or {file: name.csv}") {
+	if !file.require("give the numbers, or {file: name.csv}") {
 		return nil
 	}
 	path, ok := file.path()
 	if !ok {
 		return nil
 	}
+
 	var g *grid
 	var err error
 	switch arrayfile.KindOf(path) {
 	case arrayfile.Text:
-		if g, err = textFileGrid(path); name.present() {
-			name.fail(" is for a .mat or .npz, and %s is text", path)
+		if name.present() {
+			name.fail(" picks an array from a .mat or .npz file, but %s is a text file", path)
 		}
+		g, err = textFileGrid(path)
 	case arrayfile.Workbook:
 		err = fmt.Errorf("%s: a matrix cannot come from a workbook; save it as CSV", path)
 	default:
-		wanted, _ := name.scalarText()
-		g, err = arrayGrid(path, wanted, f.key[strings.LastIndex(f.key, ".")+1:])
+		arrayName, _ := name.scalarText()
+		g, err = arrayFileGrid(path, arrayName, lastName(f.key))
 	}
-	file.passes(err)
+	file.check(err)
 	return g
 }
 
+// textFileGrid reads a matrix from a text file, such as a CSV.
 func textFileGrid(path string) (*grid, error) {
 	content, err := textfile.Read(path, limit.SpecBytes)
 	if err != nil {
 		return nil, err
 	}
-	text, err := textfile.Decode(content)
+
 	var g *grid
+	text, err := textfile.Decode(content)
 	if err == nil {
 		g, err = parseGridFile(text)
 	}
@@ -64,23 +58,16 @@ func textFileGrid(path string) (*grid, error) {
 	return g, nil
 }
 
-// arrayGrid takes the array of a name or, without one, that of the key's own name
-// or the only matrix.
-func arrayGrid(path, name, key string) (*grid, error) {
+// arrayFileGrid reads a matrix from a .mat, .npy or .npz file. The name and the key choose
+// the array, as findArray describes.
+func arrayFileGrid(path, name, key string) (*grid, error) {
 	file, err := arrayfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	array, err := file.Find(cmp.Or(name, key))
-	for _, test := range []func(arrayfile.Array) bool{
-		func(a arrayfile.Array) bool { return strings.HasSuffix(a.Name, "."+key) },
-		func(a arrayfile.Array) bool { return a.Problem == "" || len(file.Arrays) == 1 },
-	} {
-		if only, found := file.Only(test); err != nil && name == "" && found {
-			array, err = only, nil
-		}
-	}
+
+	array, err := findArray(file, name, key)
 	if err != nil {
 		return nil, err
 	}
@@ -88,9 +75,35 @@ func arrayGrid(path, name, key string) (*grid, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	values := matrix.T(matrix.FromRows(columns))
 	if !matrix.Finite(values) {
 		return nil, fmt.Errorf("%s: the matrix holds a NaN or an infinity", path)
 	}
 	return &grid{rows: matrix.Rows(values), flat: array.Rows == 1, lone: array.Rows*array.Columns == 1}, nil
+}
+
+// findArray returns the array that has the given name. If the name is empty, the key that
+// is being read stands in for it. For the key A, findArray then tries the array A, the only
+// struct field such as sys.A, and the only matrix in the file.
+func findArray(file *arrayfile.File, name, key string) (arrayfile.Array, error) {
+	if name != "" {
+		return file.Find(name)
+	}
+	array, err := file.Find(key)
+	if err == nil {
+		return array, nil
+	}
+
+	isField := func(a arrayfile.Array) bool { return strings.HasSuffix(a.Name, "."+key) }
+	if only, ok := file.Only(isField); ok {
+		return only, nil
+	}
+
+	// The sole array of a file is taken even if it is unusable, so that Load says why.
+	isCandidate := func(a arrayfile.Array) bool { return a.Problem == "" || len(file.Arrays) == 1 }
+	if only, ok := file.Only(isCandidate); ok {
+		return only, nil
+	}
+	return array, err
 }

@@ -1,42 +1,42 @@
 package spec
 
-import (
-	"strings"
-)
+import "strings"
 
-// A key is the one declaration of a spec key, or of a section of them. Reading,
-// writing, suggestions and the schema all follow from it.
+// A key declares one key of a spec, or a section of keys. Reading, writing, the
+// suggestions for a typo and the schema all follow from this one declaration.
 type key struct {
-	name, help string
-	schema     Schema
+	name string
+	help string // the description in the schema
 
-	read func(f field)
-	text func() string // the value as YAML; "" leaves the key out
-
-	keys     []key       // of a section
-	check    func(field) // of a section, once the whole spec is read
-	oneLine  bool        // the section is written in braces
-	refusing Job         // the jobs that cannot honour it
-	omitted  bool        // the key is not written
-}
-
-// A form is a type of value, with its default and its check.
-type form[T any] struct {
-	read   func(f field) T // gives the default if the field is missing or wrong
-	text   func(T) string  // a block of YAML starts with a line break
+	// A key that holds a value has these.
+	read   func(field)
+	text   func() string // the value as YAML; "" leaves the key out
 	schema Schema
+
+	// A section has these.
+	keys    []key
+	oneLine bool // the section is written in braces
+
+	check     func(field) // runs once the whole spec has been read
+	refusedBy Job         // the jobs that cannot honour the key
+	omitted   bool        // a stored spec leaves the key out
 }
 
-// bind declares a key whose value lives at the given place.
+// bind declares a key whose value has the given form and is kept in *at.
 func bind[T any](name string, at *T, as form[T], help string) key {
 	return key{
-		name: name, help: help, schema: as.schema,
-		read: func(f field) { *at = as.read(f) },
-		text: func() string { return as.text(*at) },
+		name:   name,
+		help:   help,
+		read:   func(f field) { *at = as.read(f) },
+		text:   func() string { return as.text(*at) },
+		schema: as.schema,
 	}
 }
 
-func section(name, help string, keys ...key) key { return key{name: name, help: help, keys: keys} }
+// section declares a mapping of the given keys.
+func section(name, help string, keys ...key) key {
+	return key{name: name, help: help, keys: keys}
+}
 
 // writtenIf leaves the key out of a stored spec unless the condition holds.
 func (k key) writtenIf(condition bool) key {
@@ -44,29 +44,40 @@ func (k key) writtenIf(condition bool) key {
 	return k
 }
 
-// checkedBy adds a check that spans several keys.
+// checkedBy adds a check that runs after every key has been read, so it may involve several.
 func (k key) checkedBy(check func(field)) key {
 	k.check = check
 	return k
 }
 
-// onlyFor makes the other jobs refuse the key by name.
+// onlyFor makes every job but the given ones refuse the key.
 func (k key) onlyFor(jobs Job) key {
-	k.refusing = ^jobs
+	k.refusedBy = ^jobs
 	return k
 }
 
+// notFor makes the given jobs refuse the key.
+func (k key) notFor(jobs Job) key {
+	k.refusedBy = jobs
+	return k
+}
+
+// inBraces makes a stored spec write the section on one line.
 func (k key) inBraces() key {
 	k.oneLine = true
 	return k
 }
 
-// fill reads the key's value, or those of its section.
+func (k key) isSection() bool { return k.keys != nil }
+
+// fill is the first pass over a spec. It reads the key's value, or the values of a
+// section in the order of their declaration.
 func (k key) fill(f field) {
-	if k.keys == nil {
+	if !k.isSection() {
 		k.read(f)
 		return
 	}
+
 	names := make([]string, len(k.keys))
 	for i, child := range k.keys {
 		names[i] = child.name
@@ -77,43 +88,48 @@ func (k key) fill(f field) {
 	}
 }
 
-// finish runs the checks of a section and of those within it.
-func (k key) finish(f field, job Job) {
-	if f.present() && k.refusing&job != 0 {
+// crossCheck is the second pass over a spec. It reports the keys that the job refuses, and
+// runs the checks that checkedBy added, those within a section before its own.
+func (k key) crossCheck(f field, job Job) {
+	if f.present() && job.in(k.refusedBy) {
 		f.fail(" is set, and rpi %s cannot honour it; remove it, as with --set %s=null", job, f.key)
 	}
-	if k.keys != nil && f.present() && f.kind != mapping {
-		f.within, f.node = f.place, nil // fill has reported it
+	if k.isSection() && f.present() && f.kind != mapping {
+		f = f.asMissing() // The first pass has reported it.
 	}
+
 	for _, child := range k.keys {
-		child.finish(f.get(child.name), job)
+		child.crossCheck(f.get(child.name), job)
 	}
 	if k.check != nil {
 		k.check(f)
 	}
 }
 
-// yaml returns the key's value as it follows the colon. The symbolic values, by
-// their dotted keys, are written as they were given.
+// yaml returns the value of the key, whose full name is dotted. The values in symbolic use
+// parameters, and are written as the formulas that they were given as.
 func (k key) yaml(dotted string, symbolic map[string]*node) string {
 	if given := symbolic[dotted]; given != nil {
 		return given.formulaYAML()
 	}
-	if k.keys == nil {
+	if !k.isSection() {
 		return k.text()
 	}
+
 	var entries []string
 	for _, child := range k.keys {
-		path := strings.TrimPrefix(dotted+"."+child.name, ".")
-		if child.omitted && symbolic[path] == nil {
+		// A formula is written even if it now gives the default, since its parameters
+		// may be changed later.
+		childKey := joinKey(dotted, child.name)
+		if child.omitted && symbolic[childKey] == nil {
 			continue
 		}
-		if value := child.yaml(path, symbolic); value != "" {
+		if value := child.yaml(childKey, symbolic); value != "" {
 			entries = append(entries, entry(child.name, value))
 		}
 	}
 	if k.oneLine {
-		return "{" + strings.Join(entries, ", ") + "}"
+		return braces(entries)
 	}
 	return block(entries)
 }
@@ -121,7 +137,7 @@ func (k key) yaml(dotted string, symbolic map[string]*node) string {
 // describe returns the schema of the key.
 func (k key) describe() Schema {
 	s := k.schema
-	if k.keys != nil {
+	if k.isSection() {
 		s = closedSchema(map[string]Schema{})
 		for _, child := range k.keys {
 			s.Properties[child.name] = child.describe()
@@ -131,15 +147,21 @@ func (k key) describe() Schema {
 	return s
 }
 
-// Keys returns the dotted keys of a spec.
+// joinKey returns the dotted key of a name in a section. The root section has the key "".
+func joinKey(section, name string) string {
+	return strings.TrimPrefix(section+"."+name, ".")
+}
+
+// Keys returns the dotted keys of a spec, two levels deep. It leaves out the parameters,
+// whose names the user chooses.
 func Keys() []string {
 	var names []string
 	for _, k := range new(Spec).declare(Context{}).keys {
-		if k.keys == nil && k.name != parametersKey {
+		if !k.isSection() && k.name != parametersKey {
 			names = append(names, k.name)
 		}
 		for _, child := range k.keys {
-			names = append(names, k.name+"."+child.name)
+			names = append(names, joinKey(k.name, child.name))
 		}
 	}
 	return names

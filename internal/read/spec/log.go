@@ -5,107 +5,65 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"rpi/internal/read/logfile"
 )
 
-// storedStart matches a data.json, also one whose keys were sorted.
-var storedStart = regexp.MustCompile(`"(format"\s*:\s*\d+\s*[,}]\s*("(n|m|name|plant|xi|seed)"|$)|delta_xx"|I_x[xu]")`)
+// sniffBytes is how much of a JSON file IsStored looks at.
+const sniffBytes = 4096
 
-// IsStored reports whether a data file is a data.json and not a log of samples.
+// storedStart matches the start of a data.json. As rpi writes that file, the key format is
+// followed by another of its keys. If a tool has sorted the keys, the names of the data
+// matrices come first.
+var storedStart = regexp.MustCompile(
+	`"(format"\s*:\s*\d+\s*[,}]\s*("(n|m|name|plant|xi|seed)"|$)|delta_xx"|I_x[xu]")`)
+
+// IsStored reports whether a data file is a data.json that rpi has stored, and not a log of
+// samples. A JSON file that cannot be opened counts as one, and its reader reports why.
 func IsStored(path string) bool {
-	if path = strings.TrimSpace(path); !strings.EqualFold(filepath.Ext(path), ".json") {
+	path = strings.TrimSpace(path)
+	if !strings.EqualFold(filepath.Ext(path), ".json") {
 		return false
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return true // whoever reads it says why not
+		return true
 	}
 	defer file.Close()
-	start := make([]byte, 4096)
-	n, _ := file.Read(start) // what cannot be read matches nothing
+
+	start := make([]byte, sniffBytes)
+	n, _ := file.Read(start) // After an error there is nothing to match.
 	return storedStart.Match(start[:n])
 }
 
 // Stored reports whether the data is a data.json.
-func (l *Log) Stored() bool { return IsStored(l.Files[0]) }
-
-// files is one path or several, which are written as seen from the folder.
-func files(folder string) form[[]string] {
-	read := func(f field) []string {
-		var paths []string
-		for _, file := range f.each() {
-			if path, ok := file.path(); ok {
-				paths = append(paths, path)
-			}
-		}
-		if len(paths) > 1 && slices.ContainsFunc(paths, IsStored) {
-			f.fail(": a data.json cannot be combined with other data")
-		}
-		return paths
-	}
-	return listForm(read, func(path string) string { return strconv.Quote(relativePath(folder, path)) }, oneOrMany(textSchema()))
+func (l *Log) Stored() bool {
+	return IsStored(l.Files[0])
 }
 
-func (f field) columns() []string {
-	var names []string
-	for _, item := range f.each() {
-		if name, ok := item.scalarText(); ok {
-			names = append(names, name)
-		}
+// Columns returns where the signals are in the log. Sensors says that the job works with
+// outputs, which need not be states. The job takes the columns of log.outputs if it does,
+// or if log.states is not given.
+func (l *Log) Columns(sensors bool) logfile.Columns {
+	columns := logfile.Columns{
+		Time:     l.Time,
+		States:   l.States,
+		Inputs:   l.Inputs,
+		Measured: l.Measured,
+		Sensors:  sensors,
+		Dt:       l.Dt,
+		Table:    l.Table,
+		From:     l.From,
+		To:       l.To,
 	}
-	return names
+	if l.Outputs != nil && (sensors || l.States == nil) {
+		columns.States = l.Outputs
+	}
+	return columns
 }
 
-// checkLog lets a flag for the time or the sample time replace the other key.
-func (s *Spec) checkLog(f field, l *Log) {
-	if len(l.Files) > 0 {
-		s.Log = l
-	}
-	if l.From != nil && l.To != nil && *l.From >= *l.To {
-		f.get("to").fail(" is %v, but must be later than log.from, which is %v", *l.To, *l.From)
-	}
-	time, dt := f.get("time"), f.get("dt")
-	switch {
-	case !time.present() || !dt.present():
-	case time.source.flag == dt.source.flag:
-		dt.fail(" is for a log with no time column, and log.time names one; keep one of the two")
-	case time.source.flag:
-		l.Dt = 0
-	default:
-		l.Time = ""
-	}
-}
-
-func (s *Spec) operatingPoint() form[OperatingPoint] {
-	entries := func(o *OperatingPoint) key {
-		return section("", "",
-			bind("x", &o.X, vector(func(f field) []float64 { return f.vector(s.States, "states") }), "Of the states."),
-			bind("u", &o.U, vector(func(f field) []float64 { return f.vector(s.Inputs, "inputs") }), "Of the inputs."),
-		)
-	}
-	read := func(f field) (o OperatingPoint) {
-		if f.present() && f.kind == mapping {
-			entries(&o).fill(f)
-		} else {
-			o.Mean = f.choice("none", "none", "mean") == "mean"
-		}
-		return o
-	}
-	text := func(o OperatingPoint) string {
-		if o.Mean {
-			return "mean"
-		}
-		return entries(&o).yaml("log.offset", s.symbolic)
-	}
-	schema := closedSchema(map[string]Schema{"x": matrixSchema(), "u": matrixSchema()})
-	schema.Type = append(schema.Type, "string")
-	return form[OperatingPoint]{read, text, schema}
-}
-
-// Files returns the paths of the data that the spec reads.
+// Files returns the paths of all the logs that the spec names.
 func (s *Spec) Files() []string {
 	if s.Log == nil {
 		return nil
@@ -116,23 +74,89 @@ func (s *Spec) Files() []string {
 	return s.Log.Files
 }
 
-// Columns returns where the log's signals are. Sensors says that the job takes outputs,
-// which need not be states.
-func (l *Log) Columns(sensors bool) logfile.Columns {
-	columns := logfile.Columns{Time: l.Time, States: l.States, Inputs: l.Inputs, Sensors: sensors, Dt: l.Dt, Table: l.Table, Measured: l.Measured, From: l.From, To: l.To}
-	if l.Outputs != nil && (sensors || l.States == nil) {
-		columns.States = l.Outputs
-	}
-	return columns
-}
-
-// file is one path, or none.
-func file(folder string) form[string] {
-	read := func(f field) (path string) {
-		if f.present() {
-			path, _ = f.path()
-		}
+// filePath is the form of one path. It is stored relative to the folder.
+func filePath(folder string) form[string] {
+	read := func(f field) string {
+		path, _ := f.path()
 		return path
 	}
-	return unlessZero(form[string]{read, func(path string) string { return strconv.Quote(relativePath(folder, path)) }, textSchema()})
+	text := func(path string) string { return pathYAML(folder, path) }
+	return omitZero(form[string]{read: read, text: text, schema: textSchema()})
+}
+
+// logFiles is the form of log.file: one path, or a list of them. They are stored relative
+// to the folder.
+func logFiles(folder string) form[[]string] {
+	read := func(f field) []string {
+		var paths []string
+		for _, item := range f.elements() {
+			if path, ok := item.path(); ok {
+				paths = append(paths, path)
+			}
+		}
+		if len(paths) > 1 && slices.ContainsFunc(paths, IsStored) {
+			f.fail(": a data.json cannot be combined with other data")
+		}
+		return paths
+	}
+	text := func(path string) string { return pathYAML(folder, path) }
+	return listForm(read, text, oneOrMany(textSchema()))
+}
+
+// operatingPoint is the form of log.offset: none, mean, or a section with the keys x and u.
+func (s *Spec) operatingPoint() form[OperatingPoint] {
+	read := func(f field) OperatingPoint {
+		var o OperatingPoint
+		if f.is(mapping) {
+			s.operatingPointKeys(&o).fill(f)
+		} else {
+			o.Mean = f.choice("none", "none", "mean") == "mean"
+		}
+		return o
+	}
+	text := func(o OperatingPoint) string {
+		if o.Mean {
+			return "mean"
+		}
+		return s.operatingPointKeys(&o).yaml("log.offset", s.symbolic)
+	}
+
+	schema := closedSchema(map[string]Schema{"x": matrixSchema(), "u": matrixSchema()})
+	schema.Type = append(schema.Type, "string")
+	return form[OperatingPoint]{read: read, text: text, schema: schema}
+}
+
+// operatingPointKeys declares the keys of log.offset when it is a section.
+func (s *Spec) operatingPointKeys(o *OperatingPoint) key {
+	readX := func(f field) []float64 { return f.vector(s.States, "state") }
+	readU := func(f field) []float64 { return f.vector(s.Inputs, "input") }
+	return section("offset", "The operating point to subtract.",
+		bind("x", &o.X, vector(readX), "The states at the operating point."),
+		bind("u", &o.U, vector(readU), "The inputs at the operating point."),
+	)
+}
+
+// checkLog checks the section log, and makes l the spec's log if it names a file.
+func (s *Spec) checkLog(f field, l *Log) {
+	if len(l.Files) > 0 {
+		s.Log = l
+	}
+	if l.From != nil && l.To != nil && *l.From >= *l.To {
+		f.get("to").fail(" is %v, but must be later than log.from, which is %v", *l.To, *l.From)
+	}
+
+	// The keys time and dt exclude each other, but a flag for one overrides the other in
+	// the file.
+	time, dt := f.get("time"), f.get("dt")
+	if !time.present() || !dt.present() {
+		return
+	}
+	switch {
+	case time.source.flag == dt.source.flag:
+		dt.fail(" is for a log with no time column, and log.time names one; keep one of the two")
+	case time.source.flag:
+		l.Dt = 0
+	default:
+		l.Time = ""
+	}
 }

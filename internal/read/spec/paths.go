@@ -7,50 +7,57 @@ import (
 	"strings"
 )
 
-// relativePath returns the way from a folder to a file, so that the two can be
-// moved together.
-func relativePath(folder, path string) string {
-	resolved := func(p string) string {
-		if target, err := filepath.EvalSymlinks(p); err == nil {
-			p = target
-		}
-		if absolute, err := filepath.Abs(p); err == nil {
-			p = absolute
-		}
-		return p
+// pathYAML returns the path of a file as a spec stored in the folder gives it. The path is
+// relative where it can be, so that the folder and the file can be moved together.
+func pathYAML(folder, path string) string {
+	path = canonical(path)
+	if relative, err := filepath.Rel(canonical(folder), path); err == nil {
+		path = filepath.ToSlash(relative)
 	}
-	if relative, err := filepath.Rel(resolved(folder), resolved(path)); err == nil {
-		return filepath.ToSlash(relative)
-	}
-	return resolved(path)
+	return strconv.Quote(path)
 }
 
-// pathsFrom is flow for a file name or a list of them, as seen from a folder.
-func (n *node) pathsFrom(folder string) string {
+// canonical returns a path as absolute and free of symbolic links, as far as it can. The
+// file need not exist.
+func canonical(path string) string {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	return path
+}
+
+// pathsYAML is flowYAML for a file name or a list of them, in a spec stored in the folder.
+func (n *node) pathsYAML(folder string) string {
 	switch n.kind {
 	case list:
-		return listOf(n.items, func(item *node) string { return item.pathsFrom(folder) })
+		return listOf(n.items, func(item *node) string { return item.pathsYAML(folder) })
 	case scalar:
-		return strconv.Quote(relativePath(folder, n.source.locate(strings.TrimSpace(n.text))))
+		return pathYAML(folder, n.source.locate(strings.TrimSpace(n.text)))
 	}
-	return n.flow()
+	return n.flowYAML()
 }
 
 var (
+	// logFilesLine matches the lines of a stored spec that name logs: the key log.file,
+	// and an axis of sweep.vary over that key.
 	logFilesLine = regexp.MustCompile(`(?m)^(?:log:\n  file|    log\.file): .*$`)
 	quotedPath   = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 )
 
-// Moved returns the YAML that was written for one folder as it must read in
-// another, so that it still finds its logs.
+// Moved takes the text that Spec.YAML wrote for one folder, and rewrites the paths of its
+// logs so that they are right in another folder.
 func Moved(yaml, from, to string) string {
+	move := func(quoted string) string {
+		path, err := strconv.Unquote(quoted)
+		if err != nil || filepath.IsAbs(path) {
+			return quoted
+		}
+		return pathYAML(to, filepath.Join(from, path))
+	}
 	return logFilesLine.ReplaceAllStringFunc(yaml, func(line string) string {
-		return quotedPath.ReplaceAllStringFunc(line, func(quoted string) string {
-			path, err := strconv.Unquote(quoted)
-			if err != nil || filepath.IsAbs(path) {
-				return quoted
-			}
-			return strconv.Quote(relativePath(to, filepath.Join(from, path)))
-		})
+		return quotedPath.ReplaceAllStringFunc(line, move)
 	})
 }

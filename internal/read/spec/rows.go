@@ -7,64 +7,90 @@ import (
 	"rpi/internal/read/textfile"
 )
 
-// The YAML library takes 4 µs for each number, which would be half of solving a large
-// problem. So long rows of plain numbers are lifted out of the text, and a marker stands in
-// for each.
+// The YAML library takes 4 µs for each number, which would be half the time of solving a
+// large problem. So each long row of plain numbers is lifted out of the text before the
+// library sees it. A numbered marker takes its place,
+//
+//	A: [[1, 2, …], [3, 4, …]]  →  A: [[rpi-lifted-row-0], [rpi-lifted-row-1]]
+//
+// and the converter puts the row back.
 const (
-	rowMarker      = "rpi-lifted-row-"
-	leastLiftedRow = 16
+	rowMarker = "rpi-lifted-row-"
+
+	// minLiftedRow is the length of the shortest row that is lifted. A shorter one would
+	// save little time.
+	minLiftedRow = 16
 )
 
-// liftRows returns the text with markers, on the same lines, and the rows' entries.
-func liftRows(text string) (rest string, rows [][]string) {
+// liftRows returns the text with markers in place of its long rows, and the entries of
+// those rows. Everything else stays on the line that it was on.
+func liftRows(text string) (marked string, rows [][]string) {
 	if strings.Contains(text, rowMarker) {
-		return text, nil
+		return text, nil // The user's own text would be mistaken for a marker.
 	}
+
 	var out strings.Builder
 	for {
+		// Find the next innermost pair of brackets.
 		end := strings.IndexByte(text, ']')
 		if end < 0 {
 			return out.String() + text, rows
 		}
-		start := strings.LastIndexByte(text[:end], '[') + 1
-		inside := text[start:end]
-		if entries := plainEntries(inside); start > 0 && entries != nil {
-			inside, rows = rowMarker+strconv.Itoa(len(rows))+strings.Repeat("\n ", strings.Count(inside, "\n")), append(rows, entries)
+		open := strings.LastIndexByte(text[:end], '[')
+		inside := text[open+1 : end]
+
+		entries := plainEntries(inside)
+		if open >= 0 && entries != nil {
+			lineBreaks := strings.Repeat("\n ", strings.Count(inside, "\n"))
+			inside = rowMarker + strconv.Itoa(len(rows)) + lineBreaks
+			rows = append(rows, entries)
 		}
-		out.WriteString(text[:start])
+
+		out.WriteString(text[:open+1])
 		out.WriteString(inside)
 		out.WriteByte(']')
 		text = text[end+1:]
 	}
 }
 
-// plainEntries returns the numbers between commas, or nil unless that is all there is.
-func plainEntries(list string) []string {
-	if strings.Count(list, ",")+1 < leastLiftedRow {
+// plainEntries splits a row at its commas. It returns nil unless the row is long enough
+// to lift and every entry is a plain decimal number.
+func plainEntries(row string) []string {
+	if strings.Count(row, ",")+1 < minLiftedRow {
 		return nil
 	}
-	entries := strings.Split(list, ",")
+	entries := strings.Split(row, ",")
 	for i, entry := range entries {
-		entries[i] = strings.Trim(entry, " \n")
-		if _, length := textfile.Decimal(entries[i]); length == 0 || length < len(entries[i]) {
+		entry = strings.Trim(entry, " \n")
+		_, length := textfile.Decimal(entry)
+		if length == 0 || length < len(entry) {
 			return nil
 		}
+		entries[i] = entry
 	}
 	return entries
 }
 
-// restoreRow fills in a list that holds only a marker, and reports whether it was one.
-func (c *converter) restoreRow(n *node, only string) bool {
-	number, marked := strings.CutPrefix(only, rowMarker)
+// liftedRow returns the row that a text is the marker of, or false if it is no marker.
+func liftedRow(rows [][]string, text string) ([]string, bool) {
+	number, isMarker := strings.CutPrefix(text, rowMarker)
+	if !isMarker {
+		return nil, false
+	}
 	i, err := strconv.Atoi(number)
-	if !marked || err != nil || i < 0 || i >= len(c.rows) {
-		return false
+	if err != nil || i < 0 || i >= len(rows) {
+		return nil, false
 	}
-	entries := make([]node, len(c.rows[i]))
-	n.items = make([]*node, len(entries))
-	for j, text := range c.rows[i] {
-		entries[j], n.items[j] = node{place: n.place, kind: scalar, text: text}, &entries[j]
+	return rows[i], true
+}
+
+// scalarNodes returns a node for each text. The nodes share one allocation.
+func scalarNodes(texts []string, at place) []*node {
+	nodes := make([]node, len(texts))
+	items := make([]*node, len(texts))
+	for i, text := range texts {
+		nodes[i] = node{place: at, kind: scalar, text: text}
+		items[i] = &nodes[i]
 	}
-	c.spend(n, len(entries))
-	return true
+	return items
 }

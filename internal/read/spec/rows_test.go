@@ -7,19 +7,39 @@ import (
 
 func TestLiftingRowsChangesNothing(t *testing.T) {
 	row := "[" + strings.Repeat("-1.5e-3, 010,\n  7, ", 6) + ".5]"
-	flat := strings.ReplaceAll(row, "\n", "")
-	for _, form := range []string{
-		"a: ROW\nb: [ROW,\n  ROW]\nc: 1", "a: &x ROW\nb: *x", "a: 1 # FLAT\nb: ROW", "a: \"ROW\"\nb: ROW", "a: diag(FLAT)", "a: |\n  FLAT\nb: 2", "'FLAT': ROW",
-		"a: [" + rowMarker + "0]\nb: ROW", "a:\n  - ROW\n  - ROW\nb: 3",
+	if _, lifted := liftRows(row); len(lifted) != 1 {
+		t.Fatal("the row is not lifted, so this test would show nothing")
+	}
+	expand := strings.NewReplacer("ROW", row, "LINE", strings.ReplaceAll(row, "\n", ""))
+
+	for name, template := range map[string]string{
+		"in brackets":        "a: ROW\nb: [ROW,\n  ROW]\nc: 1",
+		"after dashes":       "a:\n  - ROW\n  - ROW\nb: 3",
+		"behind an alias":    "a: &x ROW\nb: *x",
+		"in a comment":       "a: 1 # LINE\nb: ROW",
+		"in quotes":          "a: \"ROW\"\nb: ROW",
+		"in a formula":       "a: diag(LINE)",
+		"in a block of text": "a: |\n  LINE\nb: 2",
+		"in a key":           "'LINE': ROW",
+		"beside a marker":    "a: [" + rowMarker + "0]\nb: ROW",
 	} {
-		text, from := strings.NewReplacer("ROW", row, "FLAT", flat).Replace(form), &source{name: "x"}
+		text := expand.Replace(template)
+		from := &source{name: "s.yaml"}
 		got, err := parseYAML(text, from)
-		want, wantErr := decode(text, nil, from)
-		if err != nil || wantErr != nil {
-			t.Fatalf("%q: %v, %v", form, err, wantErr)
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
 		}
-		if last := len(want.items) - 1; got.flow() != want.flow() || got.items[last].line != want.items[last].line {
-			t.Errorf("%q: got %s, want %s", form, got.flow(), want.flow())
+		want, err := decode(text, nil, from)
+		if err != nil {
+			t.Fatalf("%s, without lifting: %v", name, err)
+		}
+
+		if got.flowYAML() != want.flowYAML() {
+			t.Errorf("%s: got %s, want %s", name, got.flowYAML(), want.flowYAML())
+		}
+		last := len(want.items) - 1
+		if got.items[last].line != want.items[last].line {
+			t.Errorf("%s: the last key is on line %d, want %d", name, got.items[last].line, want.items[last].line)
 		}
 	}
 }

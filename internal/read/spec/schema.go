@@ -1,6 +1,6 @@
 package spec
 
-// A Schema is the part of JSON Schema that describes a spec.
+// A Schema is a JSON Schema, with only the keywords that are needed to describe a spec.
 type Schema struct {
 	Dialect     string            `json:"$schema,omitempty"`
 	Title       string            `json:"title,omitempty"`
@@ -14,14 +14,18 @@ type Schema struct {
 	OtherKeys   *bool             `json:"additionalProperties,omitempty"`
 }
 
-// Describe returns the JSON Schema of a spec.
+// Describe returns the JSON Schema of a spec, which an editor can use to complete and
+// check keys.
 func Describe(methods Methods) Schema {
 	s := new(Spec).declare(Context{Methods: methods}).describe()
-	s.Dialect, s.Title, s.Type = "http://json-schema.org/draft-07/schema#", "rpi spec", []string{"object"}
+	s.Dialect = "http://json-schema.org/draft-07/schema#"
+	s.Title = "rpi spec"
+	s.Type = []string{"object"}
 	return s
 }
 
-// numberSchema allows text too, since YAML reads 1e-3 or a formula as that.
+// numberSchema describes a number from 0 up. It allows a string too, because a formula is
+// one, and so is 1e-3 to some YAML parsers.
 func numberSchema(fallback float64) Schema {
 	s := Schema{Type: []string{"number", "string", "null"}, Minimum: new(0.0)}
 	if fallback != 0 {
@@ -30,21 +34,36 @@ func numberSchema(fallback float64) Schema {
 	return s
 }
 
-func booleanSchema() Schema { return Schema{Type: []string{"boolean", "string", "null"}} }
+func booleanSchema() Schema {
+	return Schema{Type: []string{"boolean", "string", "null"}}
+}
 
-func textSchema() Schema { return Schema{Type: []string{"string", "number", "null"}} }
+func textSchema() Schema {
+	return Schema{Type: []string{"string", "number", "null"}}
+}
 
+// oneOrMany describes a single item, or a list of them.
 func oneOrMany(item Schema) Schema {
 	return Schema{Type: append([]string{"array"}, item.Type...), Items: &item}
 }
 
+// matrixSchema describes a matrix or a vector: a reference to a file, a list, a text or a
+// number.
 func matrixSchema() Schema {
 	s := closedSchema(map[string]Schema{"file": textSchema(), "name": textSchema()})
 	s.Type = append(s.Type, "array", "string", "number")
 	return s
 }
 
-// closedSchema is a mapping with no keys but those given.
+// openSchema describes a mapping whose keys the user chooses.
+func openSchema() Schema {
+	return Schema{Type: []string{"object", "null"}}
+}
+
+// closedSchema describes a mapping that has no keys but the given ones.
 func closedSchema(properties map[string]Schema) Schema {
-	return Schema{Type: []string{"object", "null"}, Properties: properties, OtherKeys: new(false)}
+	s := openSchema()
+	s.Properties = properties
+	s.OtherKeys = new(false)
+	return s
 }

@@ -14,115 +14,162 @@ import (
 	"rpi/internal/read/textfile"
 )
 
-// axes is the keys that a sweep varies. Paths among their values are written as
-// seen from the folder.
-func (s *Spec) axes(folder string) form[[]Axis] {
-	text := func(axes []Axis) string {
-		entries := make([]string, len(axes))
-		for i, axis := range axes {
-			entries[i] = entry(yamlText(axis.Key), listOf(axis.Values, func(v Value) string {
-				if axis.Key == "log.file" {
-					return v.node.pathsFrom(folder)
-				}
-				if strings.HasPrefix(axis.Key, "log") {
-					return v.node.flow()
-				}
-				return v.node.formulaYAML()
-			}))
-		}
-		return block(entries)
-	}
-	return form[[]Axis]{s.readAxes, text, Schema{Type: []string{"object", "null"}}}
+// isDefault reports whether every key of the section sweep has its default value.
+func (g *Grid) isDefault() bool {
+	oneRun := g.Xi == nil && g.Vary == nil && g.Seeds <= 1
+	return oneRun && g.Epsilon == 0 && !g.Verdict
 }
 
-func (s *Spec) readAxes(vary field) (axes []Axis) {
-	if !vary.present() {
+// checkCells refuses an axis that alone has more values than a sweep may have cells.
+func checkCells(values int) error {
+	return limit.Cells.Check(float64(values), "cells")
+}
+
+// axes is the form of sweep.vary. Paths among the values are stored relative to the folder.
+func (s *Spec) axes(folder string) form[[]Axis] {
+	text := func(axes []Axis) string {
+		return block(textsOf(axes, func(axis Axis) string { return axis.entry(folder) }))
+	}
+	return form[[]Axis]{read: s.readAxes, text: text, schema: openSchema()}
+}
+
+// entry returns the key of the axis with its values, as a spec stored in the folder gives
+// them.
+func (a Axis) entry(folder string) string {
+	valueText := func(v Value) string {
+		switch {
+		case a.Key == "log.file":
+			return v.node.pathsYAML(folder)
+		case strings.HasPrefix(a.Key, "log"):
+			return v.node.flowYAML() // A list of column names is not a formula.
+		}
+		return v.node.formulaYAML()
+	}
+	return entry(yamlText(a.Key), listOf(a.Values, valueText))
+}
+
+// readAxes reads sweep.vary. It skips a key whose value is null.
+func (s *Spec) readAxes(f field) []Axis {
+	if !f.present() {
 		return nil
 	}
-	if vary.kind != mapping {
-		vary.fail(" must map each key to its values, as in {cost.R: [0.1, 1]}")
+	if f.kind != mapping {
+		f.fail(" must map each key to its values, as in {cost.R: [0.1, 1]}")
 		return nil
 	}
-	keys, values := vary.entries(sameKey)
-	for i, key := range keys {
-		if values[i].kind != null {
-			axes = append(axes, s.readAxis(key, values[i]))
+
+	var axes []Axis
+	for _, m := range f.members(sameKey) {
+		if m.kind != null {
+			axes = append(axes, Axis{Key: s.readAxisKey(m), Values: readAxisValues(m.field)})
 		}
 	}
 	return axes
 }
 
-func (s *Spec) readAxis(key string, values field) Axis {
-	if known := slices.IndexFunc(Keys(), func(k string) bool { return sameKey(k, key) }); known >= 0 {
-		key = Keys()[known]
+// readAxisKey checks the key that an axis varies, and returns it in its usual spelling. An
+// unknown key passes, and is reported when a cell of the sweep is resolved.
+func (s *Spec) readAxisKey(axis member) string {
+	key := axis.name
+	known := Keys()
+	if i := indexKey(known, key); i >= 0 {
+		key = known[i]
 	}
-	values.checkName(key)
-	if section, _, _ := strings.Cut(key, "."); sameKey(section, "sweep") || key == "name" || key == "format" {
-		values.fail(" cannot be varied")
+	axis.checkName(key)
+
+	section, _, _ := strings.Cut(key, ".")
+	if sameKey(section, "sweep") || key == "name" || key == "format" {
+		axis.fail(" cannot be varied")
 	}
 	if key == "disturbance.xi" && s.Sweep.Xi != nil {
-		values.fail(" and --xi (sweep.xi) both give the values of ξ; keep one")
+		axis.fail(" and --xi (sweep.xi) both give the values of ξ; keep one")
 	}
-	axis, seen := Axis{Key: key}, map[string]bool{}
-	for _, item := range values.each() {
-		expanded := []Value{{item.node}}
-		if item.kind == scalar && logRange.MatchString(item.text) {
-			points, err := parseRange(item.text)
-			item.passes(err)
-			expanded = nil
-			for _, point := range points {
-				expanded = append(expanded, Value{&node{place: item.place, kind: scalar, text: textfile.Format(point)}})
+	return key
+}
+
+// readAxisValues reads the values of an axis, which must differ from each other. Whether
+// they suit the key is checked when each cell of the sweep is resolved.
+func readAxisValues(f field) []Value {
+	var values []Value
+	seen := map[string]bool{}
+	for _, item := range f.elements() {
+		for _, value := range expandRange(item) {
+			label := value.String()
+			if seen[label] {
+				item.fail(" lists %s twice", textfile.Quote(label))
 			}
+			seen[label] = true
+			values = append(values, value)
 		}
-		for _, value := range expanded {
-			if seen[value.String()] {
-				item.fail(" lists %s twice", textfile.Quote(value.String()))
-			}
-			seen[value.String()], axis.Values = true, append(axis.Values, value)
-		}
-		if !item.passes(limit.Cells.Check(float64(len(axis.Values)), "cells")) {
+		if !item.check(checkCells(len(values))) {
 			break
 		}
 	}
-	return axis
+	return values
 }
 
-// xiList reads sizes of disturbance: numbers and logarithmic ranges, in a list
-// or in one text.
-func (f field) xiList() []float64 {
+// expandRange returns the points of a logarithmic range, or else the field's one value.
+func expandRange(f field) []Value {
+	if f.kind != scalar || !logRange.MatchString(f.text) {
+		return []Value{{f.node}}
+	}
+
+	points, err := parseRange(f.text)
+	f.check(err)
+	values := make([]Value, len(points))
+	for i, point := range points {
+		values[i] = Value{&node{place: f.place, kind: scalar, text: textfile.Format(point)}}
+	}
+	return values
+}
+
+// xiValues is the form of sweep.xi.
+func xiValues() form[[]float64] {
+	return listForm(readXi, textfile.Format, oneOrMany(numberSchema(0)))
+}
+
+// readXi reads the amplitudes of the disturbance. They are numbers and logarithmic ranges,
+// either in a list or in one text, as the flag --xi gives them.
+func readXi(f field) []float64 {
 	var values []float64
-	for _, item := range f.each() {
+	for _, item := range f.elements() {
 		text, ok := item.scalarText()
 		if !ok {
 			return nil
 		}
 		more, err := parseXi(text)
-		if values = append(values, more...); !f.passes(cmp.Or(err, limit.Cells.Check(float64(len(values)), "cells"), limit.CheckMagnitude(more...))) {
+		values = append(values, more...)
+		if !f.check(cmp.Or(err, checkCells(len(values)), limit.CheckMagnitude(more...))) {
 			return nil
 		}
 	}
-	if sorted := slices.Sorted(slices.Values(values)); len(slices.Compact(sorted)) < len(values) {
+
+	distinct := slices.Compact(slices.Sorted(slices.Values(values)))
+	if len(distinct) < len(values) {
 		f.fail(" lists a value twice")
 	}
 	return values
 }
 
+// parseXi reads numbers and logarithmic ranges that are separated by commas or spaces.
 func parseXi(text string) ([]float64, error) {
-	words := strings.Split(strings.Trim(text, "[]"), ",")
-	if err := checkDecimalComma(words); err != nil {
+	parts := strings.Split(strings.Trim(text, "[]"), ",")
+	if err := checkDecimalComma(parts); err != nil {
 		return nil, err
 	}
+
 	var values []float64
-	for _, part := range words {
+	for _, part := range parts {
 		if strings.TrimSpace(part) == "" {
 			return nil, errors.New("the list is empty, or has an empty entry")
 		}
 		for word := range strings.FieldsSeq(part) {
 			more, err := parseXiWord(word)
-			if values = append(values, more...); err == nil {
-				err = limit.Cells.Check(float64(len(values)), "cells")
-			}
 			if err != nil {
+				return nil, err
+			}
+			values = append(values, more...)
+			if err := checkCells(len(values)); err != nil {
 				return nil, err
 			}
 		}
@@ -130,48 +177,74 @@ func parseXi(text string) ([]float64, error) {
 	return values, nil
 }
 
+// parseXiWord reads one number from 0 up, or one logarithmic range. It turns −0 into 0.
 func parseXiWord(word string) ([]float64, error) {
 	if strings.Contains(word, "..") {
 		return parseRange(word)
 	}
-	if isPadded(word) {
-		return nil, fmt.Errorf("%s looks like the tail of a decimal comma; write decimals with a point", textfile.Quote(word))
+	if hasLeadingZero(word) {
+		return nil, fmt.Errorf("%s looks like the digits after a decimal comma; write decimals with a point",
+			textfile.Quote(word))
 	}
+
 	value, err := textfile.Number(word)
 	if value < 0 {
-		err = fmt.Errorf("ξ cannot be negative, as %s is", word)
+		return nil, fmt.Errorf("ξ cannot be negative, but the list has %s", word)
 	}
-	return []float64{math.Abs(value)}, err // no −0
-}
-
-var logRange = regexp.MustCompile(`^([-+.0-9eE]+?)\.\.([-+.0-9eE]+):(\d+)$`)
-
-// parseRange reads first..last:count, which is evenly spaced in the logarithm.
-func parseRange(text string) ([]float64, error) {
-	bad := fmt.Errorf("%s is not a range such as 1e-4..1:9, with two different positive ends and at least 2 points", textfile.Quote(text))
-	match := logRange.FindStringSubmatch(text)
-	if match == nil {
-		return nil, bad
-	}
-	var parts [3]float64
-	for i, word := range match[1:] {
-		var err error
-		if parts[i], err = textfile.Number(word); err != nil || parts[i] <= 0 {
-			return nil, bad
-		}
-	}
-	if err := limit.Cells.Check(parts[2], "cells"); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	if parts[2] < 2 || parts[0] == parts[1] {
-		return nil, bad
+	return []float64{math.Abs(value)}, nil
+}
+
+// logRange matches first..last:count.
+var logRange = regexp.MustCompile(`^([-+.0-9eE]+?)\.\.([-+.0-9eE]+):(\d+)$`)
+
+// parseRange reads first..last:count, and returns that many points, evenly spaced in the
+// logarithm.
+func parseRange(text string) ([]float64, error) {
+	errNotRange := fmt.Errorf(
+		"%s is not a range such as 1e-4..1:9, with two different positive ends and at least 2 points",
+		textfile.Quote(text))
+
+	match := logRange.FindStringSubmatch(text)
+	if match == nil {
+		return nil, errNotRange
 	}
-	first, last, points := math.Log10(parts[0]), math.Log10(parts[1]), make([]float64, int(parts[2]))
+	var numbers [3]float64
+	for i, word := range match[1:] {
+		value, err := textfile.Number(word)
+		if err != nil || value <= 0 {
+			return nil, errNotRange
+		}
+		numbers[i] = value
+	}
+
+	first, last, count := numbers[0], numbers[1], numbers[2]
+	if err := limit.Cells.Check(count, "cells"); err != nil {
+		return nil, err
+	}
+	if count < 2 || first == last {
+		return nil, errNotRange
+	}
+	return logSpace(first, last, int(count)), nil
+}
+
+// rangeDigits is the number of significant digits in the points of a range. The rounding
+// makes the powers of ten exact, and the points the same on every machine.
+const rangeDigits = 12
+
+// logSpace returns the n points first·(last/first)^(i/(n−1)), for i from 0 to n−1. The two
+// ends are exact, and the points between them are rounded to rangeDigits.
+func logSpace(first, last float64, n int) []float64 {
+	logFirst, logLast := math.Log10(first), math.Log10(last)
+	points := make([]float64, n)
 	for i := range points {
-		// Twelve digits make the decades exact, and the same on every machine.
-		point := math.Pow(10, first+(last-first)*float64(i)/float64(len(points)-1))
-		points[i], _ = strconv.ParseFloat(strconv.FormatFloat(point, 'g', 12, 64), 64)
+		point := math.Pow(10, logFirst+(logLast-logFirst)*float64(i)/float64(n-1))
+		rounded := strconv.FormatFloat(point, 'g', rangeDigits, 64)
+		points[i], _ = strconv.ParseFloat(rounded, 64) // It parses what FormatFloat wrote.
 	}
-	points[0], points[len(points)-1] = parts[0], parts[1]
-	return points, nil
+	points[0] = first
+	points[n-1] = last
+	return points
 }

@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -16,124 +15,196 @@ import (
 	"rpi/internal/read/textfile"
 )
 
-// transfers are rows of transfer functions, which become the plant's A, B and C.
-func (s *Spec) transfers(p *Plant) form[[][]sampled.Fraction] {
-	read := func(f field) [][]sampled.Fraction {
-		if !f.present() {
-			return nil
-		}
-		rows, err := computed(f, func() ([][]sampled.Fraction, error) { return f.Transfer(transferText(f.node)) })
-		if !f.passes(err) || !f.passes(checkTransfers(rows)) || !f.passes(p.realize(rows)) {
-			return nil
-		}
-		if s.Inputs > 0 && s.Inputs != len(rows[0]) || s.job == Design && s.Outputs > 0 && s.Outputs != len(rows) {
-			f.fail(" has %s and %s, which the data has not", plural(len(rows), "sensor"), plural(len(rows[0]), "input"))
-		} else if n := p.A.RawMatrix().Rows; s.States > 0 && s.States != n {
-			f.fail(" has %s, but the data has %d", plural(n, "state"), s.States)
-		}
-		s.States, s.Inputs, s.Outputs = p.A.RawMatrix().Rows, len(rows[0]), len(rows)
-		f.plant["A"], f.plant["B"], f.plant["C"] = p.A, p.B, p.C
-		return rows
-	}
-	text := func(rows [][]sampled.Fraction) string {
-		if rows == nil {
-			return ""
-		}
-		return listOf(rows, func(row []sampled.Fraction) string { return listOf(row, fractionText) })
-	}
-	return form[[][]sampled.Fraction]{read, text, matrixSchema()}
+// A transferMatrix has a row for each sensor, and a column for each input.
+type transferMatrix = [][]sampled.Fraction
+
+// transfers is the form of plant.tf. Reading it also fills in A, B, C and Delays of p.
+func (s *Spec) transfers(p *Plant) form[transferMatrix] {
+	read := func(f field) transferMatrix { return s.readTransfers(f, p) }
+	rowText := func(row []sampled.Fraction) string { return listOf(row, fractionText) }
+	return listForm(read, rowText, matrixSchema())
 }
 
-// transferText puts together again what YAML has taken apart.
+// readTransfers reads plant.tf, realizes it in p, and sets the spec's dimensions.
+func (s *Spec) readTransfers(f field, p *Plant) transferMatrix {
+	if !f.present() {
+		return nil
+	}
+	rows, err := noteParameters(f, func() (transferMatrix, error) { return f.Transfer(transferText(f.node)) })
+	if !f.check(err) || !f.check(checkTransfers(rows)) || !f.check(p.realize(rows)) {
+		return nil
+	}
+
+	sensors, inputs := len(rows), len(rows[0])
+	inputsDiffer := s.Inputs > 0 && s.Inputs != inputs
+	sensorsDiffer := s.job == Design && s.Outputs > 0 && s.Outputs != sensors
+	if inputsDiffer || sensorsDiffer {
+		f.fail(" has %s and %s, which does not match the data", plural(sensors, "sensor"), plural(inputs, "input"))
+	} else {
+		f.checkAgainstData(p.order(), s.States, "state")
+	}
+
+	s.States = p.order()
+	s.Inputs = inputs
+	s.Outputs = sensors
+	f.plant["A"] = p.A
+	f.plant["B"] = p.B
+	f.plant["C"] = p.C
+	return rows
+}
+
+// transferText joins again the text that YAML has split into lists. In a list with dashes,
+// each item is a row.
 func transferText(n *node) string {
 	if n.kind != list {
 		return n.text
 	}
-	texts := make([]string, len(n.items))
-	for i, item := range n.items {
-		texts[i] = transferText(item)
-	}
-	if !n.inline { // a row to an item
+	texts := textsOf(n.items, transferText)
+	if !n.inline {
 		return strings.Join(texts, ";")
 	}
 	return "[" + strings.Join(texts, ",") + "]"
 }
 
-func checkTransfers(rows [][]sampled.Fraction) error {
+// checkTransfers returns an error unless the rows form a matrix that can be realized.
+func checkTransfers(rows transferMatrix) error {
 	if rows == nil {
 		return errors.New("expected a transfer function such as 2*exp(-3*s)/(10*s+1), or rows of them")
 	}
 	for i, row := range rows {
 		if len(row) != len(rows[0]) {
-			return fmt.Errorf("row %d has %d entries, but row 1 has %d", i+1, len(row), len(rows[0]))
+			return fmt.Errorf("the rows differ in length: row %d has %d, but row 1 has %d",
+				i+1, len(row), len(rows[0]))
 		}
-		for j, f := range row {
-			where, all := fmt.Sprintf("the entry from input %d to sensor %d", j+1, i+1), slices.Concat(f.Num, f.Den, []float64{f.Delay})
-			switch err := limit.CheckMagnitude(append(all, 1/f.Den[len(f.Den)-1])...); {
-			case err != nil || floats.HasNaN(all):
-				return fmt.Errorf("%s has a number past the limit of %g", where, limit.Magnitude)
-			case f.Delay < 0:
-				return fmt.Errorf("%s has a negative dead time; a delay of 3 is exp(-3*s)", where)
-			case len(f.Num) >= len(f.Den) && floats.Norm(f.Num, 1) > 0:
-				return fmt.Errorf("%s answers at once, which no sampled loop can; its denominator needs a higher power of s than its numerator", where)
+		for j, g := range row {
+			if err := checkFraction(g); err != nil {
+				return fmt.Errorf("the entry from input %d to sensor %d %w", j+1, i+1, err)
 			}
 		}
 	}
 	return nil
 }
 
-// realize gives each entry states of its own. Under one dead time, the modes that entries share are then merged.
-func (p *Plant) realize(rows [][]sampled.Fraction) error {
+// checkFraction returns an error unless g is causal and strictly proper, with coefficients
+// in range. The message continues a sentence whose subject is g.
+func checkFraction(g sampled.Fraction) error {
+	// The realization divides by the leading coefficient of the denominator.
+	leading := g.Den[len(g.Den)-1]
+	numbers := slices.Concat(g.Num, g.Den, []float64{g.Delay})
+	tooLarge := limit.CheckMagnitude(numbers...) != nil || limit.CheckMagnitude(1/leading) != nil
+
+	switch {
+	case tooLarge || floats.HasNaN(numbers):
+		return fmt.Errorf("has a number past the limit of %g", limit.Magnitude)
+	case g.Delay < 0:
+		return errors.New("has a negative dead time; a delay of 3 is exp(-3*s)")
+	case len(g.Num) >= len(g.Den) && !isZero(g):
+		return errors.New("has direct feedthrough, which a sampled loop cannot have; " +
+			"its denominator needs a higher power of s than its numerator")
+	}
+	return nil
+}
+
+// isZero reports whether the numerator of g is 0.
+func isZero(g sampled.Fraction) bool {
+	return floats.Norm(g.Num, 1) == 0
+}
+
+// degree returns the degree of the denominator of g.
+func degree(g sampled.Fraction) int {
+	return len(g.Den) - 1
+}
+
+// realize sets A, B, C and Delays to a state-space realization of the transfer matrix.
+//
+// Each nonzero entry gᵢⱼ(s) = c(sI − a)⁻¹b·e^(−τs) gets states of its own. Its a becomes a
+// diagonal block of A, its b goes into column j of B, its c goes into row i of C, and τ is
+// the dead time of those states.
+//
+// A pole that several entries share is then repeated, so the realization need not be
+// minimal. It is reduced only if all entries have the same dead time, because the reduction
+// mixes the states.
+func (p *Plant) realize(rows transferMatrix) error {
+	sensors, inputs := len(rows), len(rows[0])
 	n := 0
-	for _, f := range slices.Concat(rows...) {
-		if floats.Norm(f.Num, 1) > 0 {
-			n += len(f.Den) - 1
+	for _, g := range slices.Concat(rows...) {
+		if !isZero(g) {
+			n += degree(g)
 		}
 	}
-	if err := limit.States.Check(float64(max(n, len(rows), len(rows[0]))), "states, sensors or inputs"); err != nil || n == 0 {
-		return cmp.Or(err, errors.New("every entry is 0"))
+	if err := limit.States.Check(float64(max(n, sensors, inputs)), "states, sensors or inputs"); err != nil {
+		return err
 	}
-	p.A, p.B, p.C, p.Delays = matrix.Zeros(n, n), matrix.Zeros(n, len(rows[0])), matrix.Zeros(len(rows), n), nil
+	if n == 0 {
+		return errors.New("every entry is 0")
+	}
+
+	p.A = matrix.Zeros(n, n)
+	p.B = matrix.Zeros(n, inputs)
+	p.C = matrix.Zeros(sensors, n)
+	p.Delays = nil
 	for i, row := range rows {
-		for j, f := range row {
-			if at := len(p.Delays); floats.Norm(f.Num, 1) > 0 {
-				a, b, c := f.Realized()
-				matrix.Place(p.A, at, at, a)
-				matrix.Place(p.B, at, j, b)
-				matrix.Place(p.C, i, at, c)
-				p.Delays = append(p.Delays, slices.Repeat([]float64{f.Delay}, len(f.Den)-1)...)
+		for j, g := range row {
+			if isZero(g) {
+				continue
 			}
+			firstState := len(p.Delays)
+			a, b, c := g.Realized()
+			matrix.Place(p.A, firstState, firstState, a)
+			matrix.Place(p.B, firstState, j, b)
+			matrix.Place(p.C, i, firstState, c)
+			p.Delays = append(p.Delays, slices.Repeat([]float64{g.Delay}, degree(g))...)
 		}
 	}
-	if a, b, c := sampled.Minimal(p.A, p.B, p.C); a != nil && slices.Min(p.Delays) == slices.Max(p.Delays) {
-		p.A, p.B, p.C, p.Delays = a, b, c, p.Delays[:a.RawMatrix().Rows]
+
+	if slices.Min(p.Delays) != slices.Max(p.Delays) {
+		return nil
+	}
+	if a, b, c := sampled.Minimal(p.A, p.B, p.C); a != nil {
+		p.A, p.B, p.C = a, b, c
+		p.Delays = p.Delays[:p.order()]
 	}
 	return nil
 }
 
-// fractionText writes a transfer function so that it reads back the same.
-func fractionText(f sampled.Fraction) string {
-	polynomial := func(coefficients []float64) string {
-		var terms []string
-		for power, v := range slices.Backward(coefficients) {
-			terms = append(terms, textfile.Format(v)+[]string{"", "*s", fmt.Sprint("*s^", power)}[min(power, 2)])
-		}
-		return "(" + strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ") + ")"
-	}
-	text := polynomial(f.Num) + "/" + polynomial(f.Den)
-	if f.Delay > 0 {
-		text += "*exp(-" + textfile.Format(f.Delay) + "*s)"
+// fractionText returns a transfer function as a quoted text that reads back the same.
+func fractionText(g sampled.Fraction) string {
+	text := polynomialText(g.Num) + "/" + polynomialText(g.Den)
+	if g.Delay > 0 {
+		text += "*exp(-" + textfile.Format(g.Delay) + "*s)"
 	}
 	return strconv.Quote(text)
 }
 
-func (s *Spec) checkTransfer(f field, p *Plant, job Job) {
+// polynomialText takes the coefficients of rising powers of s, and returns the polynomial
+// in parentheses, with its highest power first.
+func polynomialText(coefficients []float64) string {
+	var terms []string
+	for power, coefficient := range slices.Backward(coefficients) {
+		term := textfile.Format(coefficient)
+		switch {
+		case power == 1:
+			term += "*s"
+		case power > 1:
+			term += "*s^" + strconv.Itoa(power)
+		}
+		terms = append(terms, term)
+	}
+	sum := strings.Join(terms, " + ")
+	return "(" + strings.ReplaceAll(sum, "+ -", "- ") + ")"
+}
+
+// checkTransferPlant checks a section plant that has the key tf.
+func (s *Spec) checkTransferPlant(f field, p *Plant, ctx Context) {
 	for _, name := range []string{"A", "B", "C", "dt"} {
 		if other := f.get(name); other.present() {
-			other.fail(" cannot stand beside plant.tf; remove one, as with --set plant.%s=null", name)
+			other.fail(" cannot be used together with plant.tf; remove one, as with --set plant.%s=null", name)
 		}
 	}
-	if p.Transfers != nil && slices.Max(p.Delays) > 0 && job != Design && (job != Simulate || s.root.child("input").child("steps") == nil) {
-		f.get("tf").fail(" has a dead time, and rpi %s cannot honour it; rpi design can, and so can a rig with input.steps", job)
+
+	hasDeadTime := p.Transfers != nil && slices.Max(p.Delays) > 0
+	if hasDeadTime && ctx.Job != Design && !s.simulatesRig(ctx) {
+		f.get("tf").fail(" has a dead time, and rpi %s cannot honour it; "+
+			"use rpi design, or set input.steps and use rpi simulate", ctx.Job)
 	}
 }

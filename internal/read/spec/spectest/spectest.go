@@ -8,7 +8,8 @@ import (
 	"rpi/internal/testkit"
 )
 
-// Document opens a spec and applies key=value settings.
+// Document opens a spec file or a built-in spec, and applies each key=value setting as the
+// flag --set would. It panics on an error.
 func Document(name string, settings ...string) spec.Document {
 	doc := testkit.Must(spec.Open(name))
 	for _, setting := range settings {
