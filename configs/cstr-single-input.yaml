@@ -1,12 +1,12 @@
-# The other reading of the paper's reactor: one scalar input, added to both
-# states. Everything else is as in cstr.
+# The paper's reactor can also be read as having one scalar input, which is added
+# to both states. This spec reads it so. Everything else is as in cstr.
 format: 1
 name: cstr-single-input
 seed: 1
 
 plant:
   A: [[-21, -20], [9, 8]]
-  B: [1, 1]                  # one input, so a flat list is the column
+  B: [1, 1]                  # with one input, a flat list is the column of B
   x0: [1, 1]
 
 cost: {Q: 1, R: 1}

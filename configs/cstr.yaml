@@ -3,7 +3,7 @@
 # our choices.
 format: 1
 name: cstr
-seed: 1                      # draws the frequencies
+seed: 1                      # the seed of the random frequencies
 
 plant:                       # dx/dt = A x + B u + w
   A: [[-21, -20], [9, 8]]
@@ -16,8 +16,8 @@ cost:                        # a number is that multiple of I; a flat list is a 
 
 input:                       # u = amplitude * sum of sin(psi t)
   amplitude: 0.2
-  count: 100                 # frequencies drawn for each input
-  range: [-500, 500]         # rad/s
+  count: 100                 # the number of frequencies psi to draw for each input
+  range: [-500, 500]         # the interval to draw them from, in rad/s
 
 disturbance:                 # w = xi * sum of sin(eta t), added to every state
   xi: 0.01
@@ -25,13 +25,13 @@ disturbance:                 # w = xi * sum of sin(eta t), added to every state
   range: [-100, 100]
 
 sampling:
-  windows: 140               # M
-  dt: 0.1                    # the length of one window
+  windows: 140               # the number M of windows
+  dt: 0.1                    # the length of one window, in seconds
 
 iteration:
   method: off-policy
   max: 10
-  tolerance: 0               # 0 runs all of max
-  gains:                     # initial gains, u = -K x; each must stabilize, or be auto
+  tolerance: 0               # stop at this relative change of P; 0 runs max iterations
+  gains:                     # initial gains K in u = -K x; each is stabilizing, or auto
     near: [[0.4, 0.8], [0.8, 2.1]]   # about 1.5 times the optimal gain
     far: [[10, 0], [0, 10]]

@@ -1,6 +1,7 @@
-# The turbocharged diesel engine of Jiang and Jiang (Automatica, 2012): six
+# The turbocharged diesel engine of Jiang and Jiang (Automatica, 2012), with six
 # states and two inputs. It is stable on its own, so learning starts from K = 0.
-# Two seconds say little about its slowest modes, so even xi = 1e-4 shows.
+# Two seconds of data say little about its slowest modes, so even a disturbance
+# of xi = 1e-4 shows in the result.
 format: 1
 name: diesel
 seed: 1
@@ -23,7 +24,7 @@ plant:
   x0: [10, 2, 10, 2, -1, -2]
 
 cost:
-  Q: [1, 1, 0.1, 0.1, 0.1, 0.1]   # the diagonal
+  Q: [1, 1, 0.1, 0.1, 0.1, 0.1]   # the diagonal of Q
   R: 1
 
 input: {amplitude: 1, count: 100, range: [-500, 500]}

@@ -1,8 +1,8 @@
-# Procedure 2 of the paper on the reactor: policy iteration with an error in
-# every evaluation. `rpi sweep inexact` compares the kinds of error.
+# Procedure 2 of the paper, on the reactor: policy iteration with an error in
+# every policy evaluation. `rpi sweep inexact` compares the kinds of error.
 format: 1
 name: inexact
-seed: 1                      # draws the errors
+seed: 1                      # the seed of the random errors
 
 plant:
   A: [[-21, -20], [9, 8]]
@@ -13,7 +13,7 @@ cost: {Q: 1, R: 1}
 iteration:
   method: inexact
   max: 10
-  error:                     # the error's Frobenius norm is size * decay^(i-1)
+  error:                     # at iteration i, its Frobenius norm is size * decay^(i-1)
     kind: random
     size: 0.01
     decay: 1

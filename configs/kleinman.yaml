@@ -1,5 +1,5 @@
-# Procedure 1 of the paper on the reactor: exact policy iteration on the known
-# model. Nothing is simulated, so there is no input, sampling or x0.
+# Procedure 1 of the paper, on the reactor: exact policy iteration on the known
+# model. Nothing is simulated, so the spec needs no input, sampling or x0.
 format: 1
 name: kleinman
 

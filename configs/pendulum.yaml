@@ -1,16 +1,16 @@
-# An inverted pendulum on a cart, linearized upright. The states are the cart's
-# position and speed and the pole's angle and rate; the input pushes the cart.
-# It falls on its own, so the data is collected under feedback.
+# An inverted pendulum on a cart, linearized about the upright position. The states
+# are the cart's position and speed, and the pole's angle and angular rate. The
+# input pushes the cart. The plant is unstable, so data is collected under feedback.
 format: 1
 name: pendulum
 seed: 1
 
 parameters:                  # try --vary parameters.l=0.3..1:5
-  M: 1.5                     # the cart, kg
-  m: 0.15                    # the bob, kg
-  l: 0.5                     # the pole, m
-  g: 9.8
-  k: 1.5                     # the motor, N for each unit of input
+  M: 1.5                     # the mass of the cart, kg
+  m: 0.15                    # the mass of the bob, kg
+  l: 0.5                     # the length of the pole, m
+  g: 9.8                     # gravity, m/s^2
+  k: 1.5                     # the motor's force for each unit of input, N
 
 plant:
   A:

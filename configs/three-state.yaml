@@ -4,7 +4,7 @@ format: 1
 name: three-state
 seed: 1
 
-plant:                       # x⁺ = Ax + Bu + w
+plant:                       # discrete, since it has dt: x⁺ = Ax + Bu + w
   A: "[0.95 0.01 0; 0.01 0.95 0.01; 0 0.01 0.95]"
   B: "[1 0.1; 0 0.1; 0 0.1]"
   dt: 1
@@ -13,7 +13,7 @@ cost:
   Q: 1
   R: 1
 
-input:                       # u = −feedback·x + noise·e
+input:                       # u = −feedback·x + noise·e, where e is unit white noise
   noise: 1
   feedback: 0
 
@@ -25,7 +25,7 @@ sampling:
 
 iteration:
   method: off-policy
-  evaluations: exact         # or that many value steps for each gain
+  evaluations: exact         # or the number of value steps that evaluate each gain
   max: 10
   gains:
     initial: 0

@@ -1,4 +1,5 @@
-# A spec for a log: no plant, only the cost and where the signals are.
+# A spec for learning from a log. It has no plant. It gives only the cost, and the
+# columns of the log that hold the signals.
 format: 1
 name: oscillator
 
@@ -8,7 +9,7 @@ log:
   states: [x1, x2]
   inputs: [u1]
   hold: false                # true if each input keeps its value until the next sample
-  offset: none               # or mean, or {x: [...], u: [...]}
+  offset: none               # the operating point: none, mean, or {x: [...], u: [...]}
 
 cost:
   Q: [10, 1]                 # position matters more than speed
