@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"strconv"
-	"strings"
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/timeseries"
@@ -14,63 +13,90 @@ import (
 	"rpi/internal/write/result"
 )
 
-// ReadData reads a data.json.
+// ReadData reads a data.json, and checks the shapes of its data matrices.
 func ReadData(path string) (*result.Data, error) {
 	d, err := readJSON[result.Data](path, result.Format)
 	if err != nil {
 		return nil, err
 	}
-	count := len(d.Ixx)
-	if d.N < 1 || d.M < 1 || count == 0 {
+	windows := len(d.Ixx)
+	if d.N < 1 || d.M < 1 || windows == 0 {
 		return nil, fmt.Errorf("%s is not a data.json from rpi simulate: it lacks n, m or I_xx", path)
 	}
 	if err := limit.LearnedStates.Check(float64(max(d.N, d.M)), "states or inputs"); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	if s := matrix.SvecLen(d.N); !hasShape(d.DeltaXX, count, s) || !hasShape(d.Ixx, count, d.N*d.N) || !hasShape(d.Ixu, count, d.N*d.M) {
-		return nil, fmt.Errorf("%s is damaged: delta_xx, I_xx and I_xu must have the same number of rows, and %d, %d and %d columns", path, s, d.N*d.N, d.N*d.M)
+
+	deltaColumns, xxColumns, xuColumns := matrix.SvecLen(d.N), d.N*d.N, d.N*d.M
+	valid := hasShape(d.DeltaXX, windows, deltaColumns) &&
+		hasShape(d.Ixx, windows, xxColumns) &&
+		hasShape(d.Ixu, windows, xuColumns)
+	if !valid {
+		return nil, fmt.Errorf("%s is damaged: delta_xx, I_xx and I_xu must have the same number of rows, "+
+			"and %d, %d and %d columns", path, deltaColumns, xxColumns, xuColumns)
 	}
 	return d, nil
 }
 
-// Trajectory returns the trajectory.csv for a segment, whose X is named by the letter.
+// Trajectory returns the trajectory.csv of a segment. The columns of its X are named by
+// the letter, which is x for states and y for sensors.
 func Trajectory(s timeseries.Segment, letter string) File {
-	header := []string{"t"}
+	header := row{}.text("t")
 	for i := range s.X {
-		header = append(header, letter+strconv.Itoa(i+1))
+		header = header.text(letter + strconv.Itoa(i+1))
 	}
 	for i := range s.U {
-		header = append(header, "u"+strconv.Itoa(i+1))
+		header = header.text("u" + strconv.Itoa(i+1))
 	}
-	return File{TrajectoryFile, func(w io.Writer) error {
-		_, err := io.WriteString(w, strings.Join(header, ",")+"\n")
+	header = header.end()
+
+	write := func(w io.Writer) error {
+		if _, err := w.Write(header); err != nil {
+			return err
+		}
 		series := s.Series()
 		var r row
-		for k := 0; k < s.Len() && err == nil; k++ {
+		for k := range s.Len() {
 			r = r[:0].number(s.T[k])
 			for _, values := range series {
 				r = r.number(values[k])
 			}
-			_, err = w.Write(r.end())
+			if _, err := w.Write(r.end()); err != nil {
+				return err
+			}
 		}
-		return err
-	}}
+		return nil
+	}
+	return File{Name: TrajectoryFile, Write: write}
 }
 
-// CheckWhole returns an error if a table that rpi wrote ends within a row.
+// CheckWhole returns an error if a table that rpi wrote does not end with a line break.
+// Its last number may then have lost digits, which no parser would notice. A file that
+// cannot be read passes, since its reader will report that.
 func CheckWhole(path string) error {
-	var last bytes.Buffer
-	if info, err := os.Stat(path); err == nil && copyPart(&last, path, max(0, info.Size()-1), info.Size()) == nil && last.String() != "\n" {
-		return fmt.Errorf("%s is cut short; make it again", path)
+	last, err := lastByte(path)
+	if err == nil && last != "\n" {
+		return cutShort(path)
 	}
 	return nil
 }
 
-// Gain returns the gain.csv for K: bare numbers, which MATLAB, Octave and NumPy
+// lastByte returns the last byte of a file, or "" if the file is empty.
+func lastByte(path string) (string, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return "", err
+	}
+	var last bytes.Buffer
+	err = copyRange(&last, path, max(0, info.Size()-1), info.Size())
+	return last.String(), err
+}
+
+// Gain returns the gain.csv of K. It holds bare numbers, which MATLAB, Octave and NumPy
 // load as they are. For a nil K it removes the file of an earlier run.
 func Gain(k result.Matrix) File {
 	if k == nil {
-		return File{Name: GainFile}
+		return removal(GainFile)
 	}
 	var r row
 	for _, values := range k {

@@ -1,14 +1,14 @@
-// Package store writes and reads rpi's output folders. Files are written whole
-// or not at all, and one command at a time.
+// Package store writes and reads rpi's output folders.
+//
+// A folder is locked, so that only one command writes into it at a time. Each file is
+// written completely or not at all. Each JSON file carries a format number, and every
+// later release must still open it.
 package store
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -17,8 +17,6 @@ import (
 	"unicode"
 
 	"github.com/gofrs/flock"
-
-	"rpi/internal/read/spec"
 )
 
 // The names of the files in an output folder.
@@ -35,13 +33,19 @@ const (
 	DesignFile     = "design.json"
 	ReportFile     = "report.html"
 
-	lockFile      = ".lock"
-	stagingSuffix = ".rpi-partial"
+	lockFile = ".lock"
 )
 
-// ErrWrite marks output that could not be written.
+// These are the usual permissions, which the user's umask then restricts.
+const (
+	folderMode = 0o777
+	fileMode   = 0o666
+)
+
+// ErrWrite is wrapped by every error in writing the output.
 var ErrWrite = errors.New("cannot write the output")
 
+// writeError wraps an error in ErrWrite, unless it is nil or already wrapped.
 func writeError(err error) error {
 	if err == nil || errors.Is(err, ErrWrite) {
 		return err
@@ -49,45 +53,63 @@ func writeError(err error) error {
 	return fmt.Errorf("%w: %w", ErrWrite, err)
 }
 
+// windowsDevice matches the file names that Windows reserves for devices.
 var windowsDevice = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d)(\.|$)`)
 
-// DefaultPath returns results/<name>, with the name made one harmless path
-// element on every system.
+// DefaultPath returns results/<name>. The name comes from a spec, so it is first made
+// into a single path element that is valid on every system and cannot leave that folder.
 func DefaultPath(name string) string {
+	// A rune takes up to 4 bytes, and file systems commonly allow 255 in a name.
+	const maxRunes = 60
+
 	runes := []rune(name)
-	safe := strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-.", r) {
-			return r
-		}
-		return '_'
-	}, string(runes[:min(len(runes), 60)]))
-	if safe = strings.Trim(strings.ReplaceAll(safe, "..", "__"), "."); safe == "" || windowsDevice.MatchString(safe) {
+	safe := string(runes[:min(len(runes), maxRunes)])
+	safe = strings.Map(safeRune, safe)
+	safe = strings.ReplaceAll(safe, "..", "__")
+	safe = strings.Trim(safe, ".")
+	if safe == "" || windowsDevice.MatchString(safe) {
 		safe = "_" + safe
 	}
 	return filepath.Join("results", safe)
 }
 
-// A Folder is an output folder that this process has to itself.
-type Folder struct {
-	Path string
-	lock *flock.Flock
-
-	// Unlocked says why the folder has no lock, if its file system has none.
-	Unlocked error
+// safeRune returns r if any system allows it in a file name, and otherwise an underscore.
+func safeRune(r rune) rune {
+	if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-.", r) {
+		return r
+	}
+	return '_'
 }
 
-// Open creates the folder if need be, and locks it. The system drops the lock
-// when the process ends, however it ends.
+// A Folder is an output folder that this process has locked.
+type Folder struct {
+	Path string
+
+	// Unlocked is nil, unless the folder could not be locked because its file system has
+	// no locks. It is then a warning for the user.
+	Unlocked error
+
+	lock *flock.Flock
+}
+
+// Open creates the folder if need be, and locks it. The operating system releases the
+// lock when the process ends, even if it is killed.
 func Open(path string) (*Folder, error) { return openWith(path, (*flock.Flock).TryLock) }
 
+// openWith is Open with the locking replaced, so that tests can imitate a file system.
 func openWith(path string, tryLock func(*flock.Flock) (bool, error)) (*Folder, error) {
-	if err := os.MkdirAll(path, 0o777); err != nil {
+	if err := os.MkdirAll(path, folderMode); err != nil {
 		return nil, writeError(err)
 	}
-	f := &Folder{Path: path, lock: flock.New(filepath.Join(path, lockFile), flock.SetPermissions(0o666))}
-	switch locked, err := tryLock(f.lock); {
-	case errors.Is(err, errors.ErrUnsupported), errors.Is(err, syscall.ENOLCK): // as on some Lustre and NFS mounts
-		f.Unlocked = fmt.Errorf("the file system of %s has no locks (%w); going on without one, so run only one rpi at a time there", path, err)
+	f := &Folder{Path: path}
+	f.lock = flock.New(f.Join(lockFile), flock.SetPermissions(fileMode))
+
+	locked, err := tryLock(f.lock)
+	switch {
+	case errors.Is(err, errors.ErrUnsupported), errors.Is(err, syscall.ENOLCK):
+		// This happens on some Lustre and NFS mounts.
+		f.Unlocked = fmt.Errorf("the file system of %s has no locks (%w); "+
+			"going on without one, so run only one rpi at a time there", path, err)
 	case err != nil:
 		return nil, writeError(err)
 	case !locked:
@@ -102,114 +124,45 @@ func (f *Folder) Close() error { return f.lock.Close() }
 // Join returns the path of a file in the folder.
 func (f *Folder) Join(name string) string { return filepath.Join(f.Path, name) }
 
-// CheckInputs returns an error if writing results here would replace one of the files.
+// CheckInputs returns an error if writing results here would replace one of the inputs.
 func (f *Folder) CheckInputs(inputs ...string) error {
-	for _, name := range []string{RunsFile, IterationsFile, SummaryFile, GainFile, ResultsFile, DesignFile, ReportFile} {
-		for _, path := range inputs {
-			if SameFile(path, f.Join(name)) {
-				return fmt.Errorf("the input %s would be replaced by a result; choose another --out", path)
+	results := []string{RunsFile, IterationsFile, SummaryFile, GainFile, ResultsFile, DesignFile, ReportFile}
+	for _, name := range results {
+		for _, input := range inputs {
+			if SameFile(input, f.Join(name)) {
+				return fmt.Errorf("the input %s would be replaced by a result; choose another --out", input)
 			}
 		}
 	}
 	return nil
 }
 
-// CheckOwn returns an error if a file exists and is not rpi's to replace.
+// CheckOwn returns an error if the named file exists but does not start with the mark,
+// and so may be the user's own work.
 func (f *Folder) CheckOwn(name, mark string) error {
-	if Exists(f.Join(name)) && !f.Owns(name, mark) {
-		return fmt.Errorf("%s is not rpi's own, and would be replaced; move it, or choose another --out", f.Join(name))
+	path := f.Join(name)
+	if Exists(path) && !f.Owns(name, mark) {
+		return fmt.Errorf("%s is not rpi's own, and would be replaced; move it, or choose another --out", path)
 	}
 	return nil
 }
 
-// Owns reports whether a file starts with the mark that rpi gives files of its kind.
+// Owns reports whether the named file starts with the mark that rpi gives to files of
+// its kind. It is false for a file that cannot be read.
 func (f *Folder) Owns(name, mark string) bool {
-	content, _ := os.ReadFile(f.Join(name)) // one that cannot be read has none
+	content, _ := os.ReadFile(f.Join(name))
 	return bytes.HasPrefix(content, []byte(mark))
 }
 
-// SameFile reports whether two paths lead to one file or folder that exists.
+// SameFile reports whether two paths lead to the same existing file or folder.
 func SameFile(a, b string) bool {
-	first, err := os.Stat(a)
-	second, secondErr := os.Stat(b)
-	return err == nil && secondErr == nil && os.SameFile(first, second)
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// Exists reports whether a path leads anywhere.
+// Exists reports whether a path leads to a file or a folder.
 func Exists(path string) bool {
 	_, err := os.Stat(path)
 	return err == nil
-}
-
-// A File is something to write. Without Write it is a result that no longer
-// exists, and an earlier one of its name is removed.
-type File struct {
-	Name  string
-	Write func(io.Writer) error
-}
-
-// Bytes returns a File with the given content.
-func Bytes(name string, content []byte) File {
-	return File{name, func(w io.Writer) error {
-		_, err := w.Write(content)
-		return err
-	}}
-}
-
-// Spec returns the spec.yaml for a resolved spec.
-func Spec(yaml string) File {
-	return Bytes(SpecFile, []byte(spec.StoredHeader+"\n"+yaml+spec.StoredFooter+"\n"))
-}
-
-// Save writes the files beside their places, and moves them there only once all
-// are whole. It returns their paths.
-func (f *Folder) Save(files ...File) ([]string, error) { return save(f.Path, files...) }
-
-func save(folder string, files ...File) (paths []string, err error) {
-	staged := func(file File) string { return filepath.Join(folder, "."+file.Name+stagingSuffix) }
-	defer func() {
-		for _, file := range files {
-			if err != nil {
-				_ = os.Remove(staged(file)) // most were never made
-			}
-		}
-	}()
-	for _, file := range files {
-		if info, err := os.Stat(filepath.Join(folder, file.Name)); err == nil && info.IsDir() {
-			return nil, writeError(fmt.Errorf("%s is a folder", filepath.Join(folder, file.Name)))
-		}
-		if file.Write == nil {
-			continue
-		}
-		if err := writeWhole(staged(file), file.Write); err != nil {
-			return nil, writeError(fmt.Errorf("%s: %w", file.Name, err))
-		}
-	}
-	for _, file := range files {
-		path := filepath.Join(folder, file.Name)
-		if file.Write != nil {
-			paths, err = append(paths, path), os.Rename(staged(file), path)
-		} else if err = os.Remove(path); errors.Is(err, fs.ErrNotExist) {
-			err = nil
-		}
-		if err != nil {
-			return nil, writeError(err)
-		}
-	}
-	return paths, nil
-}
-
-func writeWhole(path string, write func(io.Writer) error) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	buffered := bufio.NewWriterSize(file, 1<<16)
-	if err = write(buffered); err == nil {
-		err = buffered.Flush()
-	}
-	if err == nil {
-		err = file.Sync()
-	}
-	return errors.Join(err, file.Close())
 }
