@@ -113,7 +113,7 @@ func TestWrongIterationsFailTheChecks(t *testing.T) {
 		},
 		"slight bias": {
 			func(_, next *mat.Dense) *mat.Dense { return matrix.Scale(1.001, next) },
-			map[string]string{"theorem-2": "vanishing errors", "corollary-1": "vanishing errors", "theorem-3": "still"},
+			map[string]string{"theorem-2": "ΔG vanishes", "corollary-1": "ΔG vanishes", "theorem-3": "still"},
 		},
 		"wrong sign": {
 			func(_, next *mat.Dense) *mat.Dense { return matrix.Scale(-3, next) },
@@ -121,7 +121,7 @@ func TestWrongIterationsFailTheChecks(t *testing.T) {
 		},
 		"runaway": {
 			func(k, _ *mat.Dense) *mat.Dense { return matrix.Scale(1.5, k) },
-			map[string]string{"lemma-stability": "above the bound", "lemma-boundedness": "times ‖P̃₁‖"},
+			map[string]string{"lemma-stability": "above the bound", "lemma-boundedness": "above the bound of 6"},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

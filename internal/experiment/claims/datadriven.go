@@ -15,92 +15,167 @@ import (
 	"rpi/internal/write/result"
 )
 
-// exactSetup returns the study's experiment as Theorem 3 sees it, or nil if it has
-// none. The theorem is about a bounded disturbance that ξ scales as a whole.
+// exactSetup returns the spec's experiment as Theorem 3 needs it, or nil if the spec has
+// none that the off-policy method can use. The theorem is about a bounded disturbance
+// that ξ scales as a whole, so noise and offset are left out. The integrator is the
+// exact one, so that no error of integration hides the limit.
 func exactSetup(s spec.Spec) (*sim.Setup, error) {
-	if s.Input == nil || s.Input.Count == 0 && s.Input.Frequencies == nil || s.Sampling.Windows == 0 || s.Sampling.Dt == 0 || tooLarge(&s) {
+	hasSines := s.Input != nil && (s.Input.Count != 0 || s.Input.Frequencies != nil)
+	hasWindows := s.Sampling.Windows != 0 && s.Sampling.Dt != 0
+	if !hasSines || !hasWindows || tooLargeForOffPolicy(&s) {
 		return nil, nil
 	}
-	s.Sampling.Exact, s.Disturbance.ProcessNoise, s.Disturbance.SensorNoise = true, 0, nil
+
+	s.Sampling.Exact = true
+	s.Disturbance.ProcessNoise = 0
+	s.Disturbance.SensorNoise = nil
 	simulator, err := experiment.NewSimulator(&s, sim.Options{})
 	if err != nil {
-		return nil, fmt.Errorf("%w\nonly Theorem 3 simulates; --set input=null tests the other claims", err)
+		return nil, fmt.Errorf("%w\nonly Theorem 3 simulates the plant; "+
+			"use --set input=null to test the other claims", err)
 	}
 	setup := simulator.Setup(s.Seed)
 	setup.Offset = nil
 	return setup, nil
 }
 
-func tooLarge(s *spec.Spec) bool { return max(s.States, s.Inputs) > int(limit.WindowedStates) }
+func tooLargeForOffPolicy(s *spec.Spec) bool {
+	return max(s.States, s.Inputs) > int(limit.WindowedStates)
+}
 
-// theorem3 runs the off-policy method at ξ = 1, 0.1, …, 1e-14, or lower under a
-// weak input. The data is exact, so that no error of integration hides the limit.
-// The claim holds if the limit error falls, at an order of about 1 or more, until
-// rounding stops it.
-func theorem3(b *bench, c *result.Claim) error {
+// theorem3 checks that the off-policy method is robust to a disturbance of size ξ in the
+// plant: its final error, limsup ‖P̃ᵢ − P*‖, must go to 0 with ξ. The method is run from
+// the far gain at sizes that span 14 decades. The final error must be negligible at the
+// least ξ, and must fall about in proportion to ξ, or faster, until rounding stops it.
+func theorem3(v *verifier, c *result.Claim) error {
 	const (
-		tail       = 3    // iterations that stand for the limit
-		small      = 1e-2 // relative errors above this have saturated
-		negligible = 1e-8 // and below this count as 0
+		// An error below this fraction of ‖P*‖ counts as 0.
+		negligible = 1e-8
+
+		// Undisturbed data must give an error this many times smaller still, or else the
+		// test would measure the data's conditioning and not the theorem.
+		headroom = 100
+
+		// The order must be 1 or more, less an allowance for the error of the fit.
+		leastOrder = 0.9
 	)
-	if tooLarge(b.Spec) {
-		return unmet(fmt.Sprintf("the plant is past the off-policy method's limit of %d states or inputs", limit.WindowedStates))
-	}
-	setup := b.setup
-	if setup == nil {
-		return unmet("it needs an experiment: the sections input and sampling")
-	}
-	var xis, limits []float64
-	for exponent := -14; exponent <= 0; exponent++ {
-		xis = append(xis, math.Pow10(exponent)*min(1, setup.Amplitude*matrix.Norm(setup.B)/0.1))
-	}
-	response, err := sim.Run(b.ctx, setup, sim.Options{Xi: xis})
-	if errors.Is(err, sim.ErrOverflow) {
-		return unmet("it assumes the rank condition, but " + err.Error())
-	} else if err != nil {
+
+	xis, response, err := v.simulateDisturbances()
+	if err != nil {
 		return err
+	}
+	optimumNorm := matrix.Norm(v.Optimum.P)
+	if v.offPolicyLimit(Paper(), response, 0) > negligible*optimumNorm/headroom {
+		return untestable("it assumes the rank condition, and this data meets it so narrowly " +
+			"that rounding error alone spoils the gain")
+	}
+
+	limits := make([]float64, len(xis))
+	for i, xi := range xis {
+		limits[i] = v.offPolicyLimit(v.tested, response, xi)
+	}
+	fitXis, fitLimits := v.powerLawRange(xis, limits)
+	order, scale := sweep.PowerLaw(fitXis, fitLimits)
+	hasFit := len(fitXis) >= 2
+
+	require(c, limits[0] <= negligible*optimumNorm,
+		"the final error is still %v at the smallest disturbance, ξ = %.3g", amount(limits[0]), xis[0])
+	require(c, !hasFit || order >= leastOrder,
+		"the final error falls only as ξ to the power %.2g, and the power should be about 1 or more", order)
+
+	c.Chart = result.Chart{
+		Title:  "Theorem 3: the off-policy method",
+		XLabel: "size of the disturbance $ξ$",
+		YLabel: "limit of " + errorLabel,
+		LogX:   true,
+	}
+	plot(c, result.Curve{Label: "measured", X: xis, Y: limits})
+	if hasFit {
+		plot(c, powerLawCurve(fitXis, order, scale))
+	}
+	c.Figures = []result.Figure{
+		{Name: "order", Value: order},
+		{Name: "points_fitted", Value: float64(len(fitXis))},
+		{Name: "limit_at_least_xi", Value: limits[0]},
+	}
+	return nil
+}
+
+// simulateDisturbances runs the experiment at ξ = 1e-14, 1e-13, …, 1, or at sizes that
+// are lower in proportion if the input is weak. It returns an untestable unless the
+// undisturbed data meets the rank condition.
+func (v *verifier) simulateDisturbances() (xis []float64, response *sim.Response, err error) {
+	const (
+		leastExponent = -14
+		weakInput     = 0.1 // An input is weak if its amplitude times ‖B‖ is below this.
+	)
+	if tooLargeForOffPolicy(v.Spec) {
+		return nil, nil, untestable(fmt.Sprintf(
+			"the plant is past the off-policy method's limit of %d states or inputs", limit.WindowedStates))
+	}
+	if v.setup == nil {
+		return nil, nil, untestable("it needs an experiment, so the spec must have the sections input and sampling")
+	}
+
+	largestXi := min(1, v.setup.Amplitude*matrix.Norm(v.setup.B)/weakInput)
+	for exponent := leastExponent; exponent <= 0; exponent++ {
+		xis = append(xis, math.Pow10(exponent)*largestXi)
+	}
+
+	response, err = sim.Run(v.ctx, v.setup, sim.Options{Xi: xis})
+	if errors.Is(err, sim.ErrOverflow) {
+		return nil, nil, rankConditionUnmet(err)
+	}
+	if err != nil {
+		return nil, nil, err
 	}
 	undisturbed, _ := response.At(0)
 	if err := undisturbed().Compress().CheckRank(); err != nil {
-		return unmet("it assumes the rank condition, but " + err.Error())
+		return nil, nil, rankConditionUnmet(err)
 	}
-	steps := b.settling + 2*tail
-	limitAt := func(xi float64, procedures Procedures) float64 {
-		windows, _ := response.At(xi)
-		_, errs := b.follow(procedures.OffPolicy(windows().Compress(), b.Cost), b.far, steps)
-		return limitOf(errs, tail)
-	}
-	size := matrix.Norm(b.Optimum.P)
-	if limitAt(0, Paper()) > negligible*size/100 {
-		return unmet("it assumes the rank condition, which this data meets too narrowly: rounding alone spoils the gain")
-	}
-	for _, xi := range xis {
-		limits = append(limits, limitAt(xi, b.Procedures))
-	}
+	return xis, response, nil
+}
 
+func rankConditionUnmet(cause error) error {
+	return untestable("it assumes the rank condition, but " + cause.Error())
+}
+
+// offPolicyLimit returns the final error of an off-policy procedure from the far gain,
+// on the data at one ξ.
+func (v *verifier) offPolicyLimit(procedures Procedures, response *sim.Response, xi float64) float64 {
+	const tail = 3 // The last iterations stand for the limit.
+
+	windows, _ := response.At(xi)
+	step := procedures.OffPolicy(windows().Compress(), v.Cost)
+	_, errs := v.iterate(step, v.farGain, v.settling+2*tail)
+	return limitOf(errs, tail)
+}
+
+// powerLawRange returns the points at which the final error should follow a power of ξ:
+// those well above rounding error, up to the first that is near saturation. The xis must
+// be in rising order.
+func (v *verifier) powerLawRange(xis, limits []float64) (x, y []float64) {
+	// The range stays two decades away from each of its ends.
+	const aboveRounding, belowSaturation = 100, 1e-2
+
+	floor := aboveRounding * max(v.rounding, limits[0])
 	// Where control matters little, the error saturates far below ‖P*‖.
-	floor, ceiling := 100*max(b.rounding, limits[0]), small*min(size, slices.Max(limits))
-	var fitted result.Curve
+	ceiling := belowSaturation * min(matrix.Norm(v.Optimum.P), slices.Max(limits))
+
 	for i := 0; i < len(xis) && limits[i] < ceiling; i++ {
 		if limits[i] > floor {
-			fitted.X, fitted.Y = append(fitted.X, xis[i]), append(fitted.Y, limits[i])
+			x = append(x, xis[i])
+			y = append(y, limits[i])
 		}
 	}
-	order, scale := sweep.PowerLaw(fitted.X, fitted.Y)
-	require(c, limits[0] <= negligible*size, "the limit error is still %.3g at ξ = %g", limits[0], xis[0])
-	require(c, len(fitted.X) < 2 || order >= 0.9, "the limit error falls only at the order %.2g", order)
+	return x, y
+}
 
-	c.Chart = result.Chart{
-		Title: "Theorem 3: the off-policy method", XLabel: "size of the disturbance $ξ$", YLabel: "limit of " + errorLabel, LogX: true,
-		Curves: []result.Curve{{Label: "measured", X: xis, Y: limits}},
+// powerLawCurve returns the fitted line scale·ξ^order.
+func powerLawCurve(xis []float64, order, scale float64) result.Curve {
+	curve := result.Curve{Label: fmt.Sprintf("fitted order %.2f", order), X: xis, Bound: true}
+	for _, xi := range xis {
+		curve.Y = append(curve.Y, scale*math.Pow(xi, order))
 	}
-	if len(fitted.X) >= 2 {
-		for i, xi := range fitted.X {
-			fitted.Y[i] = scale * math.Pow(xi, order)
-		}
-		fitted.Label = fmt.Sprintf("fitted order %.2f", order)
-		c.Chart.Curves = append(c.Chart.Curves, asBound(fitted))
-	}
-	c.Figures = []result.Figure{{Name: "order", Value: order}, {Name: "points_fitted", Value: float64(len(fitted.X))}, {Name: "limit_at_least_xi", Value: limits[0]}}
-	return nil
+	return curve
 }
