@@ -11,31 +11,37 @@ import (
 	"rpi/internal/sim"
 )
 
-// checkSteps checks the simulation of a discrete plant. It is made afresh whenever it is read, so an
-// overflow must be foreseen.
-func checkSteps(s *spec.Spec) error {
-	rows := float64(s.Sampling.Rows)
-	if err := limit.Frequencies.Check(float64(s.Input.Count*s.Inputs), "frequencies"); err != nil {
-		return s.Errorf([]string{"input", "count"}, "%v", err)
+// checkGrowth returns an error if the simulation of a discrete plant would overflow.
+// That simulation is never stored, but is run again whenever a learner reads it, so an
+// overflow must be predicted. The state grows as ρᵏ, where ρ is the spectral radius of
+// the loop, and ρ^rows must stay below the square root of the limit on a number.
+func checkGrowth(s *spec.Spec) error {
+	radius := matrix.SpectralRadius(closedLoop(s.Plant, s.StateFeedback()))
+	logGrowth := float64(s.Sampling.Rows) * math.Log(radius)
+	if logGrowth < math.Log(limit.Magnitude)/2 {
+		return nil
 	}
-	loop := matrix.Sub(s.Plant.A, matrix.Mul(s.Plant.B, s.StateFeedback()))
-	if growth := matrix.SpectralRadius(loop); !(rows*math.Log(growth) < math.Log(limit.Magnitude)/2) {
-		return s.Errorf([]string{"input", "feedback"}, "%w: it grows by the factor %.4g at each of %d steps; set input.feedback to a gain that stabilizes the plant, or lower sampling.rows", sim.ErrOverflow, growth, s.Sampling.Rows)
-	}
-	return nil
+	return s.Errorf([]string{"input", "feedback"},
+		"%w: it grows by the factor %.4g at each of %d steps; "+
+			"set input.feedback to a gain that stabilizes the plant, or lower sampling.rows",
+		sim.ErrOverflow, radius, s.Sampling.Rows)
 }
 
-// PlayDiscrete returns the record of a discrete plant, as the learners get it.
+// PlayDiscrete simulates a discrete plant, and returns the whole of the record that the
+// learners read block by block.
 func PlayDiscrete(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
-	log := timeseries.Segment{X: make([][]float64, s.States), U: make([][]float64, s.Inputs)}
-	if err := limit.SampleValues.Check(float64(s.Sampling.Rows)*float64(1+s.States+s.Inputs), "sampled values"); err != nil {
-		return log, s.Errorf([]string{"sampling", "rows"}, "%v", err)
+	values := float64(s.Sampling.Rows) * float64(1+s.States+s.Inputs)
+	if err := limit.SampleValues.Check(values, "sampled values"); err != nil {
+		return timeseries.Segment{}, s.Errorf([]string{"sampling", "rows"}, "%v", err)
 	}
 	simulator, err := NewSimulator(s, sim.Options{})
 	if err != nil {
-		return log, err
+		return timeseries.Segment{}, err
 	}
-	for block := range simulator.Setup(s.Seed).Steps(ctx, s.Sampling.Rows, s.Disturbance.Xi).Samples {
+
+	steps := simulator.Setup(s.Seed).Steps(ctx, s.Sampling.Rows, s.Disturbance.Xi)
+	log := timeseries.Segment{X: make([][]float64, s.States), U: make([][]float64, s.Inputs)}
+	for block := range steps.Samples {
 		log.T = append(log.T, block.T...)
 		for i, x := range block.X {
 			log.X[i] = append(log.X[i], x...)
@@ -47,12 +53,17 @@ func PlayDiscrete(ctx context.Context, s *spec.Spec) (timeseries.Segment, error)
 	return log, ctx.Err()
 }
 
-// asSteps splits a log of a discrete plant wherever a row is missing.
-func (r *Recording) asSteps(s *spec.Spec) error {
-	r.Record.Segments = r.split("the log", r.Record.Segments, timeseries.Segment.SplitAtDrops)
-	for _, part := range r.Record.Segments {
-		if step := part.MeanStep(); math.Abs(step/s.Plant.Dt-1) > 0.05 {
-			return s.Errorf([]string{"plant", "dt"}, "plant.dt is %v, but the log's sample time is %.6g", s.Plant.Dt, step)
+// checkSampleTime returns an error if the log of a discrete plant was not sampled at
+// plant.dt.
+func (r *Recording) checkSampleTime(s *spec.Spec) error {
+	// The mean step of a segment may differ by this fraction, as time stamps are inexact.
+	const tolerance = 0.05
+
+	for _, segment := range r.Record.Segments {
+		step := segment.MeanStep()
+		if math.Abs(step/s.Plant.Dt-1) > tolerance {
+			return s.Errorf([]string{"plant", "dt"},
+				"plant.dt is %v, but the log's sample time is %.6g", s.Plant.Dt, step)
 		}
 	}
 	return nil

@@ -12,55 +12,69 @@ import (
 	"rpi/internal/solver/method"
 )
 
-// Gather gets the data for studies that share it, and returns it for each ξ. That
-// is nil if none of them needs data.
-func Gather(ctx context.Context, studies []*Study, seed int64, xis []float64, progress func(float64)) (func(xi float64) *method.Data, error) {
-	if r := studies[0].Recording; r != nil {
-		recorded := method.NewData(r.Windows, r.Record, r.Record != nil)
-		if studies[0].Spec.IsDiscrete() {
-			recorded = method.NewDiscreteData(r.Record.Steps())
-		}
-		return func(float64) *method.Data { return recorded }, nil
+// A Source returns the data for one size ξ of the disturbance.
+type Source func(xi float64) *method.Data
+
+// Gather gets the data for studies that share one log or one simulation. The state is
+// linear in ξ, so a single simulation serves all of xis. If no study needs data, the
+// source returns nil.
+func Gather(ctx context.Context, studies []*Study, seed int64, xis []float64, progress func(float64)) (Source, error) {
+	if studies[0].Recording != nil {
+		data := studies[0].recordedData()
+		return func(float64) *method.Data { return data }, nil
 	}
+
 	first := slices.IndexFunc(studies, func(s *Study) bool { return s.simulator != nil })
 	if first < 0 {
 		return func(float64) *method.Data { return nil }, nil
 	}
 	simulator := studies[first].simulator
 	setup := simulator.Setup(seed)
-	if s := simulator.spec; s.IsDiscrete() {
-		return func(xi float64) *method.Data { return method.NewDiscreteData(setup.Steps(ctx, s.Sampling.Rows, xi)) }, nil
+
+	if simulator.spec.IsDiscrete() {
+		rows := simulator.spec.Sampling.Rows
+		return func(xi float64) *method.Data { return method.NewDiscreteData(setup.Steps(ctx, rows, xi)) }, nil
 	}
-	record := slices.ContainsFunc(studies, (*Study).usesSamples)
-	windows := slices.ContainsFunc(studies, (*Study).usesWindows)
-	response, err := sim.Run(ctx, setup, sim.Options{Xi: xis, Record: record, NoWindows: !windows, Progress: progress})
+
+	response, err := sim.Run(ctx, setup, sim.Options{
+		Xi:        xis,
+		Record:    slices.ContainsFunc(studies, (*Study).usesSamples),
+		NoWindows: !slices.ContainsFunc(studies, (*Study).usesWindows),
+		Progress:  progress,
+	})
 	if err != nil {
-		return nil, simulator.locate(err)
+		return nil, locateOverflow(simulator.spec, err)
 	}
 	return func(xi float64) *method.Data { return simulatedData(response, xi, setup.Noisy()) }, nil
 }
 
-func (s *Study) usesSamples() bool {
-	return s.method.Needs == method.Samples || s.learner != nil && s.learner.Samples
+// recordedData returns the study's recording as the methods take it.
+func (s *Study) recordedData() *method.Data {
+	r := s.Recording
+	if s.Spec.IsDiscrete() {
+		return method.NewDiscreteData(r.Record.Steps())
+	}
+	windowsFromSamples := r.Record != nil
+	return method.NewData(r.Windows, r.Record, windowsFromSamples)
 }
 
-func (s *Study) usesWindows() bool {
-	return s.method.Needs == method.Windows || s.method.Needs == method.Experiments
-}
-
+// simulatedData returns a simulation at one ξ as the methods take it. The windows of a
+// noisy simulation are integrated from its samples, as those of a log are.
 func simulatedData(response *sim.Response, xi float64, noisy bool) *method.Data {
-	windows, record := response.At(xi)
-	return method.NewData(func() (*timeseries.Windows, error) { return windows(), nil }, record, noisy)
+	integrate, record := response.At(xi)
+	windows := func() (*timeseries.Windows, error) { return integrate(), nil }
+	return method.NewData(windows, record, noisy)
 }
 
-// laboratory starts each experiment from x0, with the signals and the noise going
-// on from where the last one ended.
+// laboratory returns the function with which the on-policy method runs an experiment
+// under each of its gains. Every experiment starts from x₀, but its sines continue from
+// where those of the last one ended, and its noise is new.
 func (s *Study) laboratory(ctx context.Context, draw Draw) method.Laboratory {
 	return func(index int, k *mat.Dense) (*method.Evidence, error) {
 		if !s.Plant.Stabilizes(k) {
 			return nil, riccati.ErrNotStabilizing
 		}
-		setup, err := s.simulator.setupUnder(k, draw.Seed)
+		setup, err := s.simulator.setupWithFeedback(k, draw.Seed)
 		if err != nil {
 			return nil, err
 		}
@@ -68,6 +82,7 @@ func (s *Study) laboratory(ctx context.Context, draw Draw) method.Laboratory {
 			setup.Start += setup.Dt * float64(setup.Windows)
 			setup.NoiseSeed++
 		}
+
 		response, err := sim.Run(ctx, setup, sim.Options{Xi: []float64{draw.Xi}})
 		if err != nil {
 			return nil, err

@@ -8,60 +8,109 @@ import (
 	"rpi/internal/solver"
 )
 
-// A square is the matrix [a b; c d], as a value.
-type square struct{ a, b, c, d float64 }
+// A planar is a continuous problem with two states, one or two inputs and no cross term
+// in its cost, such as the paper's reactor. A sweep scores hundreds of thousands of
+// iterates on such a plant, so it pays to do that in closed form.
+type planar struct{ a, b, q, r mat2 }
 
-// squareOf pads a matrix of at most 2×2 with zeros.
-func squareOf(m *mat.Dense) square {
+// newPlanar returns the problem as a planar, or nil if it is not one.
+func newPlanar(p solver.Model) *planar {
+	n, m := p.B.Dims()
+	small := n == 2 && m <= 2
+	if !small || p.N != nil || p.Discrete {
+		return nil
+	}
+	return &planar{a: mat2Of(p.A), b: mat2Of(p.B), q: mat2Of(p.Q), r: mat2Of(p.R)}
+}
+
+// measure measures an iterate that has a P̂ and a next gain K̂⁺. The error in its implied
+// Ĝ has the blocks
+//
+//	ΔG₁₁ = (P̂ − P̃)A + Aᵀ(P̂ − P̃),   ΔG₂₁ = ΔG₁₂ᵀ = RK̂⁺ − BᵀP̃,   ΔG₂₂ = 0.
+//
+// It returns false where the closed forms may be inaccurate, and the caller must then
+// use the general solver.
+func (p *planar) measure(iterate solver.Iterate, optimum *mat.Dense) (m measurement, ok bool) {
+	value, ok := p.evaluate(mat2Of(iterate.K))
+	if !ok {
+		return measurement{}, false
+	}
+
+	drift := mat2Of(iterate.P).sub(value).mul(p.a)
+	g11 := drift.add(drift.t())
+	g21 := p.r.mul(mat2Of(iterate.Next)).sub(p.b.t().mul(value))
+	m = measurement{
+		distance: math.Sqrt(value.sub(mat2Of(optimum)).sumOfSquares()),
+		trace:    value.trace(),
+		deltaG:   math.Sqrt(g11.sumOfSquares() + 2*g21.sumOfSquares()),
+	}
+
+	// The squares are summed without scaling, so they may have underflowed or
+	// overflowed if a norm lies outside this range.
+	const leastNorm, greatestNorm = 1e-100, 1e100
+	return m, min(m.distance, m.deltaG) > leastNorm && max(m.distance, m.deltaG) < greatestNorm
+}
+
+// evaluate returns the cost matrix P̃ of the gain K. With F = A − BK and C = Q + KᵀRK,
+// the Lyapunov equation FᵀP̃ + P̃F + C = 0 has the solution
+//
+//	P̃ = −(det F·C + (adj F)ᵀ·C·adj F) / (2·tr F·det F),
+//
+// and F is stable if and only if tr F < 0 and det F > 0. It returns false unless F is
+// clearly stable.
+func (p *planar) evaluate(k mat2) (value mat2, ok bool) {
+	// The formula divides by the trace and the determinant, which lose digits by
+	// cancellation when they are small beside ‖F‖ and ‖F‖². This is the least ratio
+	// that is accepted for either.
+	const leastRatio = 1e-3
+
+	f := p.a.sub(p.b.mul(k))
+	trace, det := f.trace(), f.det()
+	normSquared := f.sumOfSquares()
+	clearlyStable := trace < -leastRatio*math.Sqrt(normSquared) && det > leastRatio*normSquared
+	if !clearlyStable {
+		return mat2{}, false
+	}
+
+	c := p.q.add(k.t().mul(p.r).mul(k))
+	adjugate := f.adjugate()
+	numerator := adjugate.t().mul(c).mul(adjugate).addScaled(det, c)
+	return mat2{}.addScaled(-1/(2*trace*det), numerator), true
+}
+
+// A mat2 is the 2×2 matrix [a b; c d]. It is a value, so its arithmetic allocates nothing.
+type mat2 struct{ a, b, c, d float64 }
+
+// mat2Of pads a matrix of at most 2×2 with zeros.
+func mat2Of(m *mat.Dense) mat2 {
 	var entries [4]float64
 	for i := range m.RawMatrix().Rows {
 		copy(entries[2*i:], m.RawRowView(i))
 	}
-	return square{entries[0], entries[1], entries[2], entries[3]}
+	return mat2{entries[0], entries[1], entries[2], entries[3]}
 }
 
-func (x square) t() square { return square{x.a, x.c, x.b, x.d} }
+func (x mat2) t() mat2        { return mat2{x.a, x.c, x.b, x.d} }
+func (x mat2) adjugate() mat2 { return mat2{x.d, -x.b, -x.c, x.a} }
 
-func (x square) plus(factor float64, y square) square {
-	return square{x.a + factor*y.a, x.b + factor*y.b, x.c + factor*y.c, x.d + factor*y.d}
-}
+func (x mat2) trace() float64        { return x.a + x.d }
+func (x mat2) det() float64          { return x.a*x.d - x.b*x.c }
+func (x mat2) sumOfSquares() float64 { return x.a*x.a + x.b*x.b + x.c*x.c + x.d*x.d }
 
-func (x square) times(y square) square {
-	return square{x.a*y.a + x.b*y.c, x.a*y.b + x.b*y.d, x.c*y.a + x.d*y.c, x.c*y.b + x.d*y.d}
-}
+func (x mat2) add(y mat2) mat2 { return mat2{x.a + y.a, x.b + y.b, x.c + y.c, x.d + y.d} }
+func (x mat2) sub(y mat2) mat2 { return mat2{x.a - y.a, x.b - y.b, x.c - y.c, x.d - y.d} }
 
-func (x square) sumOfSquares() float64 { return x.a*x.a + x.b*x.b + x.c*x.c + x.d*x.d }
-
-// A planar is a continuous problem with two states and one or two inputs, like the reactor. A sweep
-// scores its iterates by the hundred thousand, so closed forms pay.
-type planar struct{ a, b, q, r square }
-
-// newPlanar returns nil for any other problem.
-func newPlanar(p solver.Model) *planar {
-	if n, m := p.B.Dims(); n != 2 || m > 2 || p.N != nil || p.Discrete {
-		return nil
+// addScaled returns x + alpha·y.
+func (x mat2) addScaled(alpha float64, y mat2) mat2 {
+	return mat2{
+		x.a + alpha*y.a, x.b + alpha*y.b,
+		x.c + alpha*y.c, x.d + alpha*y.d,
 	}
-	return &planar{squareOf(p.A), squareOf(p.B), squareOf(p.Q), squareOf(p.R)}
 }
 
-// score returns ‖P̃−P*‖_F, tr P̃ and ‖ΔG‖_F for a learner's iterate. With F = A−BK, C = Q+KᵀRK and
-// adj F for the adjugate,
-//
-//	P̃ = −(det F·C + adj Fᵀ·C·adj F) / (2·tr F·det F).
-//
-// It returns false unless F is clearly stable and well scaled.
-func (p *planar) score(it solver.Iterate, optimum *mat.Dense) (distance, trace, deltaG float64, ok bool) {
-	const clearly = 1e-3
-	k := squareOf(it.K)
-	f, c := p.a.plus(-1, p.b.times(k)), p.q.plus(1, k.t().times(p.r).times(k))
-	sum, det, size := f.a+f.d, f.a*f.d-f.b*f.c, f.sumOfSquares()
-	if stable := sum < -clearly*math.Sqrt(size) && det > clearly*size; !stable {
-		return 0, 0, 0, false
+func (x mat2) mul(y mat2) mat2 {
+	return mat2{
+		x.a*y.a + x.b*y.c, x.a*y.b + x.b*y.d,
+		x.c*y.a + x.d*y.c, x.c*y.b + x.d*y.d,
 	}
-	adjugate := square{f.d, -f.b, -f.c, f.a}
-	value := square{}.plus(-1/(2*sum*det), adjugate.t().times(c).times(adjugate).plus(det, c))
-	drift := squareOf(it.P).plus(-1, value).times(p.a)
-	g11, g21 := drift.plus(1, drift.t()), p.r.times(squareOf(it.Next)).plus(-1, p.b.t().times(value))
-	distance, deltaG = math.Sqrt(value.plus(-1, squareOf(optimum)).sumOfSquares()), math.Sqrt(g11.sumOfSquares()+2*g21.sumOfSquares())
-	return distance, value.a + value.d, deltaG, min(distance, deltaG) > 1e-100 && max(distance, deltaG) < 1e100 // or a square may have left the range
 }

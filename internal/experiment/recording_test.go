@@ -29,7 +29,7 @@ func TestALogIsSplitAtItsGapsAndItsStepsAreReadAsHeld(t *testing.T) {
 
 	// The sampled loop is x⁺ = (0.9 − 0.1k)x, which is stable up to k = 19.
 	for k, stable := range map[float64]bool{18: true, 20: false} {
-		if doubts := r.AsSampled(t.Context(), matrix.Diagonal([]float64{k})); (doubts == nil) != stable {
+		if doubts := r.samplingDoubts(t.Context(), matrix.Diagonal([]float64{k})); (doubts == nil) != stable {
 			t.Errorf("with the gain %v: %q", k, doubts)
 		}
 	}

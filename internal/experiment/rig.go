@@ -3,7 +3,6 @@ package experiment
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -15,24 +14,46 @@ import (
 	"rpi/internal/sim"
 )
 
-// PlayRig returns the log of a spec whose input is held steps. Its X holds the sensors.
+// PlayRig simulates a spec whose input is a sequence of held steps, and returns the log
+// that a test rig would record. The log's X holds the sensors' readings.
 func PlayRig(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
-	p, d := s.Plant, s.Disturbance
-	rig := sim.Rig{
-		A: p.A, B: p.B, C: p.Sensors(), X0: p.X0, Dt: s.SampleTime(), Delays: p.DeadTimes(), Curve: p.Curve, Amplitude: s.Input.Amplitude, Hold: s.Input.Steps,
-		Load: d.Load, ProcessNoise: d.ProcessNoise, SensorNoise: spec.ForEach(d.SensorNoise, s.Outputs),
-		Feedback: func(y []float64) []float64 { return matrix.Apply(matrix.Scale(-1, s.Input.Feedback), y) },
-	}
+	rig := rigOf(s)
+
+	values := float64(s.Sampling.Rows) * float64(1+s.Outputs+s.Inputs)
+	delaySamples := math.Ceil(slices.Max(rig.Delays) / rig.Dt)
 	err := cmp.Or(
-		limit.SampleValues.Check(float64(s.Sampling.Rows)*float64(1+s.Outputs+s.Inputs), "sampled values"),
-		limit.DelayStates.Check(math.Ceil(slices.Max(rig.Delays)/rig.Dt), "samples of dead time"),
+		limit.SampleValues.Check(values, "sampled values"),
+		limit.DelayStates.Check(delaySamples, "samples of dead time"),
 	)
 	if err != nil {
 		return timeseries.Segment{}, s.Errorf([]string{"sampling"}, "%v", err)
 	}
-	log, err := rig.Play(ctx, s.Sampling.Rows, func(purpose string) *rand.Rand { return Random(s.Seed, "rig "+purpose) })
-	if errors.Is(err, sim.ErrOverflow) {
-		err = s.Errorf([]string{"input", "feedback"}, "%w", err)
+
+	random := func(purpose string) *rand.Rand { return Random(s.Seed, "rig "+purpose) }
+	log, err := rig.Play(ctx, s.Sampling.Rows, random)
+	return log, locateOverflow(s, err)
+}
+
+// rigOf returns the test rig that a spec describes.
+func rigOf(s *spec.Spec) sim.Rig {
+	feedback := func(y []float64) []float64 {
+		return matrix.Apply(matrix.Scale(-1, s.Input.Feedback), y)
 	}
-	return log, err
+	return sim.Rig{
+		A:      s.Plant.A,
+		B:      s.Plant.B,
+		C:      s.Plant.Sensors(),
+		X0:     s.Plant.X0,
+		Dt:     s.SampleTime(),
+		Delays: s.Plant.DeadTimes(),
+		Curve:  s.Plant.Curve,
+
+		Amplitude: s.Input.Amplitude,
+		Hold:      s.Input.Steps,
+		Feedback:  feedback,
+
+		Load:         s.Disturbance.Load,
+		ProcessNoise: s.Disturbance.ProcessNoise,
+		SensorNoise:  spec.ForEach(s.Disturbance.SensorNoise, s.Outputs),
+	}
 }

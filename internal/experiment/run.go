@@ -12,95 +12,161 @@ import (
 	"rpi/internal/write/result"
 )
 
-// A Draw is one seed at one size of the disturbance.
+// A Draw identifies one simulated data set: its seed, and the size ξ of its disturbance.
 type Draw struct {
 	Seed int64
 	Xi   float64
 }
 
-// Runs learns from each initial gain on one set of data. A run that fails is a
-// result; the error is only that of the context.
-func (s *Study) Runs(ctx context.Context, d *method.Data, draw Draw, judged bool) ([]result.Run, error) {
-	it := s.Spec.Iteration
-	learn := s.method.Prepare(method.Sources{
-		Evidence: d.For(s.method.Needs), Laboratory: s.laboratory(ctx, draw), Ask: s.ask(ctx, draw),
-		Plant: method.Plant{Model: s.Plant, Fault: func() (solver.Fault, float64, float64) {
-			return s.Plant.NewFault(it.Error.Kind, s.Optimum.P, Random(draw.Seed, "error")), it.Error.Size, it.Error.Decay
-		}},
-	}, method.Goal{Cost: s.Cost, Schedule: solver.Schedule{Max: it.Max, Tolerance: it.Tolerance}, ValueSteps: it.Evaluations})
+// Iterate runs the method from each initial gain, and gives a verdict on each learned
+// gain. A simulation reports the fraction of its work that is done to progress.
+func (s *Study) Iterate(ctx context.Context, progress func(float64)) (*result.Results, error) {
+	draw := Draw{Seed: s.Spec.Seed, Xi: s.Spec.Disturbance.Xi}
+	dataAt, err := Gather(ctx, []*Study{s}, draw.Seed, []float64{draw.Xi}, progress)
+	if err != nil {
+		return nil, err
+	}
+	runs, err := s.Runs(ctx, dataAt(draw.Xi), draw, true)
+	if err != nil {
+		return nil, err
+	}
+	return &result.Results{Format: result.Format, Name: s.Spec.Name, Reference: s.Reference(), Runs: runs}, nil
+}
 
-	judges := map[*method.Evidence]*trust.Judge{}
-	runs := make([]result.Run, len(it.Gains))
-	for i, gain := range it.Gains {
+// Runs learns from each initial gain on one data set. A run that fails is a result like
+// any other, so the only error is that of the context.
+func (s *Study) Runs(ctx context.Context, data *method.Data, draw Draw, withVerdict bool) ([]result.Run, error) {
+	learn := s.method.Prepare(s.sources(ctx, data, draw), s.goal())
+	judges := judgeCache{}
+
+	gains := s.Spec.Iteration.Gains
+	runs := make([]result.Run, len(gains))
+	for i, gain := range gains {
 		outcome := learn(gain.K)
+
 		run := s.score(outcome.History)
-		run.Setting, run.Seed = result.Setting{Xi: result.Number(draw.Xi), Gain: gain.Name, Method: s.method.Name}, draw.Seed
-		if r := s.Recording; r != nil && r.Stored != nil {
-			run.Xi, run.Seed = r.Stored.Xi, r.Stored.Seed
-		} else if r != nil {
-			run.Xi = result.None()
-		}
-		if judged && outcome.Evidence != nil {
+		run.Gain = gain.Name
+		run.Method = s.method.Name
+		run.Seed, run.Xi = s.origin(draw)
+		if withVerdict && outcome.Evidence != nil {
 			s.judge(ctx, &run, outcome.Evidence, judges)
 		}
-		if runs[i] = run; ctx.Err() != nil {
-			return nil, ctx.Err()
+		runs[i] = run
+
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 	}
 	return runs, nil
 }
 
-// judge gives the verdict on a run's last gain, from the data alone.
-func (s *Study) judge(ctx context.Context, run *result.Run, e *method.Evidence, judges map[*method.Evidence]*trust.Judge) {
+// sources returns all that the study can offer to a method. The method package passes
+// on only the part that the method may see.
+func (s *Study) sources(ctx context.Context, data *method.Data, draw Draw) method.Sources {
+	evaluationError := func() (fault solver.Fault, size, decay float64) {
+		e := s.Spec.Iteration.Error
+		return s.Plant.NewFault(e.Kind, s.Optimum.P, Random(draw.Seed, "error")), e.Size, e.Decay
+	}
+	return method.Sources{
+		Evidence:   data.For(s.method.Needs),
+		Laboratory: s.laboratory(ctx, draw),
+		Ask:        s.askLearner(ctx, draw),
+		Plant:      method.Plant{Model: s.Plant, Fault: evaluationError},
+	}
+}
+
+// goal returns the cost to minimize and the rule for stopping.
+func (s *Study) goal() method.Goal {
+	iteration := &s.Spec.Iteration
+	return method.Goal{
+		Cost:       s.Cost,
+		Schedule:   solver.Schedule{Max: iteration.Max, Tolerance: iteration.Tolerance},
+		ValueSteps: iteration.Evaluations,
+	}
+}
+
+// origin returns the seed and the ξ that label a run. A data.json has those of the
+// simulation that made it, and a log has no ξ.
+func (s *Study) origin(draw Draw) (seed int64, xi result.Number) {
+	switch {
+	case s.Recording == nil:
+		return draw.Seed, result.Number(draw.Xi)
+	case s.Recording.Stored != nil:
+		return s.Recording.Stored.Seed, s.Recording.Stored.Xi
+	default:
+		return draw.Seed, result.None()
+	}
+}
+
+// A judgeCache lets the runs that learned from the same data share one judge, and so
+// one set of plausible plants.
+type judgeCache map[*method.Evidence]*trust.Judge
+
+// judge gives the verdict on a run's last gain. It uses the data alone, and never the
+// true plant. The gain is trusted if nothing raises a doubt.
+func (s *Study) judge(ctx context.Context, run *result.Run, evidence *method.Evidence, judges judgeCache) {
 	run.Verdict = result.Doubtful
 	if run.K == nil || run.Status == result.RankDeficient {
 		run.Doubts = []string{run.Reason}
 		return
 	}
-	model, err := e.Estimate()
+	model, err := evidence.Estimate()
 	if err != nil {
 		run.Doubts = []string{err.Error()}
 		return
 	}
-	if judges[e] == nil {
-		judges[e] = trust.NewJudge(model, s.Cost)
+
+	if judges[evidence] == nil {
+		judges[evidence] = trust.NewJudge(model, s.Cost)
 	}
-	v := judges[e].Judge(matrix.FromRows(run.K))
-	run.Doubts, run.ErrorBound = v.Doubts, result.Number(v.Bound)
+	verdict := judges[evidence].Judge(matrix.FromRows(run.K))
+	run.Doubts = verdict.Doubts
+	run.ErrorBound = result.Number(verdict.Bound)
+	if verdict.Uncertainty != nil && matrix.Finite(verdict.Uncertainty) {
+		run.Uncertainty = matrix.Rows(verdict.Uncertainty)
+	}
+
 	if s.Recording != nil {
-		run.Doubts = slices.Concat(s.Recording.Doubts, v.Doubts)
-	}
-	// A nonlinear plant is doubted already, and the search for its linear model would be long.
-	if s.Recording != nil && !model.Rough() && !model.Discrete {
-		run.Doubts = append(run.Doubts, s.Recording.AsSampled(ctx, matrix.FromRows(run.K))...)
-	}
-	if v.Uncertainty != nil && matrix.Finite(v.Uncertainty) {
-		run.Uncertainty = matrix.Rows(v.Uncertainty)
+		run.Doubts = slices.Concat(s.Recording.Doubts, run.Doubts)
+		// A nonlinear plant is doubted already, and the search for a sampled linear
+		// model of it would be long.
+		if !model.Rough() && !model.Discrete {
+			run.Doubts = append(run.Doubts, s.Recording.samplingDoubts(ctx, matrix.FromRows(run.K))...)
+		}
 	}
 	if len(run.Doubts) == 0 {
 		run.Verdict = result.Trusted
 	}
 }
 
-// Best returns the run whose gain to use, or nil if all failed: the one with the
-// least error bound from the data or, for a method that has the model, the
-// least error. Among near equals it is the first.
+// Best returns the run whose gain should be used, or nil if every run failed. That is
+// the run with the least error bound or, for a method that is given the model, the
+// least error.
 func Best(runs []result.Run) *result.Run {
-	badness := func(run *result.Run) float64 {
-		measure := run.ErrorBound
-		if run.Verdict == "" {
-			measure = run.Error
-		}
-		if !measure.Exists() {
-			return math.Inf(1)
-		}
-		return float64(measure)
-	}
+	// A later run must be better by 1 %, so that the first of near equals is chosen.
+	const clearlyBetter = 0.99
+
 	var best *result.Run
 	for i := range runs {
-		if run := &runs[i]; !run.Status.Failed() && (best == nil || badness(run) < 0.99*badness(best)) {
+		run := &runs[i]
+		if run.Status.Failed() {
+			continue
+		}
+		if best == nil || rankingError(run) < clearlyBetter*rankingError(best) {
 			best = run
 		}
 	}
 	return best
+}
+
+// rankingError returns the number by which Best ranks a run, or +Inf if it has none.
+func rankingError(run *result.Run) float64 {
+	measure := run.ErrorBound
+	if run.Verdict == "" {
+		measure = run.Error
+	}
+	if !measure.Exists() {
+		return math.Inf(1)
+	}
+	return float64(measure)
 }

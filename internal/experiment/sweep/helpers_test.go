@@ -42,6 +42,6 @@ func BenchmarkSweepSeed(b *testing.B) {
 	plan := testkit.Must(NewPlan(b.Context(), spectest.Document("cstr", "sweep.xi=1e-4..1:9", "sweep.seeds=2"), nil))
 	b.ReportAllocs()
 	for b.Loop() {
-		testkit.Must(plan.unit(b.Context(), 0))
+		testkit.Must(plan.runUnit(b.Context(), 0))
 	}
 }
