@@ -3,41 +3,53 @@ package experiment
 import (
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 	"testing"
 
 	"rpi/internal/numeric/matrix"
-	"rpi/internal/read/spec"
 	"rpi/internal/solver"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
 )
 
-func builtIn(t testing.TB, name string, settings ...string) *Study {
-	doc := testkit.Must(spec.BuiltIn(name))
-	for _, setting := range settings {
-		key, value, _ := strings.Cut(setting, "=")
-		doc = testkit.Must(doc.Set("--set", key, value))
-	}
-	s, err := Load(t.Context(), doc, NewShelf(nil))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
-}
-
-// The traces are those of SciPy's solve_discrete_are.
 func TestFreeOfNoiseEveryDiscreteLearnerFindsTheOptimum(t *testing.T) {
-	for plant, trace := range map[string]float64{"three-state": 15.8847, "laplacian": 0.137287, "batch-reactor": 29.1262} {
-		for _, settings := range []string{
-			"iteration.method=kleinman", "iteration.method=off-policy", "iteration.method=value-iteration", "iteration.evaluations=600",
-			"iteration.method=indirect; sampling.rows=15; input.feedback=0", "iteration.method=inexact; iteration.error={decay: 0.1}",
-		} {
-			for _, more := range []string{"seed=1", "seed=2; iteration.gains=auto", "seed=3; input={count: 12, range: [0, 3], noise: 0.1, feedback: null}; sampling.rows=30; iteration.method=indirect"} {
-				s := builtIn(t, plant, strings.Split("disturbance.process_noise=0; sampling.rows=50; iteration.max=30; "+settings+"; "+more, "; ")...)
-				run := testkit.Must(s.Iterate(t.Context(), nil)).Runs[0]
-				if run.Status.Failed() || testkit.Relative(matrix.FromRows(run.K), s.Optimum.K) > 1e-8 || math.Abs(s.Optimum.P.Trace()/trace-1) > 1e-5 || math.Abs(float64(run.RelativeCost)) > 1e-10 {
-					t.Errorf("%s, %s, %s: %s %s, with K = %v", plant, settings, more, run.Status, run.Reason, run.K)
+	// The traces of P* are those of SciPy's solve_discrete_are.
+	traces := map[string]float64{"three-state": 15.8847, "laplacian": 0.137287, "batch-reactor": 29.1262}
+	noiseless := []string{"disturbance.process_noise=0", "sampling.rows=50", "iteration.max=30"}
+	learners := [][]string{
+		{"iteration.method=kleinman"},
+		{"iteration.method=off-policy"},
+		{"iteration.method=value-iteration"},
+		{"iteration.evaluations=600"},
+		{"iteration.method=indirect", "sampling.rows=15", "input.feedback=0"},
+		{"iteration.method=inexact", "iteration.error={decay: 0.1}"},
+	}
+	variations := [][]string{
+		{"seed=1"},
+		{"seed=2", "iteration.gains=auto"},
+		{
+			"seed=3", "iteration.method=indirect", "sampling.rows=30",
+			"input={count: 12, range: [0, 3], noise: 0.1, feedback: null}",
+		},
+	}
+
+	for plant, trace := range traces {
+		for _, learner := range learners {
+			for _, variation := range variations {
+				study := builtIn(t, plant, slices.Concat(noiseless, learner, variation)...)
+				if got := study.Optimum.P.Trace(); math.Abs(got/trace-1) > 1e-5 {
+					t.Fatalf("%s: tr P* is %v, want %v", plant, got, trace)
+				}
+
+				run := firstRun(t, study)
+				if run.Status.Failed() {
+					t.Errorf("%s, %v, %v: %s: %s", plant, learner, variation, run.Status, run.Reason)
+					continue
+				}
+				gainError := testkit.Relative(matrix.FromRows(run.K), study.Optimum.K)
+				if gainError > 1e-8 || math.Abs(float64(run.RelativeCost)) > 1e-10 {
+					t.Errorf("%s, %v, %v: K is off by %g, and the relative cost is %v",
+						plant, learner, variation, gainError, run.RelativeCost)
 				}
 			}
 		}
@@ -45,51 +57,64 @@ func TestFreeOfNoiseEveryDiscreteLearnerFindsTheOptimum(t *testing.T) {
 }
 
 func TestEveryKindOfErrorHasItsSizeInDiscreteTime(t *testing.T) {
+	const size = 0.02
 	for _, kind := range solver.Faults() {
-		s := builtIn(t, "three-state", "iteration.method=inexact", "iteration.max=3", "iteration.error={size: 0.02, kind: "+kind+"}")
-		for _, it := range testkit.Must(s.Iterate(t.Context(), nil)).Runs[0].Iterations {
-			if math.Abs(float64(it.DeltaG)-0.02) > 1e-8 {
-				t.Errorf("%s: ‖ΔG‖ is %v", kind, it.DeltaG)
+		study := builtIn(t, "three-state", "iteration.method=inexact", "iteration.max=3",
+			fmt.Sprintf("iteration.error={size: %v, kind: %s}", size, kind))
+		for _, it := range firstRun(t, study).Iterations {
+			if math.Abs(float64(it.DeltaG)-size) > 1e-8 {
+				t.Errorf("%s: ‖ΔG‖ is %v, want %v", kind, it.DeltaG, size)
 			}
 		}
 	}
 }
 
 func TestNoTrustedGainOfADiscretePlantIsFarOff(t *testing.T) {
+	const maxRelativeCost = 0.2
+	lengths := []int{9, 2000, 60000}
 	trusted := 0
-	for _, disturbance := range []string{"{process_noise: 1}", "{process_noise: 0.1, sensor_noise: 1}", "{process_noise: 0.1, offset: 1}", "{xi: 0.3, count: 3, range: [0, 0.2]}"} {
+	for _, disturbance := range []string{
+		"{process_noise: 1}",
+		"{process_noise: 0.1, sensor_noise: 1}",
+		"{process_noise: 0.1, offset: 1}",
+		"{xi: 0.3, count: 3, range: [0, 0.2]}",
+	} {
 		for seed := range 30 {
-			s := builtIn(t, "laplacian", "iteration.method=indirect", "disturbance="+disturbance, fmt.Sprint("seed=", seed), fmt.Sprint("sampling.rows=", []int{9, 2000, 60000}[seed%3]))
-			if run := testkit.Must(s.Iterate(t.Context(), nil)).Runs[0]; run.Verdict == result.Trusted {
-				if trusted++; !(run.RelativeCost < 0.2) {
-					t.Errorf("%s, seed %d: the relative cost is %v", disturbance, seed, run.RelativeCost)
-				}
+			run := firstRun(t, builtIn(t, "laplacian", "iteration.method=indirect", "disturbance="+disturbance,
+				fmt.Sprint("seed=", seed), fmt.Sprint("sampling.rows=", lengths[seed%len(lengths)])))
+			if run.Verdict != result.Trusted {
+				continue
+			}
+			trusted++
+			if !run.RelativeCost.Exists() || run.RelativeCost >= maxRelativeCost {
+				t.Errorf("%s, seed %d: the relative cost is %v", disturbance, seed, run.RelativeCost)
 			}
 		}
 	}
 	if trusted < 10 {
-		t.Errorf("only %d are trusted", trusted)
+		t.Errorf("only %d gains are trusted", trusted)
 	}
 }
 
+// The record is long enough to be made in several blocks.
 func TestADiscreteRecordObeysItsEquationAcrossBlocks(t *testing.T) {
-	s := builtIn(t, "batch-reactor", "sampling.rows=700", "disturbance={xi: 0.5, frequencies: [0.3], offset: [1, 2, 3, 4]}").Spec
+	const rows, xi, frequency = 700, 0.5, 0.3
+	s := builtIn(t, "batch-reactor", fmt.Sprint("sampling.rows=", rows),
+		fmt.Sprintf("disturbance={xi: %v, frequencies: [%v], offset: [1, 2, 3, 4]}", xi, frequency)).Spec
 	log := testkit.Must(PlayDiscrete(t.Context(), s))
-	z, ab := matrix.FromRows(log.Series()), matrix.Beside(s.Plant.A, s.Plant.B)
-	pushes := matrix.Sub(matrix.Block(z, 0, 1, 4, 699), matrix.Mul(ab, matrix.Block(z, 0, 0, 6, 699)))
-	for i, row := range matrix.Rows(pushes) {
-		for k, push := range row {
-			if want := float64(i+1) + 0.5*math.Sin(0.3*float64(k)); math.Abs(push-want) > 1e-10 || log.T[k] != float64(k) {
-				t.Fatalf("at step %d, state %d is pushed by %v, want %v", k, i+1, push, want)
+
+	// The disturbance is w = x⁺ − [A B]·(x, u), with a column for each step.
+	series := matrix.FromRows(log.Series())
+	now := matrix.Block(series, 0, 0, s.States+s.Inputs, rows-1)
+	next := matrix.Block(series, 0, 1, s.States, rows-1)
+	disturbance := matrix.Sub(next, matrix.Mul(matrix.Beside(s.Plant.A, s.Plant.B), now))
+
+	for i, row := range matrix.Rows(disturbance) {
+		for k, got := range row {
+			want := float64(i+1) + xi*math.Sin(frequency*float64(k))
+			if math.Abs(got-want) > 1e-10 || log.T[k] != float64(k) {
+				t.Fatalf("at step %d, the disturbance of state %d is %v, want %v", k, i+1, got, want)
 			}
 		}
-	}
-}
-
-func BenchmarkDiscreteOffPolicy(b *testing.B) {
-	s := builtIn(b, "three-state", "sampling.rows=100000")
-	for b.Loop() {
-		data := testkit.Must(Gather(b.Context(), []*Study{s}, 1, []float64{0}, nil))
-		testkit.Must(s.Runs(b.Context(), data(0), Draw{}, false))
 	}
 }

@@ -12,9 +12,13 @@ import (
 )
 
 func TestALogIsSplitAtItsGapsAndItsStepsAreReadAsHeld(t *testing.T) {
-	log, text := testkit.Log([][]float64{{0.9}}, [][]float64{{0.1}}, [][]float64{{1}}, 600, 0, 0), []byte("t,x,u\n")
-	for k := range log.T {
-		if k < 200 || k >= 250 {
+	const a, b = 0.9, 0.1
+	const rows, gapStart, gapEnd = 600, 200, 250
+
+	log := testkit.Log([][]float64{{a}}, [][]float64{{b}}, [][]float64{{1}}, rows, 0, 0)
+	text := []byte("t,x,u\n")
+	for k := range rows {
+		if k < gapStart || k >= gapEnd {
 			text = fmt.Appendf(text, "%d,%v,%v\n", k, log.X[0][k], log.U[0][k])
 		}
 	}
@@ -22,15 +26,21 @@ func TestALogIsSplitAtItsGapsAndItsStepsAreReadAsHeld(t *testing.T) {
 	if err := os.WriteFile(path, text, 0o600); err != nil {
 		t.Fatal(err)
 	}
+
 	r := testkit.Must(NewShelf(nil).Read(t.Context(), &spec.Spec{Log: &spec.Log{Files: []string{path}}}))
-	if parts := r.Record.Segments; len(parts) != 2 || parts[0].Len() != 200 || parts[1].T[0] != 250 || !r.Record.Held {
-		t.Errorf("%d parts, with the notes %q", len(parts), r.Notes)
+	segments := r.Record.Segments
+	if len(segments) != 2 || segments[0].Len() != gapStart || segments[1].T[0] != gapEnd {
+		t.Errorf("the log has %d segments, with the notes %q", len(segments), r.Notes)
+	}
+	if !r.Record.Held {
+		t.Error("the inputs are read as smooth")
 	}
 
-	// The sampled loop is x⁺ = (0.9 − 0.1k)x, which is stable up to k = 19.
+	// The sampled loop is x⁺ = (a − bk)x, which is stable up to k = 19.
 	for k, stable := range map[float64]bool{18: true, 20: false} {
-		if doubts := r.samplingDoubts(t.Context(), matrix.Diagonal([]float64{k})); (doubts == nil) != stable {
-			t.Errorf("with the gain %v: %q", k, doubts)
+		doubts := r.samplingDoubts(t.Context(), matrix.Diagonal([]float64{k}))
+		if (doubts == nil) != stable {
+			t.Errorf("the gain %v has the doubts %q", k, doubts)
 		}
 	}
 }

@@ -35,8 +35,13 @@ func (m *Memory) Or(fallback Scanner) Scanner {
 	if m.outcomes == nil {
 		return fallback
 	}
+	return scannerOf(m.outcomes)
+}
+
+// scannerOf returns a Scanner of outcomes that are in memory.
+func scannerOf(outcomes []result.Outcome) Scanner {
 	return func(visit func(result.Outcome)) error {
-		for _, o := range m.outcomes {
+		for _, o := range outcomes {
 			visit(o)
 		}
 		return nil

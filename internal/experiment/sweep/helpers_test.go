@@ -5,43 +5,40 @@ import (
 
 	"rpi/internal/experiment"
 	"rpi/internal/read/spec"
-	"rpi/internal/read/spec/spectest"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
 )
 
+// iterate runs one spec as `rpi iterate` does.
 func iterate(t *testing.T, doc spec.Document) *result.Results {
-	return testkit.Must(testkit.Must(experiment.Load(t.Context(), doc, nil)).Iterate(t.Context(), nil))
+	t.Helper()
+	study := testkit.Must(experiment.Load(t.Context(), doc, nil))
+	return testkit.Must(study.Iterate(t.Context(), nil))
 }
 
-// sweep runs a sweep in memory.
-func sweep(t *testing.T, doc spec.Document) *result.Results {
-	plan := testkit.Must(NewPlan(t.Context(), doc, nil))
-	results := &result.Results{Reference: plan.Sweep.Reference}
-	from, to := plan.Shard(1, 1)
-	if err := Work(t.Context(), plan, from, to, 2, func(runs []result.Run) ([]result.Run, error) { return runs, nil }, func(runs []result.Run) error {
-		results.Runs = append(results.Runs, runs...)
+// runShard returns the runs of shard i of count.
+func runShard(t *testing.T, plan *Plan, i, count int) []result.Run {
+	t.Helper()
+	const jobs = 2
+
+	var all []result.Run
+	encode := func(runs []result.Run) ([]result.Run, error) { return runs, nil }
+	emit := func(runs []result.Run) error {
+		all = append(all, runs...)
 		return nil
-	}); err != nil {
+	}
+	from, to := plan.Shard(i, count)
+	if err := Work(t.Context(), plan, from, to, jobs, encode, emit); err != nil {
 		t.Fatal(err)
 	}
-	results.Summary = testkit.Must(Summarize(func(visit func(result.Outcome)) error {
-		for _, run := range results.Runs {
-			o := result.Outcome{Setting: run.Setting, Status: run.Status}
-			for _, it := range run.Iterations {
-				o.Errors = append(o.Errors, float64(it.Error))
-			}
-			visit(o)
-		}
-		return nil
-	}, plan.Sweep.Varied, plan.Sweep.Epsilon))
-	return results
+	return all
 }
 
-func BenchmarkSweepSeed(b *testing.B) {
-	plan := testkit.Must(NewPlan(b.Context(), spectest.Document("cstr", "sweep.xi=1e-4..1:9", "sweep.seeds=2"), nil))
-	b.ReportAllocs()
-	for b.Loop() {
-		testkit.Must(plan.runUnit(b.Context(), 0))
-	}
+// sweep runs a whole sweep in memory.
+func sweep(t *testing.T, doc spec.Document) *result.Results {
+	t.Helper()
+	plan := testkit.Must(NewPlan(t.Context(), doc, nil))
+	runs := runShard(t, plan, 1, 1)
+	summary := testkit.Must(Summarize(scannerOf(Outcomes(runs)), plan.Sweep.Varied, plan.Sweep.Epsilon))
+	return &result.Results{Reference: plan.Sweep.Reference, Runs: runs, Summary: summary}
 }

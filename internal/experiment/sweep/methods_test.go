@@ -14,7 +14,7 @@ import (
 func TestIndirectBeatsOffPolicyOnTheReactor(t *testing.T) {
 	for name, c := range map[string]struct {
 		disturbance string
-		median      result.Number
+		maxMedian   result.Number
 	}{
 		"sines":                  {"{xi: 0.5}", 1e-9},
 		"sines in the same band": {"{xi: 0.5, range: [-500, 500]}", 1e-9},
@@ -25,18 +25,29 @@ func TestIndirectBeatsOffPolicyOnTheReactor(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			cells := sweep(t, spectest.Document("cstr", "sampling.step=0.001", "disturbance="+c.disturbance, "iteration.gains.near=null",
-				"sweep={seeds: 9, vary: {iteration.method: [off-policy, indirect]}}")).Summary.Cells
-			if paper, ours := cells[0], cells[1]; ours.Median > min(c.median, paper.Median) || ours.Destabilized > 0 {
-				t.Errorf("the medians are %v and %v, and indirect lost %d", paper.Median, ours.Median, ours.Destabilized)
+			doc := spectest.Document("cstr", "sampling.step=0.001", "disturbance="+c.disturbance,
+				"iteration.gains.near=null", "sweep={seeds: 9, vary: {iteration.method: [off-policy, indirect]}}")
+			cells := sweep(t, doc).Summary.Cells
+			offPolicy, indirect := cells[0], cells[1]
+
+			if indirect.Median > min(c.maxMedian, offPolicy.Median) {
+				t.Errorf("the median error is %v for indirect, and %v for off-policy", indirect.Median, offPolicy.Median)
+			}
+			if indirect.Destabilized > 0 {
+				t.Errorf("indirect destabilizes the plant in %d runs", indirect.Destabilized)
 			}
 		})
 	}
 }
 
-// The short records under a few strong sines are where a wrong model can fit well.
+// At least 95 % of the trusted gains must be as accurate as the verdict claims, and at
+// least 90 % of the good gains must be trusted. The specs include short records under a
+// few strong sines, where a wrong model can fit well.
 func TestTrustedGainsKeepTheirClaim(t *testing.T) {
-	var trusted, kept, good, found int
+	const goodError = 1e-3
+	const grid = "{seed: [1, 2, 3, 4, 5, 6], iteration.method: [off-policy, indirect]}"
+
+	var trusted, trustedAndAccurate, good, goodAndTrusted int
 	for _, doc := range []spec.Document{
 		spectest.Document("smoke", "sweep.xi=[0.001, 0.01, 0.3, 3]"),
 		spectest.Document("smoke", "disturbance={sensor_noise: 0.01}"),
@@ -44,20 +55,33 @@ func TestTrustedGainsKeepTheirClaim(t *testing.T) {
 		spectest.Document("pendulum", "sweep.xi=[1e-5, 1e-3, 0.1]"),
 		spectest.Document("cstr", "sampling.step=0.001", "sweep.xi=[0.003, 0.5]"),
 	} {
-		results := sweep(t, testkit.Must(doc.Set("--set", "sweep.vary", "{seed: [1, 2, 3, 4, 5, 6], iteration.method: [off-policy, indirect]}")))
+		results := sweep(t, testkit.Must(doc.Set("--set", "sweep.vary", grid)))
+		optimumNorm := matrix.Norm(matrix.FromRows(results.Reference.P))
 		for _, run := range results.Runs {
-			e, isTrusted := float64(run.Error)/matrix.Norm(matrix.FromRows(results.Reference.P)), run.Verdict == result.Trusted
-			if isTrusted && run.Status.Failed() {
-				t.Errorf("a trusted gain destabilizes: %+v, seed %d", run.Setting, run.Seed)
+			relativeError := float64(run.Error) / optimumNorm
+			if relativeError <= goodError {
+				good++
 			}
-			for counter, happened := range map[*int]bool{&trusted: isTrusted, &kept: isTrusted && e <= trust.Claim, &good: e <= 1e-3, &found: isTrusted && e <= 1e-3} {
-				if happened {
-					*counter++
-				}
+			if run.Verdict != result.Trusted {
+				continue
+			}
+
+			trusted++
+			if relativeError <= trust.Claim {
+				trustedAndAccurate++
+			}
+			if relativeError <= goodError {
+				goodAndTrusted++
+			}
+			if run.Status.Failed() {
+				t.Errorf("a trusted gain destabilizes: %+v, seed %d", run.Setting, run.Seed)
 			}
 		}
 	}
-	if good < 50 || 100*kept < 95*trusted || 100*found < 90*good {
-		t.Errorf("%d of %d trusted gains keep the claim, and %d of %d good ones are trusted", kept, trusted, found, good)
+	if 100*trustedAndAccurate < 95*trusted {
+		t.Errorf("only %d of %d trusted gains keep the claim", trustedAndAccurate, trusted)
+	}
+	if good < 50 || 100*goodAndTrusted < 90*good {
+		t.Errorf("%d of %d good gains are trusted", goodAndTrusted, good)
 	}
 }
