@@ -15,66 +15,79 @@ import (
 	"rpi/internal/write/store"
 )
 
-// drawing holds the flags for figures.
+// drawing holds the flags for figures. A command registers those that it needs.
 type drawing struct {
 	formats        []string
 	linear, noPlot bool
 }
 
-const linearUsage = "draw the convergence on a linear axis"
+// registerFormat adds --format. It is checked before the command runs, so that a typing
+// error does not waste a long sweep.
+func (d *drawing) registerFormat(cmd *cobra.Command) {
+	usage := "the file `formats` of the figures: " + strings.Join(figure.Formats(), ", ")
+	cmd.Flags().StringSliceVar(&d.formats, "format", []string{"png"}, usage)
+	completeChoices(cmd, "format", figure.Formats())
 
-func (d *drawing) register(cmd *cobra.Command) {
-	cmd.Flags().StringSliceVar(&d.formats, "format", []string{"png"}, "the figures' file `formats`: "+strings.Join(figure.Formats(), ", "))
-	complete(cmd, "format", figure.Formats(), cobra.ShellCompDirectiveNoFileComp)
-	if cmd.Name() != "plot" {
-		cmd.Flags().BoolVar(&d.noPlot, "no-plot", false, "draw no figures")
+	cmd.PreRunE = func(*cobra.Command, []string) (err error) {
+		d.formats, err = parseFormats(d.formats)
+		return err
 	}
-	if cmd.Name() != "verify" {
-		cmd.Flags().BoolVar(&d.linear, "linear", false, linearUsage)
-	}
-	// Before the work, so that a slip costs nothing.
-	cmd.PreRunE = func(*cobra.Command, []string) error { return d.checkFormats() }
 }
 
-func (d *drawing) checkFormats() error {
+func (d *drawing) registerLinear(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&d.linear, "linear", false, "draw the convergence on a linear axis, not a logarithmic one")
+}
+
+func (d *drawing) registerNoPlot(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&d.noPlot, "no-plot", false, "draw no figures")
+}
+
+// parseFormats returns the distinct formats that the arguments of --format name. It takes
+// ".PNG" for "png".
+func parseFormats(arguments []string) ([]string, error) {
+	choices := strings.Join(figure.Formats(), ", ")
+	if len(arguments) == 0 {
+		return nil, fmt.Errorf("--format is empty; the choices are %s", choices)
+	}
+
 	var formats []string
-	for _, given := range d.formats {
-		format := strings.ToLower(strings.Trim(given, " ."))
+	for _, argument := range arguments {
+		format := strings.ToLower(strings.Trim(argument, " ."))
 		if !slices.Contains(figure.Formats(), format) {
-			return fmt.Errorf("--format cannot be %q; the choices are %s", given, strings.Join(figure.Formats(), ", "))
+			return nil, fmt.Errorf("--format cannot be %q; the choices are %s", argument, choices)
 		}
 		if !slices.Contains(formats, format) {
 			formats = append(formats, format)
 		}
 	}
-	if d.formats = formats; formats == nil {
-		return fmt.Errorf("--format is empty; the choices are %s", strings.Join(figure.Formats(), ", "))
-	}
-	return nil
+	return formats, nil
 }
 
-// save draws the sheets into the folder, and returns their paths.
+// sheets returns the figures for the results of iterate or sweep.
+func (d *drawing) sheets(results *result.Results) []*figure.Sheet {
+	return figure.Results(results, figure.Options{Linear: d.linear, Undisturbed: method.Needing(method.Model)})
+}
+
+// save draws each sheet in each format into the folder, and returns the paths.
 func (d *drawing) save(folder *store.Folder, sheets []*figure.Sheet) ([]string, error) {
 	if d.noPlot {
 		return nil, nil
 	}
+
 	files := make([]store.File, len(sheets)*len(d.formats))
 	var tasks errgroup.Group
 	tasks.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range files {
-		sheet, format := sheets[i/len(d.formats)], d.formats[i%len(d.formats)]
-		tasks.Go(func() error {
-			picture, err := sheet.Draw(format)
-			files[i] = store.Bytes(sheet.Name+"."+format, picture)
-			return err
-		})
+	for i, sheet := range sheets {
+		for j, format := range d.formats {
+			tasks.Go(func() error {
+				picture, err := sheet.Draw(format)
+				files[i*len(d.formats)+j] = store.Bytes(sheet.Name+"."+format, picture)
+				return err
+			})
+		}
 	}
 	if err := tasks.Wait(); err != nil {
-		return nil, fmt.Errorf("%w: %w", store.ErrWrite, err)
+		return nil, asWriteError(err)
 	}
 	return folder.Save(files...)
-}
-
-func (d *drawing) figures(results *result.Results) []*figure.Sheet {
-	return figure.Results(results, figure.Options{Linear: d.linear, Undisturbed: method.Needing(method.Model)})
 }

@@ -3,125 +3,139 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"rpi/configs"
-	"rpi/internal/experiment"
 	"rpi/internal/read/spec"
+	"rpi/internal/read/textfile"
 )
 
-// specFlags are the flags that change a spec.
-type specFlags struct {
-	settings []string
-
-	// shorthands maps a flag to the key that it sets.
-	shorthands [][2]string
+// A singleValue is a string flag that refuses a second value. An ordinary flag would
+// silently drop the first.
+type singleValue struct {
+	text  string
+	given bool
 }
 
-func (f *specFlags) register(cmd *cobra.Command) {
-	cmd.Args, cmd.ValidArgsFunction = cobra.MaximumNArgs(1), completeSpec
-	cmd.Flags().StringArrayVar(&f.settings, "set", nil, "set a spec key, as in `key=value` with a dotted key and a YAML value (repeatable)")
-	f.shorthand(cmd, "seed", "seed", "the `number` that draws the frequencies and the noise")
-	methods := experiment.Context(spec.Iterate).Methods.Names
-	f.shorthand(cmd, "method", "iteration.method", "the `method`: "+strings.Join(methods, ", "))
-	if cmd.Flags().Lookup("xi") == nil {
-		f.shorthand(cmd, "xi", "disturbance.xi", "the `size` of the disturbance")
-	}
-	complete(cmd, "method", methods, cobra.ShellCompDirectiveNoFileComp)
-	completeKey(cmd, "set")
-}
-
-func (f *specFlags) shorthand(cmd *cobra.Command, flag, key, usage string) {
-	cmd.Flags().Var(new(singleValue), flag, usage)
-	f.shorthands = append(f.shorthands, [2]string{flag, key})
-}
-
-// A singleValue is a flag that refuses a second value, where the usual one would
-// drop the first.
-type singleValue struct{ text *string }
-
+// Type implements pflag.Value.
 func (v *singleValue) Type() string { return "string" }
 
-func (v *singleValue) String() string {
-	if v.text == nil {
-		return ""
-	}
-	return *v.text
-}
+// String implements pflag.Value.
+func (v *singleValue) String() string { return v.text }
 
+// Set implements pflag.Value.
 func (v *singleValue) Set(text string) error {
-	if v.text != nil {
+	if v.given {
 		return errors.New("the flag is given twice")
 	}
-	v.text = &text
+	v.text = text
+	v.given = true
 	return nil
 }
 
-// open returns the spec that the arguments name, with the flags applied.
-func (f *specFlags) open(cmd *cobra.Command, args []string) (spec.Document, error) {
-	read, name := spec.BuiltIn, configs.Default
-	if len(args) > 0 {
-		read, name = spec.Open, args[0]
-	}
-	doc, err := read(name)
+// A timeoutValue is a flag for a positive duration. A number with no unit counts seconds.
+type timeoutValue struct{ time.Duration }
+
+// Type implements pflag.Value.
+func (v *timeoutValue) Type() string { return "duration" }
+
+// Set implements pflag.Value.
+func (v *timeoutValue) Set(text string) error {
+	duration, err := time.ParseDuration(text)
 	if err != nil {
-		return doc, err
+		duration, err = time.ParseDuration(text + "s")
 	}
-	return f.apply(cmd, doc)
+	if err != nil || duration <= 0 {
+		return errors.New("expected a time such as 30, 500ms or 5m")
+	}
+	v.Duration = duration
+	return nil
 }
 
-// resolve opens the spec and checks it, for a command that learns nothing.
-func (f *specFlags) resolve(cmd *cobra.Command, args []string, job spec.Job) (*experiment.Study, error) {
-	doc, err := f.open(cmd, args)
-	if err != nil {
-		return nil, err
-	}
-	return experiment.Resolve(doc, job)
-}
-
-func (f *specFlags) apply(cmd *cobra.Command, doc spec.Document) (spec.Document, error) {
-	for _, setting := range f.settings {
-		key, value, err := keyAndValue("--set", setting)
-		if err == nil {
-			doc, err = doc.Set("--set "+key, key, value)
-		}
-		if err != nil {
-			return doc, err
-		}
-	}
-	for _, pair := range f.shorthands {
-		if flag := cmd.Flags().Lookup(pair[0]); flag.Changed {
-			doc = doc.SetText("--"+flag.Name, pair[1], flag.Value.String())
-		}
-	}
-	return doc, nil
-}
-
+// keyAndValue splits the argument of a flag that takes key=value.
 func keyAndValue(flag, text string) (key, value string, err error) {
 	key, value, found := strings.Cut(text, "=")
-	if key = strings.TrimSpace(key); !found || key == "" {
-		err = fmt.Errorf("%s %q: expected key=value, as in %s cost.R=0.1", flag, text, flag)
+	key = strings.TrimSpace(key)
+	if !found || key == "" {
+		return "", "", fmt.Errorf("%s %q: expected key=value, as in %s cost.R=0.1", flag, text, flag)
 	}
-	return key, value, err
+	return key, value, nil
 }
 
+// hideUnusedFlags hides flags that change nothing in a command. It still accepts them,
+// because scripts pass the common flags to every command.
+func hideUnusedFlags(cmd *cobra.Command, names ...string) {
+	for _, name := range names {
+		cobra.CheckErr(cmd.Flags().MarkHidden(name))
+	}
+}
+
+// commandLine returns the running command as a user would type it, without some flags.
+func commandLine(cmd *cobra.Command, args []string, without ...string) string {
+	words := append([]string{"rpi", cmd.Name()}, args...)
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if !slices.Contains(without, flag.Name) {
+			words = append(words, flagWords(flag)...)
+		}
+	})
+	return textfile.ShellWords(words...)
+}
+
+// flagWords returns the arguments that give a flag its present value.
+func flagWords(flag *pflag.Flag) []string {
+	name, text := "--"+flag.Name, flag.Value.String()
+
+	switch flag.Value.Type() {
+	case "bool":
+		if text == "true" {
+			return []string{name}
+		}
+		return nil
+	case "stringSlice":
+		// Such a flag prints as [a,b], with the quotes that it needs to read that back.
+		return []string{name, strings.TrimSuffix(strings.TrimPrefix(text, "["), "]")}
+	}
+
+	repeated, ok := flag.Value.(pflag.SliceValue)
+	if !ok {
+		return []string{name, text}
+	}
+	var words []string
+	for _, value := range repeated.GetSlice() {
+		words = append(words, name, value)
+	}
+	return words
+}
+
+// completeFolder is the shell completion of an argument that names a folder.
+var completeFolder = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
+
+// completeSpec is the shell completion of the one argument that names a spec. The shell
+// offers files where no built-in name matches.
 func completeSpec(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
 	if len(args) > 0 {
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
-	return configs.Names(), cobra.ShellCompDirectiveDefault // files, where no name matches
+	return configs.Names(), cobra.ShellCompDirectiveDefault
 }
 
-func complete(cmd *cobra.Command, flag string, choices []string, directive cobra.ShellCompDirective) {
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, directive)))
+// completeChoices has the shell complete a flag with one of some choices.
+func completeChoices(cmd *cobra.Command, flag string, choices []string) {
+	completion := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, completion))
 }
 
-func completeKey(cmd *cobra.Command, flag string) {
+// completeKeys has the shell complete a flag with a key of the spec and an equals sign.
+func completeKeys(cmd *cobra.Command, flag string) {
 	keys := spec.Keys()
 	for i := range keys {
 		keys[i] += "="
 	}
-	complete(cmd, flag, keys, cobra.ShellCompDirectiveNoFileComp|cobra.ShellCompDirectiveNoSpace)
+	completion := cobra.FixedCompletions(keys, cobra.ShellCompDirectiveNoFileComp|cobra.ShellCompDirectiveNoSpace)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, completion))
 }

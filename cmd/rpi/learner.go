@@ -1,11 +1,10 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,60 +16,79 @@ import (
 	"rpi/internal/write/store"
 )
 
-// learnerFlags name a program that learns. They are flags alone, so that no file ever starts one.
+// learnerFlags name a program of the user's own that learns a gain. They have no keys in
+// the spec, so that no file can ever start a program.
 type learnerFlags struct {
 	command singleValue
-	timeout timeout
+	timeout timeoutValue
 	samples bool
-}
-
-// A timeout is a duration, in which a bare number counts seconds.
-type timeout struct{ time.Duration }
-
-func (t *timeout) Type() string { return "duration" }
-
-func (t *timeout) Set(text string) (err error) {
-	if t.Duration, err = time.ParseDuration(text); err != nil {
-		t.Duration, err = time.ParseDuration(text + "s")
-	}
-	if err != nil || t.Duration <= 0 {
-		return errors.New("expected a time such as 30, 500ms or 5m")
-	}
-	return nil
 }
 
 func (f *learnerFlags) register(cmd *cobra.Command) {
 	f.timeout.Duration = time.Minute
-	cmd.Flags().Var(&f.command, "learner", "run this `command`, with no shell, as the method external")
-	cmd.Flags().Var(&f.timeout, "learner-timeout", "the longest `time` that the learner may take for a run")
-	cmd.Flags().BoolVar(&f.samples, "learner-samples", false, "send the learner the samples of a continuous plant too")
+
+	flags := cmd.Flags()
+	flags.Var(&f.command, "learner", "learn with your own program: run this `command`, without a shell")
+	flags.Var(&f.timeout, "learner-timeout", "the longest `time` that the learner may take for one run")
+	flags.BoolVar(&f.samples, "learner-samples", false,
+		"send the learner the raw samples of a continuous plant, as well as the data matrices")
 }
 
-// shelf returns one that has the learner, if there is any, and makes that the method unless a flag names another.
-// Release ends its processes.
-func (f *learnerFlags) shelf(cmd *cobra.Command, doc *spec.Document, specs *specFlags) (shelf *experiment.Shelf, release func(), err error) {
-	shelf = experiment.NewShelf(store.ReadData)
-	if f.command.text == nil {
+// learner returns the learner that the flags describe, or nil if there is none. It starts
+// no process.
+func (f *learnerFlags) learner(cmd *cobra.Command) (*external.Learner, error) {
+	if !f.command.given {
 		if f.samples || cmd.Flags().Changed("learner-timeout") {
-			err = errors.New("--learner-samples and --learner-timeout need a --learner")
+			return nil, errors.New("--learner-samples and --learner-timeout need a --learner")
 		}
-		return shelf, func() {}, err
+		return nil, nil
 	}
-	words, err := external.Words(*f.command.text)
+
+	words, err := external.Words(f.command.text)
 	if err != nil {
-		return nil, nil, fmt.Errorf("--learner: %w", err)
+		return nil, fmt.Errorf("--learner: %w", err)
 	}
-	if !cmd.Flags().Changed("method") && !slices.ContainsFunc(specs.settings, func(s string) bool { return strings.HasPrefix(s, "iteration.method") }) {
-		*doc = doc.SetText("--learner", "iteration.method", method.External)
-	}
-	shelf.Learner = &external.Learner{Command: words, Samples: f.samples, Timeout: f.timeout.Duration, Stderr: os.Stderr}
-	return shelf, func() { shelf.Learner.Close(cmd.Context()) }, nil
+	return &external.Learner{Command: words, Samples: f.samples, Timeout: f.timeout.Duration, Stderr: os.Stderr}, nil
 }
 
-// checkUsed refuses a learner that no run would ask.
-func (f *learnerFlags) checkUsed(used bool) error {
-	if f.command.text != nil && !used {
-		return fmt.Errorf("--learner supplies the method %s, and another is chosen; to compare them, use --vary iteration.method=off-policy,%[1]s", method.External)
+// selectMethod returns doc with the learner as its method, unless there is no learner or
+// another flag has chosen the method.
+func (f *learnerFlags) selectMethod(doc spec.Document) spec.Document {
+	const key = "iteration.method"
+
+	if !f.command.given || doc.SetByFlag(key) {
+		return doc
 	}
-	return nil
+	return doc.SetText("--learner", key, method.External)
+}
+
+// checkUsed refuses a learner that no run would use.
+func (f *learnerFlags) checkUsed(used bool) error {
+	if !f.command.given || used {
+		return nil
+	}
+	return fmt.Errorf("--learner supplies the method %s, but another method is chosen; "+
+		"to compare the two, use rpi sweep with --vary iteration.method=off-policy,%[1]s", method.External)
+}
+
+// newShelf returns what the runs of a command share: their data, and the learner if it is
+// not nil.
+func newShelf(learner *external.Learner) *experiment.Shelf {
+	shelf := experiment.NewShelf(store.ReadData)
+	shelf.Learner = learner
+	return shelf
+}
+
+// superviseLearner must be called before any run can start the learner's processes. The
+// function that it returns ends them, and until then an interrupt does not make rpi exit.
+// With a nil learner, neither has any effect.
+func superviseLearner(ctx context.Context, learner *external.Learner) (end func()) {
+	if learner == nil {
+		return func() {}
+	}
+	exitLock.Lock()
+	return func() {
+		defer exitLock.Unlock()
+		learner.Close(ctx)
+	}
 }

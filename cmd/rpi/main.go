@@ -1,5 +1,8 @@
-// Rpi learns LQR gains from data by policy iteration, and measures how robust
-// that is. See the README, or run rpi --help.
+// Rpi designs optimal controllers from data. From the log of a rig it identifies a model,
+// designs a digital controller, judges it and writes its code. It also learns LQR gains
+// by policy iteration, and measures how robust that is to disturbances.
+//
+// See the README, or run rpi --help.
 package main
 
 import (
@@ -10,9 +13,6 @@ import (
 	"os/signal"
 	"runtime"
 	"syscall"
-	"time"
-
-	"github.com/spf13/cobra"
 
 	"rpi/internal/numeric/riccati"
 	"rpi/internal/rig/pid"
@@ -24,67 +24,46 @@ const (
 	exitDone        = 0
 	exitNoAnswer    = 1
 	exitBadInput    = 2
-	exitInterrupted = 130
+	exitInterrupted = 130 // as a shell reports a process that SIGINT has ended
 )
 
-// A noAnswer is a result that was computed and shown, but is of no use.
-type noAnswer struct{ error }
+// A noAnswerError reports a result that was computed and shown, but is of no use.
+type noAnswerError struct{ error }
 
-func main() { os.Exit(run()) }
+func main() {
+	os.Exit(run())
+}
 
+// run executes the command line, and returns the exit status.
 func run() int {
-	defer runtime.KeepAlive(paceCollector())
+	ballast := tuneGarbageCollector()
+	defer runtime.KeepAlive(ballast)
+
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	finished := make(chan error, 1)
+	// The first signal cancels the context. A second one then ends the process at once.
+	context.AfterFunc(ctx, stop)
+
 	root := newRootCommand()
-	wait := patience(root, os.Args[1:])
-	go func() { finished <- root.ExecuteContext(ctx) }()
-
-	var err error
-	select {
-	case err = <-finished:
-	case <-ctx.Done():
-
-		stop()
-
-		select {
-		case err = <-finished:
-		case <-time.After(wait):
-			err = errInterrupted
-		}
-	}
-	if errors.Is(err, context.Canceled) {
-		err = errInterrupted
-	}
+	err := runInterruptibly(ctx, patience(root, os.Args[1:]), root.ExecuteContext)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "rpi:", err)
 	}
 	return exitStatus(err)
 }
 
-var errInterrupted = errors.New("interrupted")
-
+// exitStatus returns the status with which rpi exits after err.
 func exitStatus(err error) int {
 	switch {
 	case err == nil:
 		return exitDone
 	case errors.Is(err, errInterrupted):
 		return exitInterrupted
-	case errors.As(err, new(noAnswer)), errors.Is(err, riccati.ErrNoSolution), errors.Is(err, pid.ErrNone), errors.Is(err, store.ErrWrite):
+	case errors.As(err, new(noAnswerError)),
+		errors.Is(err, riccati.ErrNoSolution),
+		errors.Is(err, pid.ErrNone),
+		errors.Is(err, store.ErrWrite):
 		return exitNoAnswer
 	}
 	return exitBadInput
-}
-
-// savesOnStop annotates a command that has work to save when it is interrupted.
-const savesOnStop = "saves on stop"
-
-// patience returns how long a command gets to end by itself after Ctrl-C. A factorization
-// cannot be stopped midway, and leaving is safe at any time.
-func patience(root *cobra.Command, args []string) time.Duration {
-	if cmd, _, err := root.Find(args); err == nil && cmd.Annotations[savesOnStop] != "" {
-		return 2 * time.Second
-	}
-	return 200 * time.Millisecond
 }

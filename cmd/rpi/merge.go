@@ -10,32 +10,37 @@ import (
 )
 
 type mergeCommand struct {
-	output
-	drawing
+	output  output
+	drawing drawing
 }
 
 func newMergeCommand() *cobra.Command {
-	c := &mergeCommand{}
+	c := new(mergeCommand)
 	cmd := &cobra.Command{
-		Use:               "merge DIR...",
-		Short:             "Join the shards of one sweep",
+		Use:   "merge DIR...",
+		Short: "Join the shards of one sweep",
+		Long: `Join the folders that rpi sweep --shard wrote, and draw the results. The output
+is the same as that of one sweep without --shard.`,
 		Example:           "  rpi merge results/cstr/shard-*",
 		Args:              cobra.MinimumNArgs(1),
-		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
+		ValidArgsFunction: completeFolder,
 		RunE:              c.run,
 	}
 	c.output.register(cmd, defaultOutUsage)
-	c.drawing.register(cmd)
+	c.drawing.registerFormat(cmd)
+	c.drawing.registerLinear(cmd)
+	c.drawing.registerNoPlot(cmd)
 	return cmd
 }
 
 func (c *mergeCommand) run(_ *cobra.Command, args []string) error {
-	args = expanded(args)
-	shards, err := store.OpenShards(args)
+	shardPaths := expandPatterns(args)
+	shards, err := store.OpenShards(shardPaths)
 	if err != nil {
 		return err
 	}
-	folder, err := c.folder(store.DefaultPath(shards.Name))
+
+	folder, err := c.output.openForResults(store.DefaultPath(shards.Name))
 	if err != nil {
 		return err
 	}
@@ -43,11 +48,13 @@ func (c *mergeCommand) run(_ *cobra.Command, args []string) error {
 	if err := folder.CheckNoUnfinished(); err != nil {
 		return err
 	}
-	for _, shard := range args {
-		if store.SameFile(shard, folder.Path) && len(args) > 1 {
-			return fmt.Errorf("merging into %s would replace that shard; choose another --out", shard)
+	// A lone shard is the whole sweep, so to replace it loses nothing.
+	for _, path := range shardPaths {
+		if len(shardPaths) > 1 && store.SameFile(path, folder.Path) {
+			return fmt.Errorf("merging into %s would replace that shard; choose another --out", path)
 		}
 	}
+
 	results, tables, err := mergeShards(shards, folder)
 	if err != nil {
 		return err
@@ -55,14 +62,17 @@ func (c *mergeCommand) run(_ *cobra.Command, args []string) error {
 	return showSweep(&c.output, &c.drawing, folder, results, tables)
 }
 
-// expanded does for patterns what Windows' shells leave to a program.
-func expanded(args []string) (paths []string) {
+// expandPatterns replaces each pattern such as shard-* by the paths that match it, since
+// the shells of Windows leave that to the program. An argument stays as it is if it names
+// a file, matches nothing, or is not a valid pattern.
+func expandPatterns(args []string) []string {
+	var paths []string
 	for _, arg := range args {
-		if matches, _ := filepath.Glob(arg); matches != nil && !store.Exists(arg) { // a bad pattern is a name
-			paths = append(paths, matches...)
-		} else {
-			paths = append(paths, arg)
+		matches, err := filepath.Glob(arg)
+		if err != nil || len(matches) == 0 || store.Exists(arg) {
+			matches = []string{arg}
 		}
+		paths = append(paths, matches...)
 	}
 	return paths
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,90 +10,106 @@ import (
 
 	"rpi/internal/write/figure"
 	"rpi/internal/write/result"
-	"rpi/internal/write/store"
 )
 
-// A printout is what a command shows. It is laid out later, for a terminal or for a page.
-type printout struct{ items []item }
+// A printout is the summary that a command shows. It collects lines, tables and matrices,
+// which are laid out later for a terminal or for the report page.
+type printout struct{ items []printItem }
 
-// An item is a line, a table, or matrices side by side.
-type item struct {
+// A printItem is a row of matrices if it has any, and otherwise a line or a table.
+type printItem struct {
 	figure.Block
-	matrices []titled
+	matrices []titledMatrix
 }
 
-func (r *printout) line(format string, args ...any) {
-	r.items = append(r.items, item{Block: figure.Block{Text: fmt.Sprintf(format, args...)}})
+// columnGap separates the columns of a table, and indents it.
+const columnGap = "  "
+
+// line adds a formatted line.
+func (p *printout) line(format string, args ...any) {
+	p.items = append(p.items, printItem{Block: figure.Block{Text: fmt.Sprintf(format, args...)}})
 }
 
-func (r *printout) table(rows [][]string) {
-	r.items = append(r.items, item{Block: figure.Block{Rows: rows}})
-}
-
-// matrices shows those that exist.
-func (r *printout) matrices(all ...titled) {
-	if all = slices.DeleteFunc(all, func(m titled) bool { return m.rows == nil }); len(all) > 0 {
-		r.items = append(r.items, item{matrices: all})
+// bullets adds a line for each item of a list.
+func (p *printout) bullets(items []string) {
+	for _, item := range items {
+		p.line("  - %s", item)
 	}
 }
 
-// String lays the printout out for a terminal.
-func (r *printout) String() string {
+// table adds a table whose first row is its heading.
+func (p *printout) table(rows [][]string) {
+	p.items = append(p.items, printItem{Block: figure.Block{Rows: rows}})
+}
+
+// matrices adds matrices of one height side by side. It leaves out those that are nil.
+func (p *printout) matrices(all ...titledMatrix) {
+	all = slices.DeleteFunc(all, func(m titledMatrix) bool { return m.rows == nil })
+	if len(all) > 0 {
+		p.items = append(p.items, printItem{matrices: all})
+	}
+}
+
+// String lays the printout out for a terminal. A nil printout is empty.
+func (p *printout) String() string {
+	if p == nil {
+		return ""
+	}
 	var text strings.Builder
-	for _, it := range r.items {
+	for _, item := range p.items {
 		switch {
-		case it.matrices != nil:
-			align(&text, sideBySide(it.matrices))
-		case it.Rows != nil:
-			align(&text, it.Rows)
+		case item.matrices != nil:
+			writeTable(&text, sideBySide(item.matrices))
+		case item.Rows != nil:
+			writeTable(&text, item.Rows)
 		default:
-			text.WriteString(it.Text + "\n")
+			text.WriteString(item.Text + "\n")
 		}
 	}
 	return text.String()
 }
 
-// blocks lays it out for a page.
-func (r *printout) blocks() (blocks []figure.Block) {
-	const mostColumns = 8 // that a phone shows
-	for _, it := range r.items {
-		if it.matrices == nil {
-			blocks = append(blocks, it.Block)
+// blocks lays the printout out for the report page.
+func (p *printout) blocks() []figure.Block {
+	var blocks []figure.Block
+	for _, item := range p.items {
+		if item.matrices == nil {
+			blocks = append(blocks, item.Block)
 		}
-		for _, m := range it.matrices {
-			blocks = append(blocks, figure.Block{Text: m.title + ":"})
-			for from, count := 0, len(m.rows[0]); from < count; from += mostColumns {
-				blocks = append(blocks, figure.Block{Rows: m.cells(from, min(from+mostColumns, count))})
-			}
+		for _, m := range item.matrices {
+			blocks = append(blocks, m.blocks()...)
 		}
 	}
 	return blocks
 }
 
-// align prints the rows' cells. text/tabwriter would count the tilde of P̃ as a
-// column.
-func align(out *strings.Builder, rows [][]string) {
+// writeTable writes rows with their cells aligned on the left. It does not use
+// text/tabwriter, which would count the combining tilde of P̃ as a column.
+func writeTable(out *strings.Builder, rows [][]string) {
 	var widths []int
 	for _, row := range rows {
 		for j, cell := range row {
 			if j == len(widths) {
 				widths = append(widths, 0)
 			}
-			widths[j] = max(widths[j], width(cell))
+			widths[j] = max(widths[j], displayWidth(cell))
 		}
 	}
+
 	for _, row := range rows {
-		var text strings.Builder
+		var line strings.Builder
 		for j, cell := range row {
 			if widths[j] > 0 {
-				text.WriteString("  " + cell + strings.Repeat(" ", widths[j]-width(cell)))
+				padding := strings.Repeat(" ", widths[j]-displayWidth(cell))
+				line.WriteString(columnGap + cell + padding)
 			}
 		}
-		out.WriteString(strings.TrimRight(text.String(), " ") + "\n")
+		out.WriteString(strings.TrimRight(line.String(), " ") + "\n")
 	}
 }
 
-func width(text string) int {
+// displayWidth returns the number of runes in text that are not combining marks.
+func displayWidth(text string) int {
 	count := 0
 	for _, r := range text {
 		if !unicode.Is(unicode.Mn, r) {
@@ -104,84 +119,116 @@ func width(text string) int {
 	return count
 }
 
-// A titled is a matrix with a heading.
-type titled struct {
+// A titledMatrix is a matrix with its heading, and the significant digits to show.
+type titledMatrix struct {
 	title  string
 	rows   result.Matrix
 	digits int
 }
 
-func sideBySide(all []titled) [][]string {
-	rows := make([][]string, 1+len(all[0].rows))
-	for _, m := range all {
-		rows[0] = append(rows[0], m.title+"  ")
+// sideBySide returns a table with a column for each matrix. The gap between two matrices
+// is twice that between the columns of one.
+func sideBySide(matrices []titledMatrix) [][]string {
+	rows := make([][]string, 1+len(matrices[0].rows))
+	for _, m := range matrices {
+		rows[0] = append(rows[0], m.title+columnGap)
 		for i, line := range m.lines() {
-			rows[1+i] = append(rows[1+i], line+"  ")
+			rows[1+i] = append(rows[1+i], line+columnGap)
 		}
 	}
 	return rows
 }
 
-// cells returns some columns below a heading of the states.
-func (m titled) cells(from, to int) [][]string {
-	rows := make([][]string, 1+len(m.rows))
-	for j := from; j < to; j++ {
-		rows[0] = append(rows[0], "x"+strconv.Itoa(j+1))
-		for i, row := range m.rows {
-			rows[1+i] = append(rows[1+i], strconv.FormatFloat(row[j], 'g', min(m.digits, 4), 64))
+// lines returns the rows of the matrix with its columns aligned on the right.
+func (m titledMatrix) lines() []string {
+	cells := make([][]string, len(m.rows))
+	widths := make([]int, len(m.rows[0]))
+	for i, row := range m.rows {
+		for j, value := range row {
+			cell := strconv.FormatFloat(value, 'g', m.digits, 64)
+			cells[i] = append(cells[i], cell)
+			widths[j] = max(widths[j], len(cell))
 		}
 	}
-	return rows
-}
 
-func (m titled) lines() []string {
-	lines := make([]string, len(m.rows))
-	for j := range m.rows[0] {
-		cells, widest := make([]string, len(m.rows)), 0
-		for i, row := range m.rows {
-			cells[i] = strconv.FormatFloat(row[j], 'g', m.digits, 64)
-			widest = max(widest, len(cells[i]))
+	lines := make([]string, len(cells))
+	for i, row := range cells {
+		for j, cell := range row {
+			row[j] = fmt.Sprintf("%*s", widths[j], cell)
 		}
-		for i, cell := range cells {
-			if lines[i] += fmt.Sprintf("%*s", widest, cell); j+1 < len(m.rows[0]) {
-				lines[i] += "  "
-			}
-		}
+		lines[i] = strings.Join(row, columnGap)
 	}
 	return lines
 }
 
-// paths lists what was written, without the files that only rpi reads.
-func (r *printout) paths(paths []string) {
-	if len(paths) > 0 {
-		r.line("")
-	}
-	for _, path := range paths {
-		if !store.IsInternal(filepath.Base(path)) {
-			r.line("wrote %s", path)
+// blocks returns the title and then the matrix, with the states as the headings of its
+// columns. A wide matrix is cut into several tables.
+func (m titledMatrix) blocks() []figure.Block {
+	// A table of this size still fits the screen of a phone.
+	const (
+		maxColumns = 8
+		maxDigits  = 4
+	)
+
+	blocks := []figure.Block{{Text: m.title + ":"}}
+	columns := len(m.rows[0])
+	for first := 0; first < columns; first += maxColumns {
+		rows := make([][]string, 1+len(m.rows))
+		for j := first; j < min(first+maxColumns, columns); j++ {
+			rows[0] = append(rows[0], "x"+strconv.Itoa(j+1))
+			for i, row := range m.rows {
+				rows[1+i] = append(rows[1+i], strconv.FormatFloat(row[j], 'g', min(m.digits, maxDigits), 64))
+			}
 		}
+		blocks = append(blocks, figure.Block{Rows: rows})
 	}
+	return blocks
 }
 
-// short formats a measured value. One that does not exist is a dash.
-func short[T ~float64](value T) string {
-	switch v := float64(value); {
-	case math.IsNaN(v):
-		return "-"
-	case math.IsInf(v, 1):
+// noValue is the cell of a value that does not exist.
+const noValue = "-"
+
+// numberCell formats a measured value to three digits.
+func numberCell[T ~float64](value T) string {
+	x := float64(value)
+	switch {
+	case math.IsNaN(x):
+		return noValue
+	case math.IsInf(x, 1):
 		return "inf"
-	default:
-		return strconv.FormatFloat(v, 'g', 3, 64)
 	}
+	return strconv.FormatFloat(x, 'g', 3, 64)
 }
 
-// withoutEmptyColumns drops the columns that have only dashes below the heading.
+// countCell formats a count of failures. Zero has no value, so that withoutEmptyColumns
+// drops the column of a failure that never happened.
+func countCell(count int) string {
+	if count == 0 {
+		return noValue
+	}
+	return strconv.Itoa(count)
+}
+
+// choiceCell returns the word for an answer, which is nil if it is not known.
+func choiceCell(answer *bool, yes, no, unknown string) string {
+	switch {
+	case answer == nil:
+		return unknown
+	case *answer:
+		return yes
+	}
+	return no
+}
+
+// withoutEmptyColumns deletes, in place, the columns that have no value below the heading.
 func withoutEmptyColumns(rows [][]string) [][]string {
 	for j := len(rows[0]) - 1; j >= 0; j-- {
-		if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[j] != "-" && row[j] != "" }) {
-			for i := range rows {
-				rows[i] = slices.Delete(rows[i], j, j+1)
-			}
+		hasValue := func(row []string) bool { return row[j] != noValue && row[j] != "" }
+		if slices.ContainsFunc(rows[1:], hasValue) {
+			continue
+		}
+		for i := range rows {
+			rows[i] = slices.Delete(rows[i], j, j+1)
 		}
 	}
 	return rows

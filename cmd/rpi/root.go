@@ -1,55 +1,35 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 )
 
-// version is set by the linker in `make build` and `make dist`.
-var version string
-
-func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
-		return versionOf(info)
-	}
-	return cmp.Or(version, "devel")
-}
-
-// versionOf returns the module's version or, in a build from a clone, the commit.
-func versionOf(info *debug.BuildInfo) string {
-	if v := info.Main.Version; v != "" && v != "(devel)" {
-		return v
-	}
-	name := "devel"
-	for _, setting := range info.Settings {
-		if setting.Key == "vcs.revision" {
-			name += "-" + setting.Value[:min(12, len(setting.Value))]
-		} else if setting.Key == "vcs.modified" && setting.Value == "true" {
-			name += "-dirty"
-		}
-	}
-	return name
-}
-
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "rpi",
-		Short: "Learn LQR gains from data, and measure how far to trust them",
-		Long: `rpi learns the LQR gain of a continuous-time linear plant from data alone, by
-policy iteration, and measures how that stands up to disturbances. From the log
-of a real rig it designs a digital controller, judges it, and writes its code.
+		Short: "Design optimal controllers from data, and judge how far to trust them",
+		Long: `rpi does two jobs.
 
-A spec is a YAML file or the name of a built-in one; the default is cstr, the
-reactor of Pang, Bian and Jiang. A gain K is applied as u = -Kx.
+From the log of a rig, it identifies a model and designs a digital controller.
+It says whether the log is good enough to trust that controller, and it writes
+the controller as code. Start with design; docs/walkthrough.md shows each step.
 
-Exit status: 0 done, 1 no usable answer, 2 bad input, 130 interrupted.`,
-		Example: `  rpi sweep --xi 0.01,0.5        draw the paper's Fig. 1
-  rpi design --data run.csv      get a digital controller from a rig's log
-  rpi iterate --data run.csv     learn the continuous gain from a log of every state
-  rpi init > plant.yaml          start a spec of your own`,
+It also learns the LQR gain of a linear plant from data, by policy iteration,
+and measures how robust that is to disturbances. Start with iterate or sweep.
+A gain K is applied as u = -Kx.
+
+A spec holds the settings of a command. It is a YAML file, or the name of a
+built-in spec. The default is cstr, the reactor in the paper by Pang, Bian and
+Jiang.
+
+The exit status is 0 on success, 1 if there is no usable answer, 2 for bad
+input, and 130 after an interrupt.`,
+		Example: `  rpi design --data run.csv     # design a digital controller from a log
+  rpi iterate --data run.csv    # learn an LQR gain from a log of every state
+  rpi sweep --xi 0.01,0.5       # draw the paper's Fig. 1
+  rpi init > plant.yaml         # start a spec of your own`,
 		Version:       buildVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
@@ -57,8 +37,22 @@ Exit status: 0 done, 1 no usable answer, 2 bad input, 130 interrupted.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(newSimulateCommand(), newIterateCommand(), newDesignCommand(), newExportCommand(), newSweepCommand(), newPlotCommand(),
-		newReportCommand(), newLQRCommand(), newVerifyCommand(), newMergeCommand(), newInitCommand(), newSchemaCommand())
+	root.AddCommand(
+		newDesignCommand(),
+		newExportCommand(),
+		newInitCommand(),
+		newIterateCommand(),
+		newLQRCommand(),
+		newMergeCommand(),
+		newPlotCommand(),
+		newReportCommand(),
+		newSchemaCommand(),
+		newSimulateCommand(),
+		newSweepCommand(),
+		newVerifyCommand(),
+	)
+
+	// Cobra's own command for shell completion comes without an example.
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Example = "  source <(rpi completion bash)"

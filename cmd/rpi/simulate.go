@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"rpi/internal/experiment"
-	"rpi/internal/numeric/timeseries"
 	"rpi/internal/read/spec"
 	"rpi/internal/read/textfile"
 	"rpi/internal/sim"
@@ -14,74 +13,21 @@ import (
 	"rpi/internal/write/store"
 )
 
+// The columns of a stored trajectory are named with one of these and a number.
+const (
+	statePrefix  = "x"
+	sensorPrefix = "y"
+)
+
 type simulateCommand struct {
-	specFlags
-	output
+	input  specFlags
+	output output
+
 	trajectory bool
 }
 
-func newSimulateCommand() *cobra.Command {
-	c := &simulateCommand{}
-	cmd := &cobra.Command{
-		Use:   "simulate [spec]",
-		Short: "Integrate the plant and collect the data matrices, or play a rig or a discrete plant into a log",
-		Example: `  rpi simulate pendulum
-  rpi simulate --xi 0.5 --trajectory --out run    also write run/trajectory.csv
-  rpi simulate heaters                            a log for rpi design`,
-		RunE: c.run,
-	}
-	c.specFlags.register(cmd)
-	c.output.register(cmd, defaultOutUsage)
-	cmd.Flags().BoolVar(&c.trajectory, "trajectory", false, "also write the states and inputs at every step")
-	return cmd
-}
-
-func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
-	study, err := c.resolve(cmd, args, spec.Simulate)
-	if err != nil {
-		return err
-	}
-	if study.Spec.IsRig() || study.Spec.IsDiscrete() {
-		return c.play(cmd.Context(), study.Spec)
-	}
-	simulator, err := experiment.NewSimulator(study.Spec, sim.Options{Record: c.trajectory})
-	if err != nil {
-		return err
-	}
-	c.warn(study.Spec.Warnings...)
-	simulation, err := withProgress(&c.output, "simulating", func(report func(float64)) (*experiment.Simulation, error) {
-		return simulator.Simulate(cmd.Context(), c.trajectory, report)
-	})
-	if err != nil {
-		return err
-	}
-	if simulation.RankErr != nil {
-		c.warn(simulation.RankErr.Error())
-	}
-
-	folder, err := c.folder(store.DefaultPath(study.Spec.Name))
-	if err != nil {
-		return err
-	}
-	defer folder.Close()
-	d := simulation.Data
-	files := []store.File{store.JSON(store.DataFile, d), store.Spec(study.Spec.YAML(folder.Path))}
-	if c.trajectory {
-		files = append(files, store.Trajectory(*simulation.Trajectory, "x"))
-	}
-	paths, err := folder.Save(files...)
-	if err != nil {
-		return err
-	}
-	return show(&c.output, d, paths, func(r *printout) {
-		r.line("%s: n = %d, m = %d, ξ = %v, seed %d", study.Spec.Name, d.N, d.M, d.Xi, d.Seed)
-		r.line("%d windows of %v, in steps of %.6g", len(d.Ixx), d.Dt, d.Step)
-		r.line("rank %d of the %d needed", d.Rank, d.RequiredRank)
-	})
-}
-
-// rigAnswer is what --json prints for a rig, or a discrete plant.
-type rigAnswer struct {
+// logAnswer is what simulate prints under --json for a rig or a discrete plant.
+type logAnswer struct {
 	Format  int     `json:"format"`
 	Rows    int     `json:"rows"`
 	Outputs int     `json:"outputs"`
@@ -91,27 +37,122 @@ type rigAnswer struct {
 	Log     string  `json:"log"`
 }
 
-func (c *simulateCommand) play(ctx context.Context, s *spec.Spec) error {
-	c.warn(s.Warnings...)
-	play, letter, next := experiment.PlayRig, "y", "design"
-	if s.IsDiscrete() {
-		play, letter, next = experiment.PlayDiscrete, "x", "iterate"
+func newSimulateCommand() *cobra.Command {
+	c := new(simulateCommand)
+	cmd := &cobra.Command{
+		Use:   "simulate [spec]",
+		Short: "Simulate the spec's plant, and store the data to learn from",
+		Long: `Simulate the experiment that the spec describes.
+
+For a continuous plant, write the data matrices of policy iteration to data.json.
+For a rig or a discrete plant, write a log to trajectory.csv. Give either file
+to --data.`,
+		Example: `  rpi simulate pendulum
+  rpi simulate --xi 0.5 --trajectory --out run    # also write run/trajectory.csv
+  rpi simulate heaters                            # make a log for rpi design`,
+		RunE: c.run,
 	}
-	log, err := withProgress(&c.output, "simulating", func(func(float64)) (timeseries.Segment, error) { return play(ctx, s) })
+	c.input.register(cmd)
+	c.output.register(cmd, defaultOutUsage)
+	cmd.Flags().BoolVar(&c.trajectory, "trajectory", false, "also write the states and the inputs at every step")
+	return cmd
+}
+
+func (c *simulateCommand) run(cmd *cobra.Command, args []string) error {
+	study, err := c.input.resolve(args, spec.Simulate)
 	if err != nil {
 		return err
 	}
-	folder, err := c.folder(store.DefaultPath(s.Name))
+	if study.Spec.IsRig() || study.Spec.IsDiscrete() {
+		return c.recordLog(cmd.Context(), study.Spec)
+	}
+	return c.collectMatrices(cmd.Context(), study.Spec)
+}
+
+// collectMatrices integrates a continuous plant, and stores its data matrices.
+func (c *simulateCommand) collectMatrices(ctx context.Context, s *spec.Spec) error {
+	simulator, err := experiment.NewSimulator(s, sim.Options{Record: c.trajectory})
+	if err != nil {
+		return err
+	}
+	c.output.warn(s.Warnings...)
+
+	progress := c.output.startProgress("simulating")
+	simulation, err := simulator.Simulate(ctx, c.trajectory, progress.report)
+	progress.stop()
+	if err != nil {
+		return err
+	}
+	if simulation.RankErr != nil {
+		c.output.warn(simulation.RankErr.Error())
+	}
+
+	folder, err := c.output.openForResults(store.DefaultPath(s.Name))
 	if err != nil {
 		return err
 	}
 	defer folder.Close()
-	paths, err := folder.Save(store.Trajectory(log, letter), store.Spec(s.YAML(folder.Path)))
+	data := simulation.Data
+	files := []store.File{store.JSON(store.DataFile, data), store.Spec(s.YAML(folder.Path))}
+	if c.trajectory {
+		files = append(files, store.Trajectory(*simulation.Trajectory, statePrefix))
+	}
+	paths, err := folder.Save(files...)
 	if err != nil {
 		return err
 	}
-	return show(&c.output, rigAnswer{result.Format, log.Len(), s.Outputs, s.Inputs, s.SampleTime(), s.Seed, paths[0]}, paths, func(r *printout) {
-		r.line("%s: %d rows of %d sensors and %d inputs, every %v", s.Name, log.Len(), s.Outputs, s.Inputs, s.SampleTime())
-		r.line("next: %s", textfile.ShellWords("rpi", next, paths[1], "--data", paths[0]))
-	})
+
+	summary := new(printout)
+	summary.line("%s: %s, %s, ξ = %v, seed %d",
+		s.Name, result.Count(data.N, "state"), result.Count(data.M, "input"), data.Xi, data.Seed)
+	summary.line("%s of length %v, integrated in steps of %.6g",
+		result.Count(len(data.Ixx), "window"), data.Dt, data.Step)
+	summary.line("the data have rank %d of the %d needed", data.Rank, data.RequiredRank)
+	return c.output.show(data, summary, paths)
+}
+
+// recordLog simulates a rig or a discrete plant, and stores its log.
+func (c *simulateCommand) recordLog(ctx context.Context, s *spec.Spec) error {
+	// The log of a rig holds sensors, for design. That of a discrete plant holds states,
+	// for iterate.
+	simulate := experiment.PlayRig
+	prefix, signal, nextCommand := sensorPrefix, "sensor", "design"
+	if s.IsDiscrete() {
+		simulate = experiment.PlayDiscrete
+		prefix, signal, nextCommand = statePrefix, "state", "iterate"
+	}
+	c.output.warn(s.Warnings...)
+
+	progress := c.output.startProgress("simulating")
+	log, err := simulate(ctx, s)
+	progress.stop()
+	if err != nil {
+		return err
+	}
+
+	folder, err := c.output.openForResults(store.DefaultPath(s.Name))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	paths, err := folder.Save(store.Trajectory(log, prefix), store.Spec(s.YAML(folder.Path)))
+	if err != nil {
+		return err
+	}
+	logPath, specPath := paths[0], paths[1]
+
+	answer := logAnswer{
+		Format:  result.Format,
+		Rows:    log.Len(),
+		Outputs: s.Outputs,
+		Inputs:  s.Inputs,
+		Dt:      s.SampleTime(),
+		Seed:    s.Seed,
+		Log:     logPath,
+	}
+	summary := new(printout)
+	summary.line("%s: %d rows of %s and %s, with a sample time of %v",
+		s.Name, answer.Rows, result.Count(s.Outputs, signal), result.Count(s.Inputs, "input"), answer.Dt)
+	summary.line("next: %s", textfile.ShellWords("rpi", nextCommand, specPath, "--data", logPath))
+	return c.output.show(answer, summary, paths)
 }

@@ -19,118 +19,193 @@ import (
 )
 
 type sweepCommand struct {
-	specFlags
-	output
-	drawing
-	logFlags
-	learnerFlags
-	sweepOptions
-	xi, vary []string
-	part     string
-	verdict  bool
+	input    logFlags
+	external learnerFlags
+	output   output
+	drawing  drawing
+
+	xi, vary        []string
+	jobs            int
+	shard           string
+	verdict, resume bool
 }
 
 func newSweepCommand() *cobra.Command {
-	c := &sweepCommand{}
+	c := new(sweepCommand)
 	cmd := &cobra.Command{
 		Use:   "sweep [spec]",
-		Short: "Learn over a grid of disturbances, seeds and spec values, then draw",
-		Example: `  rpi sweep --xi 0.01,0.5                   the paper's Fig. 1
-  rpi sweep --xi 1e-4..1:9 --seeds 1000     how often learning fails
+		Short: "Repeat the learning over disturbances, seeds and spec values",
+		Long: `Do what iterate does at each point of a grid, and draw the results. The grid
+spans the disturbance sizes in --xi, the seeds in --seeds, and the values of each
+key in --vary.
+
+The work is saved as it goes, so --resume can continue an interrupted sweep.`,
+		Example: `  rpi sweep --xi 0.01,0.5                  # draw the paper's Fig. 1
+  rpi sweep --xi 1e-4..1:9 --seeds 1000    # measure how often learning fails
   rpi sweep --xi 0.1 --vary iteration.method=off-policy,indirect
   rpi sweep three-state --seeds 100 --vary sampling.rows=1000,10000 --learner 'python3 mine.py'
   rpi sweep --seeds 100000 --shard 3/10 --resume`,
-		Annotations: map[string]string{savesOnStop: "its last moments of work"},
+		Annotations: map[string]string{savesOnStop: "the runs since its last checkpoint"},
 		RunE:        c.run,
 	}
+
 	flags := cmd.Flags()
-	flags.StringArrayVar(&c.xi, "xi", nil, "the `sizes` of the disturbance: a list such as 0.01,0.5, or a logarithmic range such as 1e-4..1:9")
-	c.shorthand(cmd, "seeds", "sweep.seeds", "the `number` of draws, from the spec's seed up")
-	c.shorthand(cmd, "epsilon", "sweep.epsilon", "the `error` within which a run counts as good (default a tenth of the norm of P*)")
-	flags.StringArrayVar(&c.vary, "vary", nil, "an axis of the grid, as in `key=a,b,...` (repeatable)")
-	flags.BoolVar(&c.verdict, "verdict", false, "judge every run even with many seeds, which is slower")
-	flags.IntVar(&c.jobs, "jobs", runtime.GOMAXPROCS(0), "the `number` of simulations at a time")
-	flags.StringVar(&c.part, "shard", "1/1", "do only part `i/N` of the work, for rpi merge to join")
-	flags.BoolVar(&c.resume, "resume", false, "go on from where this sweep stopped")
-	completeKey(cmd, "vary")
-	c.specFlags.register(cmd)
-	c.logFlags.register(cmd, &c.specFlags, "learn from this `file`: a log (repeatable) or a data.json")
-	c.learnerFlags.register(cmd)
+	flags.StringArrayVar(&c.xi, "xi", nil,
+		"the `sizes` ξ of the disturbance: a list such as 0.01,0.5, or a logarithmic range such as 1e-4..1:9")
+	flags.StringArrayVar(&c.vary, "vary", nil, "try each of several values of a key, as in `key=a,b,...` (repeatable)")
+	flags.BoolVar(&c.verdict, "verdict", false, "judge every run, even with several seeds; this is slower")
+	flags.IntVar(&c.jobs, "jobs", runtime.GOMAXPROCS(0), "the `number` of simulations to run at a time")
+	flags.StringVar(&c.shard, "shard", "1/1", "do only part `i/N` of the work; rpi merge joins the parts")
+	flags.BoolVar(&c.resume, "resume", false, "continue this sweep from where it stopped")
+	completeKeys(cmd, "vary")
+
+	c.input.register(cmd, studyDataUsage)
+	c.input.addShorthand(cmd, "seeds", "sweep.seeds", "the `number` of seeds to try, counting up from the spec's seed")
+	c.input.addShorthand(cmd, "epsilon", "sweep.epsilon",
+		"the largest `error` in P that counts as a success (default a tenth of the norm of P*)")
+	c.external.register(cmd)
 	c.output.register(cmd, defaultOutUsage)
-	c.drawing.register(cmd)
+	c.drawing.registerFormat(cmd)
+	c.drawing.registerLinear(cmd)
+	c.drawing.registerNoPlot(cmd)
 	return cmd
 }
 
-func (c *sweepCommand) document(cmd *cobra.Command, args []string) (spec.Document, error) {
-	doc, err := c.logFlags.document(cmd, args, &c.specFlags)
-	if c.xi != nil && err == nil {
-		doc = doc.SetText("--xi", "sweep.xi", c.xi...)
-	}
-	if c.verdict && err == nil {
-		doc = doc.SetText("--verdict", "sweep.verdict", "true")
-	}
-	for i := 0; i < len(c.vary) && err == nil; i++ {
-		var key, values string
-		if key, values, err = keyAndValue("--vary", c.vary[i]); err == nil {
-			doc, err = doc.Vary("--vary "+key, key, values)
-		}
-	}
-	return doc, err
-}
-
-func (c *sweepCommand) checkOptions() error {
-	index, count, _ := strings.Cut(c.part, "/")
-	c.shard, _ = strconv.Atoi(index) // what is not a number is 0, and refused
-	c.shards, _ = strconv.Atoi(count)
-	if c.shard < 1 || c.shard > c.shards {
-		return fmt.Errorf("--shard %q: expected i/N with i from 1 to N, as in 2/8", c.part)
-	}
-	if c.jobs < 1 {
-		return errors.New("--jobs must be at least 1")
-	}
-	return errors.Join(limit.Jobs.Check(float64(c.jobs), "jobs"), limit.Runs.Check(float64(c.shards), "shards"))
-}
-
 func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
-	doc, err := c.document(cmd, args)
-	if err := errors.Join(err, c.checkOptions()); err != nil {
+	ctx := cmd.Context()
+	doc, docErr := c.document(cmd, args)
+	options, optionsErr := c.options()
+	if err := errors.Join(docErr, optionsErr); err != nil {
 		return err
 	}
-	shelf, release, err := c.shelf(cmd, &doc, &c.specFlags)
+	learner, err := c.external.learner(cmd)
 	if err != nil {
 		return err
 	}
-	defer release()
-	plan, err := sweep.NewPlan(cmd.Context(), doc, shelf)
+
+	plan, err := sweep.NewPlan(ctx, c.external.selectMethod(doc), newShelf(learner))
 	if err != nil {
-		return withCommand(err, cmd, args)
+		return suggestColumns(err, cmd, args)
 	}
-	if err := c.checkUsed(plan.Sweep.Reasons); err != nil {
+	usesLearner := plan.Sweep.Reasons // only a learner's failures have their reasons stored
+	if err := c.external.checkUsed(usesLearner); err != nil {
 		return err
 	}
-	c.warn(plan.Warnings...)
+	c.output.warn(plan.Warnings...)
+
 	path := store.DefaultPath(plan.Base.Name)
-	if c.shards > 1 {
-		path, c.noPlot = filepath.Join(path, fmt.Sprintf("shard-%d-of-%d", c.shard, c.shards)), true
+	if options.shards > 1 {
+		path = filepath.Join(path, fmt.Sprintf("shard-%d-of-%d", options.shard, options.shards))
+		c.drawing.noPlot = true // merge draws the whole
 	}
-	folder, err := c.folder(path, plan.Files()...)
+	folder, err := c.output.openForResults(path, plan.Files()...)
 	if err != nil {
 		return err
 	}
 	defer folder.Close()
 
-	var tables []string
-	results, err := withProgress(&c.output, fmt.Sprintf("%d runs", plan.Runs/c.shards), func(report func(float64)) (results *result.Results, err error) {
-		results, tables, err = runSweep(cmd.Context(), plan, folder, c.sweepOptions, report)
-		return results, err
-	})
-	switch {
-	case errors.Is(err, context.Canceled):
-		return fmt.Errorf("%w; the same command with --resume goes on from here", errInterrupted)
-	case errors.Is(err, store.ErrWrite):
-		return fmt.Errorf("%w; once that is mended, the same command with --resume goes on from here", err)
-	case err != nil:
-		return err
+	endLearner := superviseLearner(ctx, learner)
+	progress := c.output.startProgress(result.Count(plan.Runs/options.shards, "run"))
+	results, tables, err := runSweep(ctx, plan, folder, options, progress.report)
+	progress.stop()
+	endLearner()
+	if err != nil {
+		return suggestResume(err)
 	}
 	return showSweep(&c.output, &c.drawing, folder, results, tables)
+}
+
+// document returns the spec with all the flags applied.
+func (c *sweepCommand) document(cmd *cobra.Command, args []string) (spec.Document, error) {
+	doc, err := c.input.document(cmd, args)
+	if err != nil {
+		return doc, err
+	}
+
+	if c.xi != nil {
+		doc = doc.SetText("--xi", "sweep.xi", c.xi...)
+	}
+	if c.verdict {
+		doc = doc.SetText("--verdict", "sweep.verdict", "true")
+	}
+	for _, axis := range c.vary {
+		key, values, err := keyAndValue("--vary", axis)
+		if err != nil {
+			return doc, err
+		}
+		doc, err = doc.Vary("--vary "+key, key, values)
+		if err != nil {
+			return doc, err
+		}
+	}
+	return doc, nil
+}
+
+// options checks and returns the flags that say how the work is done.
+func (c *sweepCommand) options() (sweepOptions, error) {
+	// Atoi gives 0 for what is not a number, and the check below refuses that.
+	index, count, _ := strings.Cut(c.shard, "/")
+	shard, _ := strconv.Atoi(index)
+	shards, _ := strconv.Atoi(count)
+	if shard < 1 || shard > shards {
+		return sweepOptions{}, fmt.Errorf("--shard %q: expected i/N with i from 1 to N, as in 2/8", c.shard)
+	}
+	if c.jobs < 1 {
+		return sweepOptions{}, errors.New("--jobs must be at least 1")
+	}
+
+	err := errors.Join(limit.Jobs.Check(float64(c.jobs), "jobs"), limit.Runs.Check(float64(shards), "shards"))
+	return sweepOptions{jobs: c.jobs, shard: shard, shards: shards, resume: c.resume}, err
+}
+
+// suggestResume mentions --resume in an error after which a sweep can continue.
+func suggestResume(err error) error {
+	const advice = "run the same command with --resume to continue"
+
+	switch {
+	case errors.Is(err, context.Canceled):
+		return fmt.Errorf("%w; %s", errInterrupted, advice)
+	case errors.Is(err, store.ErrWrite):
+		return fmt.Errorf("%w; once that is fixed, %s", err, advice)
+	}
+	return err
+}
+
+// showSweep finishes a sweep or a merge whose tables are saved. It warns of failed runs,
+// draws the figures, and prints the summary.
+func showSweep(o *output, d *drawing, folder *store.Folder, results *result.Results, tables []string) error {
+	o.warn(sweepWarnings(results, folder)...)
+
+	paths := tables
+	if !d.noPlot {
+		figures, err := d.save(folder, d.sheets(results))
+		if err != nil {
+			return err
+		}
+		paths = append(figures, tables...)
+	}
+	return o.show(results, sweepSummary(results, o.cmd.Flags().Changed("epsilon")), paths)
+}
+
+// sweepWarnings returns each distinct reason for a lack of rank, and how often the user's
+// learner failed.
+func sweepWarnings(results *result.Results, folder *store.Folder) []string {
+	var warnings []string
+	seen := map[string]bool{}
+	for _, run := range results.Runs {
+		if run.Status == result.RankDeficient && !seen[run.Reason] {
+			seen[run.Reason] = true
+			warnings = append(warnings, run.Reason)
+		}
+	}
+
+	failed := 0
+	for _, cell := range results.Summary.Cells {
+		failed += cell.Failed
+	}
+	if failed > 0 {
+		warnings = append(warnings, fmt.Sprintf("the learner failed in %s; %s has the reasons",
+			result.Count(failed, "run"), folder.Join(store.RunsFile)))
+	}
+	return warnings
 }
