@@ -44,21 +44,20 @@ func runInterruptibly(ctx context.Context, wait time.Duration, command func(cont
 	finished := make(chan error, 1)
 	go func() { finished <- command(ctx) }()
 
-	abandoned := make(chan struct{})
-	stopWatching := context.AfterFunc(ctx, func() {
-		time.Sleep(wait)
-		close(abandoned)
-	})
-	defer stopWatching()
-
+	var err error
 	select {
-	case err := <-finished:
-		if errors.Is(err, context.Canceled) {
+	case err = <-finished:
+	case <-ctx.Done():
+		select {
+		case err = <-finished:
+		case <-time.After(wait):
+			exitLock.Lock()
 			return errInterrupted
 		}
-		return err
-	case <-abandoned:
-		exitLock.Lock()
+	}
+
+	if errors.Is(err, context.Canceled) {
 		return errInterrupted
 	}
+	return err
 }

@@ -6,24 +6,24 @@ import (
 	"fmt"
 )
 
-// A Claim is one statement of the paper, tested on one plant.
+// A Claim is one statement of the paper, as it was tested on one plant.
 type Claim struct {
 	Name      string
 	Statement string
-	Holds     *bool  // nil if the plant does not meet its assumptions
-	Reason    string // which assumption, or what went wrong
+	Holds     *bool  // nil if the plant does not meet the assumptions
+	Reason    string // which assumption is not met, or why the claim fails
 	Figures   []Figure
 	Chart     Chart
 }
 
-// A Figure is something measured.
+// A Figure is a number that was measured in the test of a claim.
 type Figure struct {
 	Name  string
 	Value float64
 }
 
-// A Chart is the evidence for a claim, with a logarithmic vertical axis. Its
-// labels are in the notation of figure.Math.
+// A Chart shows the evidence for a claim. Its vertical axis is logarithmic, and its labels
+// are in the notation of figure.Math.
 type Chart struct {
 	Title, XLabel, YLabel string
 	LogX                  bool
@@ -32,12 +32,13 @@ type Chart struct {
 
 // A Curve is one line of a chart.
 type Curve struct {
-	Label string // curves of one label share a colour
+	Label string // curves with the same label share a colour
 	X, Y  []float64
-	Bound bool // it is what the claim allows, not what was measured
+	Bound bool // the curve shows what the claim allows, and not a measurement
 }
 
-// MarshalJSON puts the figures beside the name, in their order.
+// MarshalJSON implements json.Marshaler. Each figure becomes a field of the claim's own
+// object, in the order of Figures. The chart is left out.
 func (c Claim) MarshalJSON() ([]byte, error) {
 	head, err := json.Marshal(struct {
 		Name      string `json:"name"`
@@ -48,6 +49,8 @@ func (c Claim) MarshalJSON() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	// A map would lose the order of the figures, so the object is reopened to add them.
 	out := bytes.TrimSuffix(head, []byte("}"))
 	for _, f := range c.Figures {
 		value, err := json.Marshal(Number(f.Value))

@@ -2,56 +2,80 @@ package result
 
 import "iter"
 
-// A Table is the broken line through some points, whose X rise. It goes on straight at its ends.
+// A Table is the piecewise linear function through the points (X[i], Y[i]). It has at
+// least two points, and X is increasing. Beyond its ends it extends its outer segments.
 type Table struct {
 	X []float64 `json:"x,omitempty"`
 	Y []float64 `json:"y,omitempty"`
 }
 
-// At returns its value.
+// At returns the value of the function at x.
 func (t Table) At(x float64) float64 {
-	k := 1
+	k := 1 // the right end of the segment for x
 	for k < len(t.X)-1 && x > t.X[k] {
 		k++
 	}
 	return t.Y[k-1] + (x-t.X[k-1])*(t.Y[k]-t.Y[k-1])/(t.X[k]-t.X[k-1])
 }
 
-// Inverse returns the table with X and Y exchanged.
-func (t Table) Inverse() Table { return Table{t.Y, t.X} }
+// Inverse returns the inverse of an increasing function. It shares its points with t.
+func (t Table) Inverse() Table { return Table{X: t.Y, Y: t.X} }
 
-// Mapped returns the table in other coordinates.
-func (t Table) Mapped(x, y func(float64) float64) (out Table) {
+// Mapped returns a new table, with mapX applied to each X and mapY to each Y.
+func (t Table) Mapped(mapX, mapY func(float64) float64) Table {
+	var mapped Table
 	for i := range t.X {
-		out.X, out.Y = append(out.X, x(t.X[i])), append(out.Y, y(t.Y[i]))
+		mapped.X = append(mapped.X, mapX(t.X[i]))
+		mapped.Y = append(mapped.Y, mapY(t.Y[i]))
 	}
-	return out
+	return mapped
 }
 
-// Ramp returns a sign that is softened: it goes from −size to size within a band either side of a centre.
+// Ramp returns a continuous form of size·sign(x − centre). It goes linearly from −size to
+// size between centre − band and centre + band, and is constant outside.
 func Ramp(centre, band, size float64) Table {
-	return Table{[]float64{centre - 2*band, centre - band, centre + band, centre + 2*band}, []float64{-size, -size, size, size}}
+	return Table{
+		X: []float64{centre - 2*band, centre - band, centre + band, centre + 2*band},
+		Y: []float64{-size, -size, size, size},
+	}
 }
 
 // A Nonlinearity is a part of a model that is not linear.
 type Nonlinearity struct {
 	Kind   string `json:"kind"`
-	Signal string `json:"signal"`
+	Signal string `json:"signal"` // the name of the input or the sensor that it belongs to
 	Table
-	Edges []float64 `json:"edges,omitempty"` // of a dead zone, or of the inputs that do not saturate
-	Size  float64   `json:"size,omitempty"`  // of friction as an input, or of play either way as a reading
+
+	// Edges are the two ends of a dead zone, or of the range in which an input does not
+	// saturate.
+	Edges []float64 `json:"edges,omitempty"`
+
+	// Size is the input that overcomes friction, or half the width of a backlash in the
+	// units of the reading.
+	Size float64 `json:"size,omitempty"`
 }
 
-// The kinds of curve, and what their tables give.
+// The kinds of nonlinearity.
 const (
-	DeadZone    = "dead-zone"  // the effect of an input
-	Saturation  = "saturation" // the same
-	InputCurve  = "input"      // the same
-	Force       = "force"      // the effect that holds a reading
-	Schedule    = "gain"       // the factor on the inputs' effect at a reading
-	SensorCurve = "sensor"     // the reading for that of a linear sensor
-	Friction    = "friction"
-	Play        = "play"
+	// The tables of these map an input to its effect on the linear part of the model.
+	DeadZone   = "dead-zone"
+	Saturation = "saturation"
+	InputCurve = "input"
+
+	// Force maps a reading to the effect that holds the plant there.
+	Force = "force"
+
+	// Schedule maps a reading to the factor on the input's effect there.
+	Schedule = "gain"
+
+	// SensorCurve maps what a linear sensor would read to what the real one reads.
+	SensorCurve = "sensor"
+
+	// Friction is dry (Coulomb) friction. It is described by its Size.
+	Friction = "friction"
+
+	// Play is backlash. It is described by its Size.
+	Play = "play"
 )
 
 // String describes the nonlinearity as a noun phrase.
@@ -75,16 +99,19 @@ func (c Nonlinearity) String() string {
 	return "backlash of ±" + significant(c.Size, valueDigits) + " in " + c.Signal
 }
 
+// edges formats the two edges as an interval.
 func (c Nonlinearity) edges() string {
 	return significant(c.Edges[0], valueDigits) + " to " + significant(c.Edges[1], valueDigits)
 }
 
-// Shaping holds the tables with which a law of one sensor and one input undoes a plant's curves. With z
-// for the reading and r for the setpoint after Sensor, and w for what the linear law wants,
+// Shaping holds the tables with which a law of one sensor and one input compensates the
+// plant's nonlinearities. Let z and r be the reading and the setpoint after the table
+// Sensor, and w the output of the linear controller. The input u then satisfies
 //
 //	Input(u) = w·Scale(z) + Need(z) + Drag(r) + Push(r − z).
 //
-// All are in departures from the operating point, and all but Hold may be nil.
+// Every signal is a deviation from the operating point. A table that is nil drops out of
+// the equation.
 type Shaping struct {
 	Sensor *Table `json:"sensor,omitempty"`
 	Input  *Table `json:"input,omitempty"`
@@ -92,14 +119,28 @@ type Shaping struct {
 	Need   *Table `json:"need,omitempty"`
 	Drag   *Table `json:"drag,omitempty"`
 	Push   *Table `json:"push,omitempty"`
-	Hold   Table  `json:"hold"` // the u that holds each z
+
+	// Hold maps z to the input that holds the plant there. It is used while the sensor is lost.
+	Hold Table `json:"hold"`
 }
 
-// Tables returns those that exist, by name.
+// Tables yields the tables that are not nil, with their names in JSON.
 func (s *Shaping) Tables() iter.Seq2[string, Table] {
 	return func(yield func(string, Table) bool) {
-		for i, t := range []*Table{s.Sensor, s.Input, s.Scale, s.Need, s.Drag, s.Push, &s.Hold} {
-			if t != nil && !yield([]string{"sensor", "input", "scale", "need", "drag", "push", "hold"}[i], *t) {
+		all := []struct {
+			name  string
+			table *Table
+		}{
+			{"sensor", s.Sensor},
+			{"input", s.Input},
+			{"scale", s.Scale},
+			{"need", s.Need},
+			{"drag", s.Drag},
+			{"push", s.Push},
+			{"hold", &s.Hold},
+		}
+		for _, named := range all {
+			if named.table != nil && !yield(named.name, *named.table) {
 				return
 			}
 		}

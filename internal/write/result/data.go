@@ -2,25 +2,34 @@ package result
 
 import (
 	"crypto/sha256"
-	"fmt"
+	"encoding/hex"
 )
 
-// Data is the content of data.json.
+// Data holds the data matrices of a simulation. It is the content of data.json.
 type Data struct {
 	Format       int     `json:"format"`
-	N            int     `json:"n"`
-	M            int     `json:"m"`
+	N            int     `json:"n"` // the number of states
+	M            int     `json:"m"` // the number of inputs
 	Rank         int     `json:"rank"`
 	RequiredRank int     `json:"required_rank"`
-	Xi           Number  `json:"xi"`
+	Xi           Number  `json:"xi"` // the size of the disturbance
 	Seed         int64   `json:"seed"`
-	Dt           float64 `json:"dt"`
-	Step         float64 `json:"step"`
+	Dt           float64 `json:"dt"`           // the length of a window
+	Step         float64 `json:"step"`         // the step of the integrator
 	Plant        string  `json:"plant_digest"` // tells whether a spec has the same A and B
-	DeltaXX      Matrix  `json:"delta_xx"`
-	Ixx          Matrix  `json:"I_xx"`
-	Ixu          Matrix  `json:"I_xu"`
+
+	// These are the paper's δxx, Ixx and Ixu, with a row for each window.
+	DeltaXX Matrix `json:"delta_xx"`
+	Ixx     Matrix `json:"I_xx"`
+	Ixu     Matrix `json:"I_xu"`
 }
 
-// Digest returns the short name by which stored files know a text.
-func Digest(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(text)))[:24] }
+// Digest returns the short hash by which stored files identify a text. It is the start of
+// the text's SHA-256 sum, in hexadecimal.
+func Digest(text string) string {
+	// Stored files hold digests of this length, so it cannot change.
+	const digestBytes = 12
+
+	sum := sha256.Sum256([]byte(text))
+	return hex.EncodeToString(sum[:digestBytes])
+}

@@ -2,47 +2,60 @@ package result
 
 import "math"
 
-// A Law is the whole controller, as an observer. With v for the delayed inputs, and
-// all signals taken from the operating point, each sample does
+// A Law holds the constants of the whole controller, as it runs on a rig.
+//
+// Unless it is a PID, the controller is an observer with state feedback and integral
+// action. Let v be the delayed inputs, s the integrators, and every signal a deviation
+// from the operating point. At each sample it computes
 //
 //	x += Change·x + L(y − Cx − Dv)
-//	sums += y − r, for the tracked sensors
-//	u = limit(−Kx − KPast·(earlier inputs) − KSum·sums + KSetpoint·r)
-//	sums += Unwind·(what the limits cut off), if too few inputs are free
-//	x += Bv
+//	s += y − r, for the tracked sensors
+//	u  = limit(−Kx − KPast·(earlier inputs) − KSum·s + KSetpoint·r)
+//	s += Unwind·(what the limits cut off), if too few inputs are within their limits
+//	x += Bv.
 //
-// Change is A − I, which keeps the digits of slow modes in single precision. The package
-// rig/law has every step, with the start and the checks.
+// Change is A − I. The A of a slow mode is close to 1, and would lose its digits in single
+// precision. Package rig/law has every step, with the start and the checks of the readings.
 type Law struct {
-	Y0     []float64 `json:"y0"`
-	U0     []float64 `json:"u0"`
-	Delays []int     `json:"delays"` // in samples
-	Track  []int     `json:"track"`  // sensors, from 1
-	Limits Ends      `json:"limits"`
+	// Y0 and U0 are the operating point. In Y0, any measured disturbances follow the sensors.
+	Y0 []float64 `json:"y0"`
+	U0 []float64 `json:"u0"`
+
+	Delays []int `json:"delays"` // of each input, in samples
+	Track  []int `json:"track"`  // the sensors that follow a setpoint, counted from 1
+	Limits Ends  `json:"limits"` // of each input
 
 	// Each of these may be nil.
-	Rate  []float64    `json:"rate,omitempty"`  // the most change of each input in a sample
-	Valid Ends         `json:"valid,omitempty"` // of each reading
+	Rate  []float64    `json:"rate,omitempty"`  // the largest change of each input in one sample
+	Valid Ends         `json:"valid,omitempty"` // a reading outside these is skipped
 	Safe  []float64    `json:"safe,omitempty"`  // the inputs while a sensor is lost
 	Range [][2]float64 `json:"range,omitempty"` // the readings that the verdict covers
 
-	Shift   Matrix   `json:"shift,omitempty"` // of the readings by the last inputs
+	// Shift is the direct feedthrough from the last inputs to the readings, or nil.
+	Shift Matrix `json:"shift,omitempty"`
+
+	// Shaping compensates the plant's nonlinearities. It is nil for a linear law.
 	Shaping *Shaping `json:"shaping,omitempty"`
 
-	// Ease is what a sample leaves of a change of the setpoints, or 0 if they act at once.
-	Ease    float64  `json:"ease,omitempty"`
+	// Ease is the pole of a first-order filter on the setpoints. With 0 they act at once.
+	Ease float64 `json:"ease,omitempty"`
+
+	// Forward is nil unless some disturbances are measured.
 	Forward *Forward `json:"forward,omitempty"`
 
-	// With PID, which has a loop for each tracked sensor, the law has no observer and no gains above.
+	// PID has a loop for each tracked sensor, with the sample time Dt. If it is not nil, the
+	// law has no observer, and the matrices from Change on are nil.
 	PID []PID   `json:"pid,omitempty"`
-	Dt  float64 `json:"dt,omitempty"` // for those
+	Dt  float64 `json:"dt,omitempty"`
 
-	// Rest gives the inputs that hold the plant at some readings, and Hold at some setpoints. Fade
-	// is what a sample leaves of a takeover. Format 1 may lack the three.
+	// Rest maps readings, and Hold maps setpoints, to the inputs that hold the plant there.
+	// After a takeover, the offsets that made it bumpless shrink by the factor Fade at each
+	// sample. A design of format 1 may lack all three.
 	Rest Matrix  `json:"rest,omitempty"`
 	Hold Matrix  `json:"hold,omitempty"`
 	Fade float64 `json:"fade,omitempty"`
 
+	// These are the matrices of the equations above.
 	Change    Matrix `json:"change"`
 	B         Matrix `json:"B"`
 	C         Matrix `json:"C"`
@@ -55,57 +68,70 @@ type Law struct {
 	Unwind    Matrix `json:"unwind"`
 }
 
-// Forward acts on the measured disturbances d, which follow the sensors in a law's readings. It steers a copy of the
-// model, whose inputs are its own a and then d, and a is added to the law's inputs:
+// Forward is the feedforward from the measured disturbances d. It steers a copy of the
+// model, whose inputs are its own action a and then d. With v for those inputs after their
+// delays, it computes
 //
-//	a = KMeasured·d − Kx − KPast·(earlier inputs),   x += Change·x + Bv.
+//	a  = KMeasured·d − Kx − KPast·(earlier inputs)
+//	x += Change·x + Bv,
+//
+// and a is added to the law's inputs.
 type Forward struct {
-	Delays    []int  `json:"delays"`
+	Delays    []int  `json:"delays"` // of a and then d, in samples
 	Change    Matrix `json:"change"`
 	B         Matrix `json:"B"`
 	K         Matrix `json:"K"`
 	KPast     Matrix `json:"K_past"`
 	KMeasured Matrix `json:"K_measured"`
-	Steady    Matrix `json:"steady"` // the a that a constant d comes to
+	Steady    Matrix `json:"steady"` // maps a constant d to the a at which the copy settles
 }
 
-// Sensors returns how many of the readings are no measured disturbance.
+// Patience is the number of bad readings in a row after which a sensor counts as lost.
+const Patience = 10
+
+// Sensors returns the number of readings that are sensors, and not measured disturbances.
 func (l *Law) Sensors() int {
 	if l.Forward == nil {
 		return len(l.Y0)
 	}
-	return len(l.Y0) + len(l.U0) - len(l.Forward.Delays)
+	disturbances := len(l.Forward.Delays) - len(l.U0)
+	return len(l.Y0) - disturbances
 }
 
-// Patience is how many bad readings in succession make a sensor lost.
-const Patience = 10
-
-// Format returns the oldest format whose readers would export the law rightly.
+// Format returns the oldest format of design.json that can hold the law. A release that
+// knows only format 1 would ignore the later fields, and export a wrong controller.
 func (l *Law) Format() int {
-	if l.Rate != nil || l.Valid != nil || l.Safe != nil || l.Shift != nil || l.Shaping != nil || l.Ease != 0 || l.Forward != nil || l.PID != nil {
+	hasSafeguards := l.Rate != nil || l.Valid != nil || l.Safe != nil
+	hasCompensation := l.Shift != nil || l.Shaping != nil || l.Forward != nil
+	if hasSafeguards || hasCompensation || l.Ease != 0 || l.PID != nil {
 		return DesignFormat
 	}
 	return 1
 }
 
-// Ends are the least and the most of each of some signals, or nil. An end may not exist.
+// Ends hold a lower and an upper bound for each of some signals. A bound that does not
+// exist leaves that side open, and nil bounds nothing.
 type Ends [][2]Number
 
-// NewEnds takes ends that may be infinite.
-func NewEnds(all [][2]float64) (ends Ends) {
-	for _, pair := range all {
+// NewEnds converts pairs of bounds, which may be infinite.
+func NewEnds(bounds [][2]float64) Ends {
+	var ends Ends
+	for _, pair := range bounds {
 		ends = append(ends, [2]Number{Number(pair[0]), Number(pair[1])})
 	}
 	return ends
 }
 
-// Of returns those of one signal, which may be infinite.
+// Of returns the bounds of signal i. A side that is open is infinite.
 func (e Ends) Of(i int) (low, high float64) {
 	low, high = math.Inf(-1), math.Inf(1)
-	if i < len(e) && e[i][0].Exists() {
+	if i >= len(e) {
+		return low, high
+	}
+	if e[i][0].Exists() {
 		low = float64(e[i][0])
 	}
-	if i < len(e) && e[i][1].Exists() {
+	if e[i][1].Exists() {
 		high = float64(e[i][1])
 	}
 	return low, high
