@@ -54,8 +54,9 @@ func intervals(names []string, ranges [][2]float64) []string {
 	lines := make([]string, len(names))
 	for i, name := range names {
 		low, high := ranges[i][0], ranges[i][1]
-		span := high - low
-		lines[i] = fmt.Sprintf("%s from %s to %s", name, resolved(low, span, valueDigits), resolved(high, span, valueDigits))
+		from := resolved(low, high-low, valueDigits)
+		to := resolved(high, high-low, valueDigits)
+		lines[i] = name + " from " + from + " to " + to
 	}
 	return lines
 }

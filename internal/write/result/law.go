@@ -103,7 +103,8 @@ func (l *Law) Sensors() int {
 func (l *Law) Format() int {
 	hasSafeguards := l.Rate != nil || l.Valid != nil || l.Safe != nil
 	hasCompensation := l.Shift != nil || l.Shaping != nil || l.Forward != nil
-	if hasSafeguards || hasCompensation || l.Ease != 0 || l.PID != nil {
+	hasNewForm := l.Ease != 0 || l.PID != nil
+	if hasSafeguards || hasCompensation || hasNewForm {
 		return DesignFormat
 	}
 	return 1
