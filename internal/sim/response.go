@@ -9,114 +9,129 @@ import (
 	"rpi/internal/numeric/timeseries"
 )
 
-// A Response is a finished simulation. The state is linear in ξ, so the data
-// matrices are quadratic in it, and both can be had for each ξ of the run's
-// Options without integrating again.
+// A Response is a finished simulation. The state is linear in ξ, so the data matrices are
+// quadratic in it. Both can be had for each ξ of the run's Options without integrating again.
 type Response struct {
 	setup *Setup
 	sys   *system
 
-	ends    [][]float64 // z at each tⱼ
-	grams   [][]float64 // ∫ z·(z, sines)ᵀ dt over each window, upper triangle
-	samples [][]float64 // a series for each entry of (z, sines)
+	// Below, y is z followed by the exploration's sums of sines.
+	ends    [][]float64 // z at the start of each window, and at the end of the last
+	grams   [][]float64 // ∫ z·yᵀ dt over each window, row by row; only the upper triangle is valid
+	samples [][]float64 // a series for each entry of y
 }
 
-// weights returns those of x = Σ weights[p]·(part p of z).
-func (r *Response) weights(xi float64) []float64 { return []float64{1, xi}[:r.sys.parts] }
-
-// At returns the data for a disturbance of size ξ. The record is nil unless it was asked
-// for or the setup is noisy. The windows are put together when they are asked for. A run for
-// one ξ hands over its samples, and so answers only once.
+// At returns the data for a disturbance of size ξ. The windows are computed when their
+// function is called. The record is nil unless the Options asked for it or the setup is noisy.
+//
+// A run for a single ξ gives its samples away without copying them, so At may be called on
+// it only once.
 func (r *Response) At(xi float64) (windows func() *timeseries.Windows, record *timeseries.Record) {
 	if r.samples != nil {
-		record = r.record(r.weights(xi))
+		record = r.record(xi)
 	}
-	if r.setup.Noisy() {
-		return func() *timeseries.Windows { return record.Integrate(record.Cut(r.setup.Dt)) }, record
-	}
-	return func() *timeseries.Windows { return r.windows(r.weights(xi)) }, record
-}
-
-// A share is one entry of a gram or of z, on its way into the data.
-type share struct {
-	from, to int
-	weight   float64
-}
-
-// addShares adds the shares of each row of src to that row of dst. Share by share, no sum
-// waits for the one before.
-func addShares(dst *mat.Dense, src [][]float64, shares []share) {
-	const rowsInCache = 32
-	to := dst.RawMatrix()
-	for first := 0; first < len(src); first += rowsInCache {
-		rows := src[first:min(len(src), first+rowsInCache)]
-		for _, s := range shares {
-			at := first*to.Stride + s.to
-			for _, row := range rows {
-				to.Data[at] += s.weight * row[s.from]
-				at += to.Stride
-			}
+	windows = func() *timeseries.Windows {
+		if r.setup.Noisy() {
+			return record.Integrate(record.Cut(r.setup.Dt))
 		}
+		return r.windows(xi)
 	}
+	return windows, record
 }
 
-// shares returns how x, I_xx and I_xu are made from the parts of z.
-func (r *Response) shares(weights []float64) (x, xx, xu []share) {
-	n, m := r.setup.B.Dims()
-	size := r.sys.size()
-	x, xx, xu = make([]share, 0, size), make([]share, 0, size*size), make([]share, 0, size*m)
-	for row := range size {
-		a, weight, first := row%n, weights[row/n], row*(size+m)
-		x, xx = append(x, share{row, a, weight}), append(xx, share{first + row, a*n + a, weight * weight})
-		for column := row + 1; column < size; column++ {
-			b, both := column%n, weight*weights[column/n]
-			xx = append(xx, share{first + column, a*n + b, both}, share{first + column, b*n + a, both})
-		}
-		for l := range m {
-			xu = append(xu, share{first + size + l, a*m + l, weight * r.setup.Amplitude})
-		}
-	}
-	return x, xx, xu
-}
-
-func (r *Response) windows(weights []float64) *timeseries.Windows {
+// windows returns the data matrices from the integrator's own integrals.
+func (r *Response) windows(xi float64) *timeseries.Windows {
 	s := r.setup
 	n, m := s.B.Dims()
-	out, fed := timeseries.NewWindows(s.Windows, n, m), matrix.Norm(s.Feedback) > 0
-	ofX, ofXX, ofXU := r.shares(weights)
+	toX, toXX, toXE := r.sparseMaps(xi)
+
+	out := timeseries.NewWindows(s.Windows, n, m)
 	ends := matrix.Zeros(len(r.ends), n)
-	addShares(ends, r.ends, ofX)
-	addShares(out.Ixx, r.grams, ofXX)
-	addShares(out.Ixu, r.grams, ofXU)
-	for j := range r.grams {
-		xx, xu := out.Ixx.RawRowView(j), out.Ixu.RawRowView(j)
-		for a := 0; fed && a < n; a++ {
-			for l := range m {
-				xu[a*m+l] -= kernel.Dot(s.Feedback.RawRowView(l), xx[a*n:][:n])
-			}
-		}
+	toX.addTo(ends, r.ends)
+	toXX.addTo(out.Ixx, r.grams)
+	toXE.addTo(out.Ixu, r.grams)
+	if matrix.Norm(s.Feedback) > 0 {
+		subtractFeedback(out, s.Feedback)
+	}
+	for j := range s.Windows {
 		out.SetEnds(j, ends.RawRowView(j), ends.RawRowView(j+1))
 	}
 	return out
 }
 
-func (r *Response) record(weights []float64) *timeseries.Record {
-	s := r.setup
-	n, _ := s.B.Dims()
-	count, size := len(r.samples[0]), r.sys.size()
-	segment := timeseries.Segment{T: make([]float64, count), X: r.samples[:n], U: r.samples[size:]}
-	if r.sys.parts == 1 { // there is no other ξ, so the samples can be given away
-		r.samples = nil
-	} else {
-		segment.X, segment.U = matrix.Columns(segment.X).Clone(), matrix.Columns(segment.U).Clone()
-		for a, x := range segment.X {
-			kernel.AddScaled(x, weights[1], r.samples[n+a])
+// subtractFeedback turns the integrals of x·eᵀ in Ixu into those of x·uᵀ = x·eᵀ − x·xᵀFᵀ.
+func subtractFeedback(w *timeseries.Windows, feedback *mat.Dense) {
+	m, n := feedback.Dims()
+	windows, _ := w.Ixx.Dims()
+	for j := range windows {
+		xx, xu := w.Ixx.RawRowView(j), w.Ixu.RawRowView(j)
+		for a := range n {
+			for l := range m {
+				xu[a*m+l] -= kernel.Dot(feedback.RawRowView(l), xx[a*n:][:n])
+			}
 		}
 	}
-	perSecond := float64(s.StepsPerWindow) / s.Dt // dividing gives 0.0015 where 3·0.0005 would not
-	for k := range segment.T {
-		segment.T[k] = float64(k) / perSecond
+}
+
+// sparseMaps returns the linear maps from z to x, and from a Gram matrix to the integrals
+// of x·xᵀ and x·eᵀ. When z has two parts, they are
+//
+//	x    = x⁰ + ξ·x¹
+//	x·xᵀ = x⁰x⁰ᵀ + ξ·(x⁰x¹ᵀ + x¹x⁰ᵀ) + ξ²·x¹x¹ᵀ
+//	x·eᵀ = x⁰eᵀ + ξ·x¹eᵀ.
+func (r *Response) sparseMaps(xi float64) (toX, toXX, toXE sparseMap) {
+	n, m := r.setup.B.Dims()
+	size := r.sys.size()
+	partWeights := [2]float64{1, xi}
+
+	toX = make(sparseMap, 0, size)
+	toXX = make(sparseMap, 0, size*size)
+	toXE = make(sparseMap, 0, size*m)
+	for row := range size {
+		// This entry of z is state a of one of the parts.
+		a := row % n
+		weight := partWeights[row/n]
+		gramRow := row * (size + m)
+
+		toX.add(row, a, weight)
+		toXX.add(gramRow+row, a*n+a, weight*weight)
+		for column := row + 1; column < size; column++ {
+			// An entry above the diagonal also stands for its mirror image.
+			b := column % n
+			product := weight * partWeights[column/n]
+			toXX.add(gramRow+column, a*n+b, product)
+			toXX.add(gramRow+column, b*n+a, product)
+		}
+		for l := range m {
+			toXE.add(gramRow+size+l, a*m+l, weight*r.setup.Amplitude)
+		}
 	}
+	return toX, toXX, toXE
+}
+
+// record returns the samples of x and u.
+func (r *Response) record(xi float64) *timeseries.Record {
+	s := r.setup
+	n, _ := s.B.Dims()
+	segment := timeseries.Segment{
+		T: make([]float64, len(r.samples[0])),
+		X: r.samples[:n],
+		U: r.samples[r.sys.size():],
+	}
+	sampleTimes(segment.T, 0, float64(s.StepsPerWindow)/s.Dt)
+
+	if r.sys.parts == 1 {
+		// No other ξ will be asked for, so the samples can be given away.
+		r.samples = nil
+	} else {
+		segment.X = matrix.Columns(segment.X).Clone()
+		segment.U = matrix.Columns(segment.U).Clone()
+		for a, x := range segment.X {
+			kernel.AddScaled(x, xi, r.samples[n+a])
+		}
+	}
+
+	// So far the inputs hold the bare sums of sines. This makes them u = e − Fx.
 	for l, u := range segment.U {
 		floats.Scale(s.Amplitude, u)
 		for a, gain := range s.Feedback.RawRowView(l) {
@@ -127,4 +142,34 @@ func (r *Response) record(weights []float64) *timeseries.Record {
 	}
 	s.addSensorNoise(segment.X)
 	return &timeseries.Record{Segments: []timeseries.Segment{segment}}
+}
+
+// A sparseMap is a linear map between vectors, as a list of its nonzero coefficients.
+type sparseMap []coefficient
+
+// A coefficient stands for dst[to] += weight·src[from].
+type coefficient struct {
+	from, to int
+	weight   float64
+}
+
+func (m *sparseMap) add(from, to int, weight float64) {
+	*m = append(*m, coefficient{from, to, weight})
+}
+
+// addTo applies the map to each row of src, and adds the result to that row of dst. The
+// inner loop runs down a batch of rows, so that no addition waits for the one before.
+func (m sparseMap) addTo(dst *mat.Dense, src [][]float64) {
+	const rowsInCache = 32
+	out := dst.RawMatrix()
+	for first := 0; first < len(src); first += rowsInCache {
+		batch := src[first:min(len(src), first+rowsInCache)]
+		for _, c := range m {
+			at := first*out.Stride + c.to
+			for _, row := range batch {
+				out.Data[at] += c.weight * row[c.from]
+				at += out.Stride
+			}
+		}
+	}
 }

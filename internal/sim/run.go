@@ -13,32 +13,23 @@ import (
 // ErrOverflow marks a trajectory that outgrew floating point.
 var ErrOverflow = errors.New("the trajectory overflows")
 
-// Options say what a simulation is for.
+// stabilizeAdvice ends the message about an unstable plant.
+const stabilizeAdvice = "set input.feedback to a gain that stabilizes the plant"
+
+// Options say what will be asked of a simulation.
 type Options struct {
-	Xi        []float64          // the sizes of disturbance that will be asked of it; at least one
-	Record    bool               // keep the samples
-	NoWindows bool               // and only those
-	Progress  func(done float64) // if not nil, is told the share done now and then
+	Xi        []float64 // the sizes of disturbance; there must be at least one
+	Record    bool      // whether to keep the samples
+	NoWindows bool      // whether to leave out the integrals over the windows
+
+	// Progress, if it is not nil, is called now and then with the fraction done.
+	Progress func(done float64)
 }
 
-// Run simulates the setup once, for all the values of ξ.
+// Run simulates a continuous plant once, for all the values of ξ.
 func Run(ctx context.Context, s *Setup, opts Options) (*Response, error) {
-	sys := newSystem(s, opts.Xi)
-	r := &Response{setup: s, sys: sys}
-	integrals, samples := !s.Noisy() && !opts.NoWindows, opts.Record || s.Noisy()
-
-	var passes []pass
-	if !s.Exact {
-		passes = append(passes, pass{rk4(sys, s.Start, s.Step()), s.StepsPerWindow, integrals, samples})
-	}
-	if s.Exact && integrals {
-		panels := panelsPerWindow(sys, s.Dt)
-		passes = append(passes, pass{exact(sys, s.Start, s.Dt/float64(panels), panelNodes), panels, true, false})
-	}
-	if s.Exact && samples {
-		passes = append(passes, pass{exact(sys, s.Start, s.Step(), 0), s.StepsPerWindow, false, true})
-	}
-	for _, p := range passes {
+	r := &Response{setup: s, sys: newSystem(s, opts.Xi)}
+	for _, p := range planPasses(s, r.sys, opts) {
 		if err := r.collect(ctx, p, opts.Progress); err != nil {
 			return nil, err
 		}
@@ -49,94 +40,148 @@ func Run(ctx context.Context, s *Setup, opts Options) (*Response, error) {
 	return r, nil
 }
 
-// A pass is one run of a scheme from start to end.
+// A pass is one run of a scheme from the start of the experiment to its end.
 type pass struct {
-	scheme             *scheme
-	stepsPerWindow     int
-	integrals, samples bool
+	scheme         *scheme
+	stepsPerWindow int
+	integrals      bool // whether it computes the integrals over the windows
+	samples        bool // whether it keeps the samples
 }
 
+// planPasses returns the passes that the options need. RK4 gets the integrals and the
+// samples in one. The exact integrator takes a pass for each, because its panels can be
+// far longer than the time between samples.
+func planPasses(s *Setup, sys *system, opts Options) []pass {
+	integrals := !s.Noisy() && !opts.NoWindows
+	samples := opts.Record || s.Noisy()
+	if !s.Exact {
+		sc := rk4(sys, s.Start, s.Step())
+		return []pass{{scheme: sc, stepsPerWindow: s.StepsPerWindow, integrals: integrals, samples: samples}}
+	}
+
+	var passes []pass
+	if integrals {
+		panels := panelsPerWindow(sys, s.Dt)
+		sc := exact(sys, s.Start, s.Dt/float64(panels), panelNodes)
+		passes = append(passes, pass{scheme: sc, stepsPerWindow: panels, integrals: true})
+	}
+	if samples {
+		sc := exact(sys, s.Start, s.Step(), 0)
+		passes = append(passes, pass{scheme: sc, stepsPerWindow: s.StepsPerWindow, samples: true})
+	}
+	return passes
+}
+
+// collect runs a pass, and stores its integrals and samples in the response.
 func (r *Response) collect(ctx context.Context, p pass, progress func(float64)) error {
-	s, size, steps := r.setup, r.sys.size(), r.setup.Windows*p.stepsPerWindow
+	// The context and the progress are attended to this seldom, so that they cost nothing.
+	const blocksPerReport = 256
+
+	s := r.setup
+	size, inputs := r.sys.size(), r.sys.inputs
+	steps := s.Windows * p.stepsPerWindow
+
 	var rule quadrature
 	if p.integrals {
-		rule = newQuadrature(p.scheme, r.sys.inputs, p.stepsPerWindow)
+		rule = newQuadrature(p.scheme, inputs, p.stepsPerWindow)
 		r.ends = matrix.NewColumns(size, s.Windows+1)
-		r.grams = matrix.NewColumns(size*(size+r.sys.inputs), s.Windows)
+		r.grams = matrix.NewColumns(size*(size+inputs), s.Windows)
 	}
 	if p.samples {
-		r.samples = matrix.NewColumns(steps+1, size+r.sys.inputs)
+		r.samples = matrix.NewColumns(steps+1, size+inputs)
 	}
+
 	st := newStepper(r.sys, p.scheme, s.heldInputs(r.sys.held, p.scheme.step))
-	sines, z, bound := make([]float64, r.sys.inputs*blockLen), make([]float64, size), r.stateBound()
+	sines := make([]float64, inputs*blockLen)
+	z := make([]float64, size)
+	bound := r.stateBound()
 
 	// The last block reaches past the end, so that it holds the final state.
 	for block := 0; block*blockLen <= steps; block++ {
 		first := block * blockLen
 		st.run(block)
+
 		st.state(z, min(blockLen-1, steps-first))
-		if inRange := floats.Norm(z, 1) <= bound; !inRange {
-			return r.overflow(float64(min(steps, first+blockLen)) * p.scheme.step)
+		inRange := floats.Norm(z, 1) <= bound // false for NaN
+		if !inRange {
+			stepsDone := min(steps, first+blockLen)
+			return r.overflowError(float64(stepsDone) * p.scheme.step)
 		}
+
 		if p.integrals {
 			r.addToWindows(st, rule, first, p.stepsPerWindow)
 		}
 		if p.samples {
-			st.apply(st.explore, sines)
-			for i, series := range r.samples {
-				if i < size {
-					copy(series[first:], blockRow(st.v, i)[:])
-				} else {
-					copy(series[first:], blockRow(sines, i-size)[:])
-				}
-			}
+			st.apply(st.exploration, sines)
+			copyBlock(r.samples[:size], first, st.v)
+			copyBlock(r.samples[size:], first, sines)
 		}
-		if block%256 == 0 {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			if progress != nil {
-				progress(float64(first) / float64(steps))
-			}
+
+		if block%blocksPerReport != 0 {
+			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if progress != nil {
+			progress(float64(first) / float64(steps))
 		}
 	}
 	return nil
 }
 
-// addToWindows shares a block's steps out among the windows that they fall in.
+// copyBlock copies row i of a block to series i from index first on, as far as it fits.
+func copyBlock(series [][]float64, first int, rows []float64) {
+	for i := range series {
+		copy(series[i][first:], blockRow(rows, i)[:])
+	}
+}
+
+// addToWindows adds each step of the block that begins at step first to its window.
 func (r *Response) addToWindows(st *stepper, rule quadrature, first, stepsPerWindow int) {
 	for k := 0; k < blockLen; {
-		window, within := (first+k)/stepsPerWindow, (first+k)%stepsPerWindow
-		if within == 0 {
+		window := (first + k) / stepsPerWindow
+		stepsDone := (first + k) % stepsPerWindow
+		if stepsDone == 0 {
 			st.state(r.ends[window], k)
 		}
 		if window == len(r.grams) {
 			return
 		}
-		end := min(blockLen, k+stepsPerWindow-within)
-		if rule.add(r.grams[window], st.v, k, end); within+end-k == stepsPerWindow {
+
+		windowEnd := k + stepsPerWindow - stepsDone
+		rule.add(r.grams[window], st.v, k, min(blockLen, windowEnd))
+		if windowEnd <= blockLen {
 			rule.finish(r.grams[window])
 		}
-		k = end
+		k = windowEnd
 	}
 }
 
-// stateBound returns the size at which a trajectory has overflowed: where its
-// fourth power would or, for a mode that grows without end, where the start of
-// the experiment is lost in its rounding error.
+// stateBound returns the norm of z beyond which a trajectory counts as having overflowed.
 func (r *Response) stateBound() float64 {
+	// The fourth power of a larger state is close to overflowing.
 	const hugeState = 1e70
-	if r.growthRate()*r.setup.Dt*float64(r.setup.Windows) < 1 {
+
+	growthExponent := r.growthRate() * r.setup.Dt * float64(r.setup.Windows)
+	if growthExponent < 1 {
 		return hugeState
 	}
-	return min(hugeState, max(1, floats.Norm(r.sys.z0, 1), matrix.Norm(r.sys.drive))/matrix.Eps)
+	// An unstable plant is stopped sooner, when the start of the experiment is lost in the
+	// rounding error of its state.
+	initialScale := max(1, floats.Norm(r.sys.z0, 1), matrix.Norm(r.sys.drive))
+	return min(hugeState, initialScale/matrix.Eps)
 }
 
+// growthRate returns the largest real part of an eigenvalue of A − BF.
 func (r *Response) growthRate() float64 { return matrix.Abscissa(r.setup.closedLoop()) }
 
-func (r *Response) overflow(t float64) error {
-	if rate := r.growthRate(); rate > 0 {
-		return fmt.Errorf("%w by t = %.3g: a mode grows as exp(%.3g·t); set input.feedback to a gain that stabilizes the plant", ErrOverflow, t, rate)
+// overflowError explains an overflow that was found at the time t.
+func (r *Response) overflowError(t float64) error {
+	rate := r.growthRate()
+	if rate > 0 {
+		return fmt.Errorf("%w by t = %.3g: a mode grows as exp(%.3g·t); %s", ErrOverflow, t, rate, stabilizeAdvice)
 	}
-	return fmt.Errorf("%w by t = %.3g, though the plant is stable under input.feedback: lower sampling.step, or the size of x0 and the signals", ErrOverflow, t)
+	return fmt.Errorf("%w by t = %.3g, though the plant is stable under input.feedback: "+
+		"lower sampling.step, or the size of x0 and the signals", ErrOverflow, t)
 }
