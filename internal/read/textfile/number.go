@@ -6,48 +6,60 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 )
 
 // ErrNotFinite marks a NaN, an infinity, or a number past the range of float64.
 var ErrNotFinite = errors.New("not a finite number")
 
-// Number reads a finite decimal number. It takes the minus signs that typeset
-// text has and Fortran's D exponent, and refuses the hexadecimal and
-// underscores that only Go would take.
+// Number reads a finite decimal number. It takes the minus signs of typeset text and
+// Fortran's D exponent. It refuses the hexadecimal and the underscores that only Go would
+// take.
 func Number(text string) (float64, error) {
-	if value, length := Decimal(text); length == len(text) && length > 0 {
+	value, length := Decimal(text)
+	if length > 0 && length == len(text) {
 		return value, nil
 	}
+
 	plain := text
-	if !isPlain(plain) {
+	if !isPlain(text) {
 		plain = strings.Map(plainRune, strings.TrimSpace(text))
 	}
 	value, err := strconv.ParseFloat(plain, 64)
-	switch {
-	case err == nil && isPlain(plain):
+	if err == nil && isPlain(plain) {
 		return value, nil
-	case errors.Is(err, strconv.ErrRange) || math.IsNaN(value) || math.IsInf(value, 0) || isYAMLSpecial(text):
+	}
+
+	outOfRange := errors.Is(err, strconv.ErrRange)
+	spelledOut := math.IsNaN(value) || math.IsInf(value, 0) || isYAMLNotFinite(text)
+	if outOfRange || spelledOut {
 		return 0, fmt.Errorf("%s is %w", Quote(text), ErrNotFinite)
 	}
-	if pointed := strings.Replace(plain, ",", ".", 1); isPlain(pointed) && pointed != plain {
-		return 0, fmt.Errorf("%s is not a number; if that is a decimal comma, write %s", Quote(text), Quote(pointed))
+	withPoint := strings.Replace(plain, ",", ".", 1)
+	if withPoint != plain && isPlain(withPoint) {
+		return 0, fmt.Errorf("%s is not a number; if that is a decimal comma, write %s", Quote(text), Quote(withPoint))
 	}
 	return 0, fmt.Errorf("%s is not a number", Quote(text))
 }
 
+// Format returns the shortest text that Number reads back as the same value.
+func Format(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }
+
+// isPlain reports whether a text has only the ASCII characters of a decimal number.
 func isPlain(text string) bool {
 	for i := range len(text) {
-		if c := text[i]; (c < '0' || c > '9') && c != '.' && c != '-' && c != '+' && c != 'e' && c != 'E' {
+		switch text[i] {
+		case '0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '.', '-', '+', 'e', 'E':
+		default:
 			return false
 		}
 	}
 	return true
 }
 
+// plainRune returns the character of a plain number that r stands for.
 func plainRune(r rune) rune {
 	switch r {
-	case '\u2212', '\u2010', '\u2011', '\u2012', '\u2013':
+	case '\u2212', '\u2010', '\u2011', '\u2012', '\u2013': // the minus sign, hyphens and dashes
 		return '-'
 	case 'd', 'D':
 		return 'e'
@@ -55,19 +67,8 @@ func plainRune(r rune) rune {
 	return r
 }
 
-func isYAMLSpecial(text string) bool {
-	text = strings.ToLower(strings.TrimLeft(text, "+-"))
-	return text == ".nan" || text == ".inf"
+// isYAMLNotFinite reports whether a text is YAML's spelling of NaN or an infinity.
+func isYAMLNotFinite(text string) bool {
+	unsigned := strings.ToLower(strings.TrimLeft(text, "+-"))
+	return unsigned == ".nan" || unsigned == ".inf"
 }
-
-// Quote returns a user's text for a message: quoted, escaped and cut short.
-func Quote(text string) string {
-	const longest = 40
-	if utf8.RuneCountInString(text) > longest {
-		text = string([]rune(text)[:longest]) + "…"
-	}
-	return strconv.Quote(text)
-}
-
-// Format returns the shortest text that Number reads back as the same value.
-func Format(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }
