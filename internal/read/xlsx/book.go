@@ -1,6 +1,7 @@
-// Package xlsx streams the rows of a workbook. It tells of each cell whether its format is
-// that of a time and whether its formula was ever computed, which a general library does only
-// with the whole sheet in memory.
+// Package xlsx streams the rows of a workbook in the SpreadsheetML format of ECMA-376.
+//
+// For each cell it also tells whether the format is that of a time, and whether the formula
+// was ever computed. A general library does that only with the whole sheet in memory.
 package xlsx
 
 import (
@@ -12,22 +13,22 @@ import (
 	"io/fs"
 	"os"
 	"path"
-	"regexp"
 	"strings"
 
 	"rpi/internal/read/limit"
 )
 
-// A Sheet is one page of a workbook.
+// A Sheet is one worksheet of a workbook.
 type Sheet struct {
 	Name string
 
-	open    func() (fs.File, error)
-	strings []string
-	timed   []bool // for each style
+	open          func() (fs.File, error) // opens the sheet's XML
+	sharedStrings []string
+	isTimeStyle   []bool // whether each cell style shows a date or a duration
 }
 
-// Open returns the sheets. It checks the archive's sizes before it unpacks anything.
+// Open returns the sheets of a workbook, which can be read while the file stays open. It
+// checks the archive's sizes before it unpacks anything.
 func Open(file *os.File) ([]Sheet, error) {
 	info, err := file.Stat()
 	if err != nil {
@@ -35,98 +36,116 @@ func Open(file *os.File) ([]Sheet, error) {
 	}
 	archive, err := zip.NewReader(file, info.Size())
 	if err != nil {
-		return nil, errors.New("this is not a text file or a whole .xlsx workbook: it is cut short or damaged; save it again as .xlsx or CSV")
+		return nil, errors.New("this is not a text file or a whole .xlsx workbook: it is cut short or damaged; " +
+			"save it again as .xlsx or CSV")
 	}
-	size := 0.0
+
+	inflatedSize := 0.0
 	for _, member := range archive.File {
-		size += float64(member.UncompressedSize64)
+		inflatedSize += float64(member.UncompressedSize64)
 	}
-	if err := limit.InflatedBytes.Check(size, "bytes after decompression"); err != nil {
+	if err := limit.InflatedBytes.Check(inflatedSize, "bytes after decompression"); err != nil {
 		return nil, err
 	}
-	sheets, err := list(archive)
+
+	sheets, err := listSheets(archive)
 	if err != nil {
-		return nil, fmt.Errorf("the workbook is damaged: %w", err)
-	} else if sheets == nil {
-		return nil, errors.New("this is not a text file, and the archive is no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+		return nil, damaged(err)
+	}
+	if len(sheets) == 0 {
+		return nil, errors.New("this is not a text file, and the archive is no .xlsx workbook; " +
+			"unpack it, or save it as .xlsx or CSV")
 	}
 	return sheets, nil
 }
 
-// The parts of a workbook that say how to read its sheets.
-type (
-	index struct {
-		Sheets []struct {
-			Name string `xml:"name,attr"`
-			ID   string `xml:"id,attr"`
-		} `xml:"sheets>sheet"`
-	}
-	relations struct {
-		All []struct {
-			ID     string `xml:"Id,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
-	}
-	sharedStrings struct {
-		All []struct {
-			Text string   `xml:"t"`
-			Runs []string `xml:"r>t"`
-		} `xml:"si"`
-	}
-	format struct {
-		ID   int    `xml:"numFmtId,attr"`
-		Code string `xml:"formatCode,attr"`
-	}
-	styles struct {
-		Formats []format `xml:"numFmts>numFmt"`
-		Cells   []format `xml:"cellXfs>xf"`
-	}
-)
+func damaged(cause error) error { return fmt.Errorf("the workbook is damaged: %w", cause) }
 
-// part decodes one, which is empty if the archive lacks it.
-func part[T any](archive *zip.Reader, name string, failure *error) (value T) {
-	file, err := archive.Open("xl/" + name)
-	if err == nil {
-		err = errors.Join(xml.NewDecoder(file).Decode(&value), file.Close())
+// listSheets reads the parts of a workbook that say where its sheets are and how to read them.
+func listSheets(archive *zip.Reader) ([]Sheet, error) {
+	var (
+		table         sharedStringsPart
+		styles        stylesPart
+		relationships relationshipsPart
+		workbook      workbookPart
+	)
+	err := cmp.Or(
+		decodePart(archive, "xl/sharedStrings.xml", &table),
+		decodePart(archive, "xl/styles.xml", &styles),
+		decodePart(archive, "xl/_rels/workbook.xml.rels", &relationships),
+		decodePart(archive, "xl/workbook.xml", &workbook),
+	)
+	if err != nil {
+		return nil, err
 	}
-	if !errors.Is(err, fs.ErrNotExist) {
-		*failure = cmp.Or(*failure, err)
+
+	sharedStrings := table.texts()
+	isTimeStyle := styles.timeStyles()
+	paths := relationships.paths()
+
+	var sheets []Sheet
+	for _, sheet := range workbook.Sheets {
+		sheets = append(sheets, Sheet{
+			Name:          sheet.Name,
+			open:          func() (fs.File, error) { return archive.Open(paths[sheet.RelationshipID]) },
+			sharedStrings: sharedStrings,
+			isTimeStyle:   isTimeStyle,
+		})
 	}
-	return value
+	return sheets, nil
 }
 
-func list(archive *zip.Reader) (sheets []Sheet, err error) {
-	var common Sheet
-	for _, s := range part[sharedStrings](archive, "sharedStrings.xml", &err).All {
-		common.strings = append(common.strings, s.Text+strings.Join(s.Runs, ""))
+// decodePart decodes an XML file of the archive into part. If there is no such file, it
+// leaves part empty.
+func decodePart(archive *zip.Reader, name string, part any) error {
+	file, err := archive.Open(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
 	}
-	looks, codes := part[styles](archive, "styles.xml", &err), map[int]string{}
-	for _, f := range looks.Formats {
-		codes[f.ID] = f.Code
+	if err != nil {
+		return err
 	}
-	for _, style := range looks.Cells {
-		common.timed = append(common.timed, showsTime(style.ID, codes[style.ID]))
-	}
-	paths := map[string]string{}
-	for _, r := range part[relations](archive, "_rels/workbook.xml.rels", &err).All {
+	err = xml.NewDecoder(file).Decode(part)
+	return errors.Join(err, file.Close())
+}
+
+// A workbookPart lists the sheets in the order of their tabs.
+type workbookPart struct {
+	Sheets []struct {
+		Name           string `xml:"name,attr"`
+		RelationshipID string `xml:"id,attr"`
+	} `xml:"sheets>sheet"`
+}
+
+// A relationshipsPart says which file each relationship ID stands for.
+type relationshipsPart struct {
+	Relationships []struct {
+		ID     string `xml:"Id,attr"`
+		Target string `xml:"Target,attr"` // an absolute path, or one relative to xl/
+	} `xml:"Relationship"`
+}
+
+// paths returns the path in the archive for each ID.
+func (p relationshipsPart) paths() map[string]string {
+	paths := make(map[string]string)
+	for _, r := range p.Relationships {
 		paths[r.ID] = path.Join("xl", strings.TrimPrefix(r.Target, "/xl/"))
 	}
-	for _, s := range part[index](archive, "workbook.xml", &err).Sheets {
-		common.Name, common.open = s.Name, func() (fs.File, error) { return archive.Open(paths[s.ID]) }
-		sheets = append(sheets, common)
-	}
-	return sheets, err
+	return paths
 }
 
-var (
-	elapsed = regexp.MustCompile(`(?i)\[(h+|m+|s+)\]`)
-	literal = regexp.MustCompile(`(?i)"[^"]*"|[\\_*].|\[[^\]]*\]|general|standard`)
-)
+// A sharedStringsPart holds the texts that cells refer to by index.
+type sharedStringsPart struct {
+	Items []struct {
+		Text string   `xml:"t"`
+		Runs []string `xml:"r>t"` // the pieces of a text with mixed formatting
+	} `xml:"si"`
+}
 
-// showsTime reports whether a number format, built in or with a code, shows a date or a duration.
-func showsTime(id int, code string) bool {
-	if code == "" {
-		return id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 45 && id <= 47 || id >= 50 && id <= 58
+func (p sharedStringsPart) texts() []string {
+	texts := make([]string, len(p.Items))
+	for i, item := range p.Items {
+		texts[i] = item.Text + strings.Join(item.Runs, "")
 	}
-	return strings.ContainsAny(literal.ReplaceAllString(elapsed.ReplaceAllString(code, "$1"), ""), "ymdhsYMDHS")
+	return texts
 }

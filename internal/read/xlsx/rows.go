@@ -1,168 +1,151 @@
 package xlsx
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"html"
-	"io"
 	"iter"
 	"strconv"
 	"strings"
-	"sync"
-
-	"rpi/internal/read/limit"
 )
 
-// A Row is the stored values of its cells, as text. It is valid until the next.
+// A Row holds the stored values of a row's cells, as text. Its slices are reused for the
+// next row.
 type Row struct {
-	Number int // from 1
+	Number int // the row's number in the sheet, from 1
 	Cells  []string
 
-	// These hold the places of the cells that are shown as a date or a duration, and of the
-	// formulas that have no value.
-	Times, Uncomputed []int
+	Times      []int // the indices of the cells that are shown as a date or a duration
+	Uncomputed []int // the indices of the cells that have a formula but no value
 }
 
-// mostColumns is the format's own limit.
-const mostColumns = 1 << 14
+// maxColumns is the format's own limit: the last column is XFD.
+const maxColumns = 1 << 14
 
-// A cell is what its tags have said so far.
+// The values of a cell's attribute t that need special treatment.
+const (
+	typeSharedString  = "s"   // the value is an index into the shared strings
+	typeFormulaString = "str" // the value is the text that a formula gave
+)
+
+// A cell collects what the tags of a <c> element say.
 type cell struct {
-	place, style                  int
-	shared, formula, text, stored bool
-	value                         string
+	column     int // from 0
+	style      int
+	cellType   string
+	value      string
+	hasValue   bool // a value was stored, though it may be empty
+	hasFormula bool
 }
 
-// Rows yields the rows that the sheet stores. A sheet's XML is so regular that a scan
-// for its tags serves, at twenty times the speed of encoding/xml.
+// Rows yields the rows that the sheet stores, and stops after the first error. In the sheet's
+// XML, a row looks like this:
+//
+//	<row r="3">
+//		<c r="A3" s="1"><v>45000.5</v></c>
+//		<c r="B3" t="s"><v>0</v></c>
+//		<c r="C3"><f>2*A3</f><v>90001</v></c>
+//		<c r="D3" t="inlineStr"><is><t>text</t></is></c>
+//	</row>
 func (s Sheet) Rows() iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		var row Row
 		file, err := s.open()
 		if err != nil {
-			yield(row, fmt.Errorf("the workbook is damaged: %w", err))
+			yield(row, damaged(err))
 			return
 		}
 		defer file.Close()
+
 		var c cell
 		for t, err := range tags(file) {
-			switch {
-			case err != nil:
-			case t.name == "row":
-				row = Row{t.number("r", row.Number+1), row.Cells[:0], row.Times[:0], row.Uncomputed[:0]}
-			case t.name == "c":
-				kind := t.attribute("t")
-				c = cell{place: column(t.attribute("r"), len(row.Cells)), style: t.number("s", 0), shared: kind == "s", text: kind == "str"}
-			case t.name == "f":
-				c.formula = true
-			case t.name == "v" || t.name == "t":
-				c.value, c.stored = c.value+t.text, true
-			case t.name == "/c":
-				err = s.add(&row, c)
-			case t.name == "/row" && !yield(row, nil):
+			if err != nil {
+				yield(row, damaged(err))
 				return
 			}
-			if err != nil {
-				yield(row, fmt.Errorf("the workbook is damaged: %w", err))
-				return
+			switch t.name {
+			case "row":
+				row.reset(t.intAttribute("r", row.Number+1))
+			case "c":
+				c = cell{
+					column:   columnIndex(t.attribute("r"), len(row.Cells)),
+					style:    t.intAttribute("s", 0),
+					cellType: t.attribute("t"),
+				}
+			case "f":
+				c.hasFormula = true
+			case "v", "t":
+				c.value += t.text
+				c.hasValue = true
+			case "/c":
+				if err := s.addCell(&row, c); err != nil {
+					yield(row, damaged(err))
+					return
+				}
+			case "/row":
+				if !yield(row, nil) {
+					return
+				}
 			}
 		}
 	}
 }
 
-func (s Sheet) add(row *Row, c cell) error {
-	if c.place < len(row.Cells) || c.place >= mostColumns {
+// reset empties the row, and keeps its memory.
+func (r *Row) reset(number int) {
+	*r = Row{Number: number, Cells: r.Cells[:0], Times: r.Times[:0], Uncomputed: r.Uncomputed[:0]}
+}
+
+// addCell appends a finished cell to the row, after empty ones for any columns left out.
+func (s Sheet) addCell(row *Row, c cell) error {
+	if c.column < len(row.Cells) || c.column >= maxColumns {
 		return errors.New("its cells are out of order")
 	}
-	if c.shared {
-		i, err := strconv.Atoi(c.value)
-		if err != nil || i < 0 || i >= len(s.strings) {
-			return errors.New("a cell names a text that is not there")
-		}
-		c.value = s.strings[i]
-	} else if strings.Contains(c.value, "&") {
-		c.value = html.UnescapeString(c.value)
+	text, err := s.text(c)
+	if err != nil {
+		return err
 	}
-	row.Cells = append(append(row.Cells, make([]string, c.place-len(row.Cells))...), strings.TrimSpace(c.value))
-	if c.formula && c.value == "" && (!c.text || !c.stored) {
-		row.Uncomputed = append(row.Uncomputed, c.place)
+	for len(row.Cells) < c.column {
+		row.Cells = append(row.Cells, "")
 	}
-	if c.style >= 0 && c.style < len(s.timed) && s.timed[c.style] {
-		row.Times = append(row.Times, c.place)
+	row.Cells = append(row.Cells, strings.TrimSpace(text))
+
+	computedEmptyText := c.cellType == typeFormulaString && c.hasValue
+	if c.hasFormula && text == "" && !computedEmptyText {
+		row.Uncomputed = append(row.Uncomputed, c.column)
+	}
+	knownStyle := c.style >= 0 && c.style < len(s.isTimeStyle)
+	if knownStyle && s.isTimeStyle[c.style] {
+		row.Times = append(row.Times, c.column)
 	}
 	return nil
 }
 
-// column returns the place of a cell such as AB7, or the fallback if it has no name.
-func column(name string, fallback int) int {
-	place := 0
-	for i := 0; i < len(name) && name[i] >= 'A' && place <= mostColumns; i++ {
-		place = 26*place + int(name[i]&31)
+// text returns a cell's value, with a shared string looked up and XML's escapes undone.
+func (s Sheet) text(c cell) (string, error) {
+	if c.cellType != typeSharedString {
+		return html.UnescapeString(c.value), nil
 	}
-	return cmp.Or(place, fallback+1) - 1
+	i, err := strconv.Atoi(c.value)
+	if err != nil || i < 0 || i >= len(s.sharedStrings) {
+		return "", errors.New("a cell names a text that is not there")
+	}
+	return s.sharedStrings[i], nil
 }
 
-// A tag is one of XML without its namespace, and the text up to the next.
-type tag struct{ name, attributes, text string }
+// columnIndex returns the column, from 0, of a cell reference such as AB7. It returns the
+// fallback if the reference has no letters.
+func columnIndex(reference string, fallback int) int {
+	const letterBits = 0x1F // These bits are 1 for A and a, and 26 for Z and z.
 
-func (t tag) attribute(name string) string {
-	for rest := t.attributes; ; {
-		key, after, ok := strings.Cut(rest, "=")
-		if !ok || after == "" {
-			return ""
+	number := 0
+	for _, letter := range []byte(reference) {
+		if letter < 'A' || number > maxColumns {
+			break
 		}
-		value, after, _ := strings.Cut(after[1:], after[:1])
-		if rest = after; strings.TrimSpace(key) == name {
-			return value
-		}
+		number = 26*number + int(letter&letterBits)
 	}
-}
-
-func (t tag) number(name string, fallback int) int {
-	if text := t.attribute(name); text != "" {
-		if value, err := strconv.Atoi(text); err == nil {
-			return value
-		}
+	if number == 0 {
+		return fallback
 	}
-	return fallback
-}
-
-// tags yields those of a stream, which is inflated by another core meanwhile.
-func tags(r io.Reader) iter.Seq2[tag, error] {
-	return func(yield func(tag, error) bool) {
-		buffer, rest := make([]byte, 1<<19), ""
-		n, err := io.ReadFull(r, buffer[:1<<14])
-		for more := true; more; {
-			text, last := rest+string(buffer[:n]), err != nil
-			if last && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) || len(rest) > int(limit.LineBytes) {
-				yield(tag{}, cmp.Or(err, errors.New("a cell is too long")))
-				return
-			}
-			end := max(0, strings.LastIndexByte(text, '<'))
-			rest = text[end:]
-			var reading sync.WaitGroup
-			reading.Go(func() { n, err = io.ReadFull(r, buffer) })
-			more = scan(text[:end], yield) && !last
-			reading.Wait()
-		}
-	}
-}
-
-func scan(text string, yield func(tag, error) bool) bool {
-	for piece := range strings.SplitSeq(text, "<") {
-		var t tag
-		t.name, t.text, _ = strings.Cut(piece, ">")
-		t.name, t.attributes, _ = strings.Cut(t.name, " ")
-		if prefix, local, ok := strings.Cut(t.name, ":"); ok {
-			t.name = local
-			if strings.HasPrefix(prefix, "/") {
-				t.name = "/" + local
-			}
-		}
-		if t.name = strings.TrimSuffix(t.name, "/"); !yield(t, nil) {
-			return false
-		}
-	}
-	return true
+	return number - 1
 }

@@ -12,7 +12,7 @@ const sample = `<x:sheetData><x:row r="3"><x:c r="B3" t="s"><x:v>0</x:v></x:c><x
 	`<x:c r="E3" t="inlineStr"><x:is><x:r><x:t>a&amp;</x:t></x:r><x:r><x:t>b</x:t></x:r></x:is></x:c><x:c r="F3"><x:f>A1</x:f><x:v/></x:c></x:row></x:sheetData>`
 
 func sheetOf(text string) Sheet {
-	return Sheet{strings: []string{"shared"}, timed: []bool{false, true}, open: func() (fs.File, error) {
+	return Sheet{sharedStrings: []string{"shared"}, isTimeStyle: []bool{false, true}, open: func() (fs.File, error) {
 		return fstest.MapFS{"sheet": {Data: []byte(text)}}.Open("sheet")
 	}}
 }
@@ -31,7 +31,7 @@ func FuzzSheet(f *testing.F) {
 	f.Add(sample)
 	f.Fuzz(func(t *testing.T, text string) {
 		for row, err := range sheetOf(text).Rows() {
-			if err == nil && (len(row.Cells) > mostColumns || slices.ContainsFunc(row.Uncomputed, func(place int) bool { return place >= len(row.Cells) })) {
+			if err == nil && (len(row.Cells) > maxColumns || slices.ContainsFunc(row.Uncomputed, func(place int) bool { return place >= len(row.Cells) })) {
 				t.Error(row)
 			}
 		}
