@@ -17,7 +17,7 @@ func compute(text string) (Value, error) { return scope().Compute(text) }
 func scope() *Scope {
 	return &Scope{Unknown: func(string) string { return "" }, Lookup: func(name string) (Value, error) {
 		if v, known := map[string]float64{"m": 2, "M": 8}[name]; known {
-			return number(v), nil
+			return scalar(v), nil
 		}
 		return Value{}, ErrUnknownName
 	}}

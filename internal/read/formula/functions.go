@@ -1,7 +1,6 @@
 package formula
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -15,231 +14,230 @@ import (
 // A call is a function's name with its arguments.
 type call struct {
 	*Scope
-	name      string
+	name      string // without any module prefix
 	arguments []Value
-	numpy     bool // the name came with a prefix such as np.
+	numpy     bool // the name had a module prefix, such as np.
 }
 
-func (s *Scope) apply(f func(call) Value, c call) Value {
-	v := finite(f(c), c.name)
-	for _, argument := range c.arguments {
-		v.origin = max(v.origin, argument.origin)
-	}
-	if c.numpy && !v.Lone {
-		v.origin = max(v.origin, numpyArray)
-	}
-	return v
+// A function computes the value of a call.
+type function func(call) Value
+
+// functions holds all but the elementaryFunctions, under their names in MATLAB and in Python.
+var functions = map[string]function{
+	"atan2":   binary(math.Atan2),
+	"arctan2": binary(math.Atan2),
+	"hypot":   binary(math.Hypot),
+	"power":   binary(raise),
+	"pow":     binary(raise),
+
+	"zeros":      func(c call) Value { return c.filled(0) },
+	"ones":       func(c call) Value { return c.filled(1) },
+	"eye":        call.eye,
+	"identity":   call.eye,
+	"diag":       call.diag,
+	"blkdiag":    call.blockDiagonal,
+	"block_diag": call.blockDiagonal,
+	"kron":       call.kronecker,
+
+	"inv":       func(c call) Value { return c.matrixPower(c.onlyArgument(), scalar(-1)) },
+	"expm":      call.exponential,
+	"transpose": func(c call) Value { return c.transpose(c.onlyArgument()) },
+
+	"array":    call.asArray,
+	"asarray":  call.asArray,
+	"block":    call.asArray,
+	"matrix":   call.asMatrix,
+	"mat":      call.asMatrix,
+	"asmatrix": call.asMatrix,
+	"bmat":     call.asMatrix,
 }
 
-// function returns the function of a name, or nil.
-func function(name string) func(call) Value {
-	if f := ofNumber(name); f != nil {
-		return func(c call) Value {
-			return c.entrywise(name, c.only(), number(0), func(x, _ float64) float64 { return f(x) })
-		}
+// findFunction returns the function of a name, or nil.
+func findFunction(name string) function {
+	matlabName := strings.Replace(name, "arc", "a", 1) // NumPy's arcsin is asin.
+	if f, ok := elementaryFunctions[matlabName]; ok {
+		return unary(f)
 	}
-	switch name {
-	case "atan2", "arctan2":
-		return ofPair(math.Atan2)
-	case "hypot":
-		return ofPair(math.Hypot)
-	case "power", "pow":
-		return ofPair(raise)
-	case "zeros":
-		return func(c call) Value { return c.filled(0) }
-	case "ones":
-		return func(c call) Value { return c.filled(1) }
-	case "eye", "identity":
-		return call.eye
-	case "diag":
-		return call.diag
-	case "blkdiag", "block_diag":
-		return call.blockDiagonal
-	case "kron":
-		return call.kronecker
-	case "inv":
-		return func(c call) Value { return c.matrixPower(c.only(), number(-1)) }
-	case "expm":
-		return call.exponential
-	case "transpose":
-		return func(c call) Value { return c.transpose(c.only()) }
-	case "array", "asarray", "block":
-		return func(c call) Value { return Value{c.only().Dense, c.only().Flat, c.only().Lone, numpyArray} }
-	case "matrix", "mat", "asmatrix", "bmat":
-		return func(c call) Value { return Value{c.only().Dense, c.only().Flat, false, numpyMatrix} }
-	}
-	return nil
+	return functions[name]
 }
 
-func ofNumber(name string) func(float64) float64 {
-	const degree = math.Pi / 180
-	switch strings.Replace(name, "arc", "a", 1) {
-	case "sqrt":
-		return math.Sqrt
-	case "abs":
-		return math.Abs
-	case "sign":
-		return func(x float64) float64 { return float64(cmp.Compare(x, 0)) }
-	case "exp":
-		return math.Exp
-	case "log":
-		return math.Log
-	case "log2":
-		return math.Log2
-	case "log10":
-		return math.Log10
-	case "sin":
-		return math.Sin
-	case "cos":
-		return math.Cos
-	case "tan":
-		return math.Tan
-	case "sec":
-		return func(x float64) float64 { return divide(1, math.Cos(x)) }
-	case "csc":
-		return func(x float64) float64 { return divide(1, math.Sin(x)) }
-	case "cot":
-		return func(x float64) float64 { return divide(1, math.Tan(x)) }
-	case "asin":
-		return math.Asin
-	case "acos":
-		return math.Acos
-	case "atan":
-		return math.Atan
-	case "sinh":
-		return math.Sinh
-	case "cosh":
-		return math.Cosh
-	case "tanh":
-		return math.Tanh
-	case "sind":
-		return sinOfDegrees
-	case "cosd":
-		return func(x float64) float64 { return sinOfDegrees(x + 90) }
-	case "tand":
-		return func(x float64) float64 { return divide(sinOfDegrees(x), sinOfDegrees(x+90)) }
-	case "deg2rad", "radians":
-		return func(x float64) float64 { return x * degree }
-	case "rad2deg", "degrees":
-		return func(x float64) float64 { return x / degree }
-	}
-	return nil
-}
-
-// sinOfDegrees is exactly 0 at whole half turns, as MATLAB's is.
-func sinOfDegrees(x float64) float64 {
-	if math.Mod(x, 180) == 0 {
-		return 0
-	}
-	return math.Sin(x * math.Pi / 180)
-}
-
-func ofPair(f func(x, y float64) float64) func(call) Value {
+// unary returns the function that applies f to each entry of its argument.
+func unary(f func(x float64) float64) function {
 	return func(c call) Value {
-		c.takes(2, 2)
+		return c.entrywise(c.name, c.onlyArgument(), scalar(0), func(x, _ float64) float64 { return f(x) })
+	}
+}
+
+// binary returns the function that applies f to each pair of entries of its two arguments.
+func binary(f func(x, y float64) float64) function {
+	return func(c call) Value {
+		c.requireArguments(2, 2)
 		return c.entrywise(c.name, c.arguments[0], c.arguments[1], f)
 	}
 }
 
-func (c call) takes(least, most int) {
-	if count := len(c.arguments); count < least || count > most {
+// evaluate returns the value of the call, in the notation that its name and arguments imply.
+func (c call) evaluate(f function) Value {
+	v := f(c)
+	requireFinite(v, c.name)
+	for _, argument := range c.arguments {
+		v.notation = max(v.notation, argument.notation)
+	}
+	if c.numpy && !v.Lone {
+		v.notation = max(v.notation, numpyArray)
+	}
+	return v
+}
+
+func (c call) requireArguments(fewest, most int) {
+	count := len(c.arguments)
+	if count < fewest || count > most {
 		fail("%s cannot take %d arguments", c.name, count)
 	}
 }
 
-func (c call) only() Value {
-	c.takes(1, 1)
+func (c call) onlyArgument() Value {
+	c.requireArguments(1, 1)
 	return c.arguments[0]
 }
 
-// sized returns zeros in the shape that the arguments give. One size is a square,
-// or else a flat list.
-func (c call) sized(square bool) Value {
-	c.takes(1, 2)
+// asArray is np.array.
+func (c call) asArray() Value {
+	v := c.onlyArgument()
+	v.notation = numpyArray
+	return v
+}
+
+// asMatrix is np.matrix.
+func (c call) asMatrix() Value {
+	v := c.onlyArgument()
+	v.notation = numpyMatrix
+	v.Lone = false
+	return v
+}
+
+// zerosOfSize returns zeros in the shape that the arguments give. A single size gives a square
+// matrix if square is set, and otherwise a flat list.
+func (c call) zerosOfSize(square bool) Value {
+	c.requireArguments(1, 2)
 	sizes := c.beside(c.arguments).RawMatrix().Data
-	if len(sizes) > 2 || slices.ContainsFunc(sizes, func(v float64) bool { return v < 1 || v != math.Trunc(v) }) {
+	invalid := func(size float64) bool { return size < 1 || !isWhole(size) }
+	if len(sizes) > 2 || slices.ContainsFunc(sizes, invalid) {
 		fail("%s needs one or two sizes, each a whole number from 1 up", c.name)
 	}
-	rows, columns, flat := sizes[0], sizes[len(sizes)-1], len(sizes) == 1 && !square
+
+	rows, columns := sizes[0], sizes[len(sizes)-1]
+	flat := len(sizes) == 1 && !square
 	if flat {
 		rows = 1
 	}
-	c.spend(rows, columns, 0)
+	c.charge(rows, columns, 0)
 	return Value{Dense: matrix.Zeros(int(rows), int(columns)), Flat: flat}
 }
 
-func (c call) filled(with float64) Value {
-	v := c.sized(!c.numpy)
-	floats.AddConst(with, v.RawMatrix().Data)
+// filled is zeros or ones. MATLAB's ones(3) is square, and NumPy's is a flat list.
+func (c call) filled(entry float64) Value {
+	v := c.zerosOfSize(!c.numpy)
+	floats.AddConst(entry, v.RawMatrix().Data)
 	return v
 }
 
 func (c call) eye() Value {
-	v := c.sized(true)
+	v := c.zerosOfSize(true)
 	for i := range min(v.Dims()) {
 		v.Set(i, i, 1)
 	}
 	return v
 }
 
-// diag puts a vector on the k-th diagonal, or takes a matrix's main one.
+// diag puts a vector on a diagonal of a matrix, or takes the main diagonal of a matrix.
 func (c call) diag() Value {
-	c.takes(1, 2)
-	v, k := c.arguments[0], 0.0
-	rows, columns := v.Dims()
-	if len(c.arguments) == 2 {
-		if k = c.arguments[1].At(0, 0); !c.arguments[1].isScalar() || k != math.Trunc(k) || min(rows, columns) > 1 {
-			fail("diag takes a vector in brackets, as in diag([1, 2]), and perhaps a whole offset")
+	c.requireArguments(1, 2)
+	v := c.arguments[0]
+	if len(c.arguments) == 1 {
+		if v.isVector() {
+			return c.onDiagonal(v, 0)
 		}
+		return c.diagonalOf(v)
 	}
-	if min(rows, columns) > 1 {
-		entries := c.zeros(1, min(rows, columns))
-		for i := range min(rows, columns) {
-			entries.Set(0, i, v.At(i, i))
-		}
-		if c.numpy {
-			return Value{Dense: entries, Flat: true}
-		}
-		return Value{Dense: matrix.T(entries)}
+
+	offset := c.arguments[1]
+	if !v.isVector() || !offset.isScalar() || !isWhole(offset.At(0, 0)) {
+		fail("diag takes a vector in brackets, as in diag([1, 2]), and perhaps a whole offset")
 	}
-	order := float64(rows*columns) + math.Abs(k)
-	c.spend(order, order, 0)
+	return c.onDiagonal(v, offset.At(0, 0))
+}
+
+// onDiagonal returns the square matrix that has a vector k places above its main diagonal.
+func (c call) onDiagonal(vector Value, k float64) Value {
+	rows, columns := vector.Dims()
+	length := rows * columns
+	order := float64(length) + math.Abs(k)
+	c.charge(order, order, 0)
+
 	out := matrix.Zeros(int(order), int(order))
-	for i := range rows * columns {
-		out.Set(i+max(0, -int(k)), i+max(0, int(k)), v.At(i%rows, i%columns))
+	firstRow, firstColumn := max(0, -int(k)), max(0, int(k))
+	for i := range length {
+		out.Set(firstRow+i, firstColumn+i, vector.At(i%rows, i%columns))
 	}
 	return Value{Dense: out}
 }
 
+// diagonalOf returns the main diagonal of a matrix: a column in MATLAB, and flat in NumPy.
+func (c call) diagonalOf(a Value) Value {
+	length := min(a.Dims())
+	diagonal := c.zeros(1, length)
+	for i := range length {
+		diagonal.Set(0, i, a.At(i, i))
+	}
+	if c.numpy {
+		return Value{Dense: diagonal, Flat: true}
+	}
+	return Value{Dense: matrix.T(diagonal)}
+}
+
 func (c call) blockDiagonal() Value {
-	c.takes(1, math.MaxInt)
+	c.requireArguments(1, math.MaxInt)
 	var rows, columns int
 	for _, block := range c.arguments {
-		rows, columns = rows+block.RawMatrix().Rows, columns+block.RawMatrix().Cols
+		rows += block.rows()
+		columns += block.columns()
 	}
-	out, i, j := c.zeros(rows, columns), 0, 0
+
+	out := c.zeros(rows, columns)
+	var top, left int
 	for _, block := range c.arguments {
-		matrix.Place(out, i, j, block.Dense)
-		i, j = i+block.RawMatrix().Rows, j+block.RawMatrix().Cols
+		matrix.Place(out, top, left, block.Dense)
+		top += block.rows()
+		left += block.columns()
 	}
 	return Value{Dense: out}
 }
 
 func (c call) kronecker() Value {
-	c.takes(2, 2)
-	a, b := c.arguments[0].RawMatrix(), c.arguments[1].RawMatrix()
-	out := c.zeros(a.Rows*b.Rows, a.Cols*b.Cols)
-	out.Kronecker(c.arguments[0].Dense, c.arguments[1].Dense)
+	c.requireArguments(2, 2)
+	a, b := c.arguments[0], c.arguments[1]
+	out := c.zeros(a.rows()*b.rows(), a.columns()*b.columns())
+	out.Kronecker(a.Dense, b.Dense)
 	return Value{Dense: out}
 }
 
+// exponential is the matrix exponential.
 func (c call) exponential() Value {
-	a := c.only()
-	rows, columns := a.Dims()
-	if rows != columns || matrix.Norm(a.Dense) > 1e12 {
-		fail("expm needs a square matrix of moderate numbers, and this is %s with the norm %.3g", a.shape(), matrix.Norm(a.Dense))
+	// Scaling and squaring takes about log₂‖A‖ squarings, which is 40 at the largest norm.
+	// With the Padé approximant, that comes to about 50 matrix products.
+	const (
+		maxNorm     = 1e12
+		maxProducts = 50
+	)
+	a := c.onlyArgument()
+	norm := matrix.Norm(a.Dense)
+	if !a.isSquare() || norm > maxNorm {
+		fail("expm needs a square matrix of moderate numbers, and this is %s with the norm %.3g", a.shape(), norm)
 	}
-	c.spend(float64(rows), float64(rows), 50*float64(rows))
+	order := float64(a.rows())
+	c.charge(order, order, maxProducts*order)
+
 	var out mat.Dense
 	out.Exp(a.Dense)
 	return Value{Dense: &out, Flat: a.Flat, Lone: a.Lone}

@@ -7,162 +7,214 @@ import (
 )
 
 // operate applies a binary operator.
-func (s *Scope) operate(operator string, a, b Value) (v Value) {
-	from := max(a.origin, b.origin)
-	eachEntry := from == numpyArray
-	switch {
-	case operator == "+":
-		v = s.entrywise(operator, a, b, func(x, y float64) float64 { return x + y })
-	case operator == "-":
-		v = s.entrywise(operator, a, b, func(x, y float64) float64 { return x - y })
-	case operator == ".*", operator == "*" && (eachEntry || a.isScalar() || b.isScalar()):
-		v = s.entrywise(operator, a, b, func(x, y float64) float64 { return x * y })
-	case operator == "./", operator == "/" && (from != matlab || b.isScalar()):
-		v = s.entrywise(operator, a, b, divide)
-	case operator == ".^", operator == "**" && from != numpyMatrix, (operator == "^" || operator == "**") && a.isScalar() && b.isScalar():
-		v = s.entrywise(operator, a, b, raise)
-	case operator == "*" || operator == "@":
-		v = s.multiply(operator, a, b)
-	case operator == "/":
-		v = s.transpose(s.solve(s.transpose(b), s.transpose(a)))
-	case operator == `\` && a.isScalar():
-		v = s.entrywise(operator, b, a, divide)
-	case operator == `\`:
-		v = s.solve(a, b)
-	default:
-		v = s.matrixPower(a, b)
+func (s *Scope) operate(operator string, a, b Value) Value {
+	var v Value
+	if f := entrywiseOperation(operator, a, b); f != nil {
+		v = s.entrywise(operator, a, b, f)
+	} else {
+		v = s.matrixOperation(operator, a, b)
 	}
-	v.origin = from
-	return finite(v, operator)
-}
-
-func finite(v Value, operation string) Value {
-	if !matrix.Finite(v.Dense) {
-		fail("the result of %s is not a finite real number", operation)
-	}
+	v.notation = max(a.notation, b.notation)
+	requireFinite(v, operator)
 	return v
 }
 
-func divide(x, y float64) float64 {
-	if y == 0 {
-		fail("division by zero")
+// entrywiseOperation returns what an operator does to each pair of entries of a and b. It
+// returns nil if the operator acts on them as matrices.
+func entrywiseOperation(operator string, a, b Value) func(x, y float64) float64 {
+	kind := max(a.notation, b.notation)
+	bothScalar := a.isScalar() && b.isScalar()
+	switch operator {
+	case "+":
+		return add
+	case "-":
+		return subtract
+	case ".*":
+		return multiply
+	case "./":
+		return divide
+	case ".^":
+		return raise
+	case "*":
+		if kind == numpyArray || a.isScalar() || b.isScalar() {
+			return multiply
+		}
+	case "/":
+		if kind != matlab || b.isScalar() {
+			return divide
+		}
+	case `\`:
+		if a.isScalar() {
+			return func(x, y float64) float64 { return divide(y, x) }
+		}
+	case "^":
+		if bothScalar {
+			return raise
+		}
+	case "**":
+		if kind != numpyMatrix || bothScalar {
+			return raise
+		}
 	}
-	return x / y
+	return nil
 }
 
-func raise(x, y float64) float64 {
-	if x == 0 && y < 0 {
-		fail("division by zero, in 0^%v", y)
+// matrixOperation applies an operator of linear algebra.
+func (s *Scope) matrixOperation(operator string, a, b Value) Value {
+	switch operator {
+	case "*", "@":
+		return s.matrixProduct(operator, a, b)
+	case "/": // A·B⁻¹ = (B⁻ᵀ·Aᵀ)ᵀ
+		return s.transpose(s.solve(s.transpose(b), s.transpose(a)))
+	case `\`:
+		return s.solve(a, b)
+	default: // ^ and **
+		return s.matrixPower(a, b)
 	}
-	return math.Pow(x, y)
 }
 
-// entrywise repeats a single row or column to fit, as MATLAB and NumPy both do.
+func requireFinite(v Value, operation string) {
+	if !matrix.Finite(v.Dense) {
+		fail("the result of %s is not a finite real number", operation)
+	}
+}
+
+func failShapes(operator string, a, b Value) {
+	fail("the shapes do not fit in %s %s %s", a.shape(), operator, b.shape())
+}
+
+// entrywise applies f to each pair of entries of a and b. It broadcasts, as MATLAB and NumPy
+// both do: a single row or column is repeated to fit the other operand.
 func (s *Scope) entrywise(operator string, a, b Value, f func(x, y float64) float64) Value {
-	x, y := a.RawMatrix(), b.RawMatrix()
-	fit := func(i, j int) bool { return i == j || i == 1 || j == 1 }
-	if !fit(x.Rows, y.Rows) || !fit(x.Cols, y.Cols) {
-		fail("the shapes do not fit in %s %s %s", a.shape(), operator, b.shape())
+	aRows, aColumns := a.Dims()
+	bRows, bColumns := b.Dims()
+	compatible := func(i, j int) bool { return i == j || i == 1 || j == 1 }
+	if !compatible(aRows, bRows) || !compatible(aColumns, bColumns) {
+		failShapes(operator, a, b)
 	}
-	out := s.zeros(max(x.Rows, y.Rows), max(x.Cols, y.Cols))
+
+	out := s.zeros(max(aRows, bRows), max(aColumns, bColumns))
 	for i, row := range matrix.Rows(out) {
 		for j := range row {
-			row[j] = f(a.At(i%x.Rows, j%x.Cols), b.At(i%y.Rows, j%y.Cols))
+			row[j] = f(a.At(i%aRows, j%aColumns), b.At(i%bRows, j%bColumns))
 		}
 	}
 	return Value{Dense: out, Flat: a.Flat && b.Flat, Lone: a.Lone && b.Lone}
 }
 
-// multiply takes a flat list on the right of @ as a column, as NumPy does.
-func (s *Scope) multiply(operator string, a, b Value) Value {
+// matrixProduct returns AB. As in NumPy, a flat list on the right of @ is taken as a column,
+// and the result is flat again.
+func (s *Scope) matrixProduct(operator string, a, b Value) Value {
 	if operator == "@" && b.Flat {
-		product := s.multiply(operator, a, Value{Dense: matrix.T(b.Dense)})
-		return Value{Dense: matrix.T(product.Dense), Flat: true, Lone: a.Flat}
+		column := s.matrixProduct(operator, a, Value{Dense: matrix.T(b.Dense)})
+		return Value{Dense: matrix.T(column.Dense), Flat: true, Lone: a.Flat}
 	}
-	x, y := a.RawMatrix(), b.RawMatrix()
-	if x.Cols != y.Rows {
-		fail("the shapes do not fit in %s %s %s", a.shape(), operator, b.shape())
+	if a.columns() != b.rows() {
+		failShapes(operator, a, b)
 	}
-	s.spend(float64(x.Rows), float64(y.Cols), float64(x.Cols))
+	s.charge(float64(a.rows()), float64(b.columns()), float64(a.columns()))
 	return Value{Dense: matrix.Mul(a.Dense, b.Dense)}
 }
 
 // solve returns A⁻¹B.
 func (s *Scope) solve(a, b Value) Value {
-	x, y := a.RawMatrix(), b.RawMatrix()
-	if x.Rows != x.Cols || x.Rows != y.Rows {
-		fail("the shapes do not fit: a division needs a square matrix of order %d, not a %s one", y.Rows, a.shape())
+	const (
+		// The factorization, the solution and its check are charged as this many products.
+		products = 4
+
+		// Rounding can leave a singular matrix with a tiny pivot in place of zero. The
+		// solution then has a residual comparable to B, which this bound catches.
+		maxRelativeResidual = 1e-3
+	)
+	order := b.rows()
+	if !a.isSquare() || a.rows() != order {
+		fail("the shapes do not fit: a division needs a square matrix of order %d, not a %s one", order, a.shape())
 	}
-	s.spend(float64(x.Rows), float64(max(x.Rows, y.Cols)), 4*float64(x.Rows))
+	s.charge(float64(order), float64(max(order, b.columns())), products*float64(order))
+
 	solution, ok := matrix.Solve(a.Dense, b.Dense)
-	// A pivot of rounding error makes the solution rest on cancellation alone.
-	if !ok || matrix.Distance(matrix.Mul(a.Dense, solution), b.Dense) > 1e-3*matrix.Norm(b.Dense) {
+	if !ok {
+		fail("division by a singular matrix")
+	}
+	residual := matrix.Distance(matrix.Mul(a.Dense, solution), b.Dense)
+	if residual > maxRelativeResidual*matrix.Norm(b.Dense) {
 		fail("division by a singular matrix")
 	}
 	return Value{Dense: solution}
 }
 
+// matrixPower raises a square matrix to a whole power, by repeated squaring.
 func (s *Scope) matrixPower(a, exponent Value) Value {
-	rows, columns := a.Dims()
 	power := exponent.At(0, 0)
-	if rows != columns || !exponent.isScalar() || power != math.Trunc(power) {
+	if !a.isSquare() || !exponent.isScalar() || !isWhole(power) {
 		fail("%s ^ %s needs a square matrix and a whole number; .^ raises each entry", a.shape(), exponent.shape())
 	}
-	result := Value{Dense: matrix.Shift(s.zeros(rows, rows), 1)}
+	identity := Value{Dense: matrix.Shift(s.zeros(a.Dims()), 1)}
 	if power < 0 {
-		a, power = s.solve(a, result), -power
+		a = s.solve(a, identity)
+		power = -power
 	}
+
+	result := identity
 	for ; power > 0; power = math.Floor(power / 2) {
 		if math.Mod(power, 2) == 1 {
-			result = s.multiply("^", result, a)
+			result = s.matrixProduct("^", result, a)
 		}
 		if power > 1 {
-			a = s.multiply("^", a, a)
+			a = s.matrixProduct("^", a, a)
 		}
 	}
 	return result
 }
 
-// transpose leaves one of NumPy's flat arrays as it is.
+// transpose returns Vᵀ. As in NumPy, a flat array is its own transpose.
 func (s *Scope) transpose(v Value) Value {
-	if v.isScalar() || v.Flat && v.origin == numpyArray {
+	flatArray := v.Flat && v.notation == numpyArray
+	if flatArray || v.isScalar() {
 		return v
 	}
-	rows, columns := v.Dims()
-	s.spend(float64(rows), float64(columns), 0)
-	return Value{Dense: matrix.T(v.Dense), origin: v.origin}
+	s.charge(float64(v.rows()), float64(v.columns()), 0)
+	return Value{Dense: matrix.T(v.Dense), notation: v.notation}
 }
 
 // beside joins blocks from left to right.
 func (s *Scope) beside(blocks []Value) Value {
-	rows, columns, flat := blocks[0].RawMatrix().Rows, 0, true
-	for _, b := range blocks {
-		if b.RawMatrix().Rows != rows {
-			fail("the shapes do not fit: a %s block stands beside a %s one", b.shape(), blocks[0].shape())
+	rows := blocks[0].rows()
+	columns := 0
+	flat := true
+	for _, block := range blocks {
+		if block.rows() != rows {
+			fail("the shapes do not fit: a %s block stands beside a %s one", block.shape(), blocks[0].shape())
 		}
-		columns, flat = columns+b.RawMatrix().Cols, flat && b.Flat
+		columns += block.columns()
+		flat = flat && block.Flat
 	}
-	out, at := s.zeros(rows, columns), 0
-	for _, b := range blocks {
-		matrix.Place(out, 0, at, b.Dense)
-		at += b.RawMatrix().Cols
+
+	out := s.zeros(rows, columns)
+	left := 0
+	for _, block := range blocks {
+		matrix.Place(out, 0, left, block.Dense)
+		left += block.columns()
 	}
 	return Value{Dense: out, Flat: flat}
 }
 
 // above joins blocks from top to bottom.
 func (s *Scope) above(blocks []Value) Value {
-	rows, columns := 0, blocks[0].RawMatrix().Cols
-	for _, b := range blocks {
-		if got := b.RawMatrix().Cols; got != columns {
-			fail("the shapes do not fit: row %d has %d numbers, but row 1 has %d", rows+1, got, columns)
+	columns := blocks[0].columns()
+	rows := 0
+	for _, block := range blocks {
+		if block.columns() != columns {
+			fail("the shapes do not fit: row %d has %d numbers, but row 1 has %d", rows+1, block.columns(), columns)
 		}
-		rows += b.RawMatrix().Rows
+		rows += block.rows()
 	}
-	out, at := s.zeros(rows, columns), 0
-	for _, b := range blocks {
-		matrix.Place(out, at, 0, b.Dense)
-		at += b.RawMatrix().Rows
+
+	out := s.zeros(rows, columns)
+	top := 0
+	for _, block := range blocks {
+		matrix.Place(out, top, 0, block.Dense)
+		top += block.rows()
 	}
 	return Value{Dense: out}
 }

@@ -3,7 +3,6 @@ package formula
 import (
 	"errors"
 	"math"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -11,132 +10,181 @@ import (
 	"rpi/internal/read/textfile"
 )
 
-// A parser computes as it reads, by recursive descent through
+// A parser computes a formula as it reads it, by recursive descent through the grammar
 //
-//	sum     = product {("+" | "-") product}
-//	product = signed {("*" | "/" | "\" | ".*" | "./" | "@") signed}
-//	signed  = ("+" | "-") signed | power
-//	power   = primary {"'" | ".T" | ("^" | ".^") exponent | "**" signed}
-//	primary = numeral | name ["(" arguments ")"] | "(" sum ")" | "[" rows "]"
+//	sum      = product {("+" | "-") product}
+//	product  = signed {("*" | "/" | "\" | ".*" | "./" | "@") signed}
+//	signed   = {"+" | "-"} power
+//	power    = primary {"'" | ".'" | ".T" | ("^" | ".^") exponent | "**" signed}
+//	exponent = {"+" | "-"} primary
+//	primary  = number | name ["(" arguments ")"] | "(" sum ")" | "[" rows "]"
 type parser struct {
 	*Scope
 	tokens []token
-	at     int
-	depth  int
+	pos    int // the index of the next token
+	depth  int // the level of nesting
 
-	// inRow is set straight inside brackets, where a space may end an entry.
+	// inRow is set directly inside square brackets, where a space may end an entry and a line
+	// break ends a row.
 	inRow bool
 }
 
+// peek returns the next token. Inside parentheses, it first skips any line breaks.
 func (p *parser) peek() token {
-	for !p.inRow && p.depth > 0 && p.tokens[p.at].is("\n") {
-		p.at++
+	inParentheses := !p.inRow && p.depth > 0
+	for inParentheses && p.tokens[p.pos].is("\n") {
+		p.pos++
 	}
-	return p.tokens[p.at]
+	return p.tokens[p.pos]
 }
 
+// next consumes the next token, and returns it.
+func (p *parser) next() token {
+	t := p.peek()
+	p.pos++
+	return t
+}
+
+// tokenAt returns the token at an offset from the next one. Outside the text, that is an
+// endToken.
+func (p *parser) tokenAt(offset int) token {
+	i := p.pos + offset
+	if i < 0 || i >= len(p.tokens) {
+		return token{kind: endToken}
+	}
+	return p.tokens[i]
+}
+
+func (p *parser) atEnd() bool { return p.peek().kind == endToken }
+
+// accept consumes the next token if it is one of the symbols, and reports whether it was.
 func (p *parser) accept(symbols ...string) bool {
 	found := p.peek().is(symbols...)
 	if found {
-		p.at++
+		p.pos++
 	}
 	return found
 }
 
-func (p *parser) expect(closing string) {
-	if !p.accept(closing) {
-		fail("expected %q, but found %s", closing, p.peek())
+// expect consumes the next token, which must be the symbol.
+func (p *parser) expect(symbol string) {
+	if !p.accept(symbol) {
+		fail("expected %q, but found %s", symbol, p.peek())
 	}
 }
 
-// nested runs a part of the grammar one level in.
-func (p *parser) nested(inRow bool, read func()) {
-	if p.depth++; p.depth > int(limit.SpecDepth) {
+// nested calls read one level deeper, with p.inRow set as given. Every recursion of the
+// grammar passes through it, so that its limit bounds the stack.
+func nested[T any](p *parser, inRow bool, read func() T) T {
+	if p.depth >= int(limit.SpecDepth) {
 		fail("the nesting is past the limit of %d levels", limit.SpecDepth)
 	}
 	outer := p.inRow
 	p.inRow = inRow
-	read()
-	p.inRow, p.depth = outer, p.depth-1
+	p.depth++
+
+	result := read()
+
+	p.depth--
+	p.inRow = outer
+	return result
 }
 
-// whole reads one formula or, if more follows it, rows without their brackets.
-func (p *parser) whole() (v Value, err error) {
-	defer caught(&err)
-	v = p.sum()
-	for p.accept(";", "\n") {
+// formula reads the whole text as one sum. If more follows that, it starts again and reads
+// the text as the rows of a matrix without their brackets.
+func (p *parser) formula() Value {
+	v := p.sum()
+	for p.peek().is(";", "\n") {
+		p.next()
 	}
-	if p.peek().kind == end {
-		return v, nil
+	if p.atEnd() {
+		return v
 	}
-	p.at, p.inRow = 0, true
-	if v = p.rows(); p.peek().kind != end {
+
+	p.pos = 0
+	p.inRow = true
+	v = p.rows()
+	if !p.atEnd() {
 		fail("did not expect %s", p.peek())
 	}
-	return v, nil
+	return v
 }
 
 func (p *parser) sum() Value {
 	v := p.product()
-	for t := p.peek(); t.is("+", "-"); t = p.peek() {
-		if p.inRow && t.spaced && !p.tokens[p.at+1].spaced {
-			break // [1 -2] has two entries, and [1 - 2] one
+	for p.peek().is("+", "-") {
+		// [1 -2] has two entries, and [1 - 2] has one.
+		startsEntry := p.inRow && p.peek().afterSpace && !p.tokenAt(1).afterSpace
+		if startsEntry {
+			break
 		}
-		p.at++
-		v = p.operate(t.text, v, p.product())
+		operator := p.next()
+		v = p.operate(operator.text, v, p.product())
 	}
 	return v
 }
 
 func (p *parser) product() Value {
 	v := p.signed(p.power)
-	for t := p.peek(); p.accept("*", "/", `\`, ".*", "./", "@"); t = p.peek() {
-		v = p.operate(t.text, v, p.signed(p.power))
+	for p.peek().is("*", "/", `\`, ".*", "./", "@") {
+		operator := p.next()
+		v = p.operate(operator.text, v, p.signed(p.power))
 	}
 	return v
 }
 
+// signed reads any number of signs, and then an operand.
 func (p *parser) signed(operand func() Value) Value {
-	negative := false
-	for t := p.peek(); p.accept("+", "-"); t = p.peek() {
-		negative = negative != t.is("-")
-	}
+	negative := p.signs()
+	v := operand()
 	if negative {
-		return p.operate("-", number(0), operand())
+		return p.operate("-", scalar(0), v)
 	}
-	return operand()
+	return v
 }
 
-// power follows MATLAB, where 2^3^2 is 64, and Python, where 2**3**2 is 512.
+// signs reads any number of signs, and reports whether they come to a minus.
+func (p *parser) signs() (negative bool) {
+	for p.peek().is("+", "-") {
+		if p.next().is("-") {
+			negative = !negative
+		}
+	}
+	return negative
+}
+
+// power reads transposes and powers. Each operator associates as in its own language: 2^3^2
+// is 64, as in MATLAB, and 2**3**2 is 512, as in Python.
 func (p *parser) power() Value {
 	v := p.primary()
 	for {
-		switch t := p.peek(); {
+		operator := p.peek()
+		switch {
 		case p.accept("'", ".'", ".T"):
 			v = p.transpose(v)
 		case p.accept("^", ".^"):
-			v = p.operate(t.text, v, p.signed(p.primary))
+			v = p.operate(operator.text, v, p.signed(p.primary))
 		case p.accept("**"):
-			p.nested(p.inRow, func() { v = p.operate(t.text, v, p.signed(p.power)) })
+			exponent := nested(p, p.inRow, func() Value { return p.signed(p.power) })
+			v = p.operate(operator.text, v, exponent)
 		default:
 			return v
 		}
 	}
 }
 
-func (p *parser) primary() (v Value) {
+func (p *parser) primary() Value {
+	var v Value
 	t := p.peek()
 	switch {
-	case t.kind == numeral:
-		p.at++
-		return p.numeral(t)
-	case t.kind == name:
-		p.at++
-		return p.named(t.text)
+	case t.kind == numberToken:
+		v = p.number()
+	case t.kind == nameToken:
+		v = p.nameOrCall()
 	case p.accept("("):
-		p.nested(false, func() { v = p.parenthesized() })
+		v = nested(p, false, p.parenthesized)
 	case p.accept("["):
-		p.nested(true, func() { v = p.rows() })
+		v = nested(p, true, p.rows)
 		p.expect("]")
 	default:
 		fail("expected a number, a name or a bracket, but found %s", t)
@@ -144,143 +192,123 @@ func (p *parser) primary() (v Value) {
 	return v
 }
 
-func (p *parser) numeral(t token) Value {
+func (p *parser) number() Value {
+	afterComma := p.tokenAt(-1).is(",")
+	t := p.next()
+
 	value, err := textfile.Number(t.text)
-	if err != nil && strings.ContainsFunc(t.text, func(r rune) bool { return unicode.IsLetter(r) && !strings.ContainsRune("eEdD", r) }) {
+	if err != nil && strings.ContainsFunc(t.text, isLetterOfName) {
 		fail("%v; a product needs its *, as in 2*m", err)
 	}
 	check(err)
-	if len(t.text) > 1 && t.text[0] == '0' && unicode.IsDigit(rune(t.text[1])) && !t.spaced && p.at > 1 && p.tokens[p.at-2].is(",") {
+
+	// Nobody writes [0,01] to mean the two entries 0 and 1.
+	leadingZero := len(t.text) > 1 && t.text[0] == '0' && unicode.IsDigit(rune(t.text[1]))
+	if leadingZero && afterComma && !t.afterSpace {
 		fail("%s looks like the tail of a decimal comma; write decimals with a point", t)
 	}
-	p.spend(1, 1, 0)
-	return number(value)
+	p.charge(1, 1, 0)
+	return scalar(value)
 }
 
-// parenthesized also reads a Python tuple, as the shape in np.zeros((2, 3)).
+// isLetterOfName reports whether r is a letter that cannot be the mark of an exponent.
+func isLetterOfName(r rune) bool { return unicode.IsLetter(r) && !strings.ContainsRune("eEdD", r) }
+
+// parenthesized reads what follows an opening parenthesis, up to the closing one. That is a
+// sum, or else the tuple of sizes in a call such as np.zeros((2, 3)).
 func (p *parser) parenthesized() Value {
-	afterSize := p.at > 2 && p.tokens[p.at-2].is("(") && (strings.HasSuffix(p.tokens[p.at-3].text, "zeros") || strings.HasSuffix(p.tokens[p.at-3].text, "ones"))
+	callee := p.tokenAt(-3).text
+	takesShape := strings.HasSuffix(callee, "zeros") || strings.HasSuffix(callee, "ones")
+	isShape := takesShape && p.tokenAt(-2).is("(")
+
 	items := p.arguments()
-	if len(items) == 1 {
-		return items[0]
-	}
-	if len(items) == 0 {
+	switch {
+	case len(items) == 0:
 		fail("the parentheses are empty")
-	}
-	// Elsewhere, (1,5) is more likely a decimal comma.
-	if !afterSize {
+	case len(items) == 1:
+		return items[0]
+	case !isShape:
+		// Anywhere else, (1,5) is more likely to have a decimal comma than to be a tuple.
 		fail("a comma in parentheses has no meaning; write decimals with a point")
 	}
 	return p.beside(items)
 }
 
-// arguments reads up to the closing parenthesis. Text in quotes is a matrix, as
-// in np.matrix('0 1; -2 -3').
-func (p *parser) arguments() (values []Value) {
+// arguments reads a list of values, and the parenthesis that closes it.
+func (p *parser) arguments() []Value {
+	var values []Value
 	for !p.accept(")") {
-		switch t := p.peek(); {
-		case t.kind == name && t.text == "dtype" && p.tokens[p.at+1].is("=") && strings.Contains(p.tokens[p.at+2].text, "float"):
-			p.at += 3
-		case t.kind == name && p.tokens[p.at+1].is("="):
-			fail("the argument %s is not supported", t)
-		case t.kind == quoted:
-			p.at++
-			v, err := p.Compute("[" + t.text[1:len(t.text)-1] + "]")
-			check(err)
-			values = append(values, v)
+		t := p.peek()
+		switch {
+		case t.kind == nameToken && p.tokenAt(1).is("="):
+			p.keywordArgument()
+		case t.kind == quotedToken:
+			values = append(values, p.quotedMatrix())
 		default:
 			values = append(values, p.sum())
 		}
-		if !p.accept(",") && !p.peek().is(")") {
+		if !p.accept(",") {
 			p.expect(")")
+			break
 		}
 	}
 	return values
 }
 
-// named reads a constant or a call. The scope's own names come first.
-func (p *parser) named(full string) Value {
-	short, called := full[strings.LastIndex(full, ".")+1:], p.peek().is("(") && (!p.inRow || !p.peek().spaced)
-	if f := function(short); f != nil && called {
-		var arguments []Value
-		p.at++
-		p.nested(false, func() { arguments = p.arguments() })
-		return p.apply(f, call{p.Scope, short, arguments, short != full})
+// keywordArgument skips an argument such as dtype=float, which changes nothing. It refuses
+// any other.
+func (p *parser) keywordArgument() {
+	keyword, value := p.tokenAt(0), p.tokenAt(2)
+	if keyword.text != "dtype" || !strings.Contains(value.text, "float") {
+		fail("the argument %s is not supported", keyword)
 	}
-	v, err := p.Lookup(full)
-	switch {
-	case err == nil && called:
-		fail("%s is not a function; a product needs its *, and indexing is not supported", full)
-	case err == nil:
-		return v
-	case !errors.Is(err, ErrUnknownName):
+	p.pos += 3
+}
+
+// quotedMatrix reads rows in quotes, as in np.matrix('0 1; -2 -3').
+func (p *parser) quotedMatrix() Value {
+	quoted := p.next().text
+	v, err := p.Compute("[" + quoted[1:len(quoted)-1] + "]")
+	check(err)
+	return v
+}
+
+// nameOrCall reads a call of a function, a name of the scope, or the constant π. The scope
+// may redefine pi, and may use a function's name for a value.
+func (p *parser) nameOrCall() Value {
+	name := p.next().text
+	short := withoutModule(name)
+	f := findFunction(short)
+
+	// [f (1)] has two entries, and [f(1)] has one.
+	following := p.peek()
+	startsEntry := p.inRow && following.afterSpace
+	called := following.is("(") && !startsEntry
+	if called && f != nil {
+		p.next()
+		arguments := nested(p, false, p.arguments)
+		c := call{Scope: p.Scope, name: short, arguments: arguments, numpy: short != name}
+		return c.evaluate(f)
+	}
+
+	v, err := p.Lookup(name)
+	if !errors.Is(err, ErrUnknownName) {
 		check(err)
+		if called {
+			fail("%s is not a function; a product needs its *, and indexing is not supported", name)
+		}
+		return v
+	}
+
+	switch {
 	case short == "pi" || short == "π":
-		return number(math.Pi)
+		// The constant is returned below.
 	case called:
-		fail("unknown function %s", textfile.Quote(full))
-	case function(short) != nil:
-		fail("%s needs its arguments, in parentheses with no space before them", full)
+		fail("unknown function %s", textfile.Quote(name))
+	case f != nil:
+		fail("%s needs its arguments, in parentheses with no space before them", name)
+	default:
+		fail("%w %s%s", err, textfile.Quote(name), p.Unknown(name))
 	}
-	fail("%w %s%s", err, textfile.Quote(full), p.Unknown(full))
-	return Value{}
-}
-
-// rows reads what stands between brackets. If that is only lists, with no
-// semicolon among them, they are the rows, as in NumPy.
-func (p *parser) rows() Value {
-	var rows [][]Value
-	var row []Value
-	onlyLists, separated := true, true
-	for t := p.peek(); t.kind != end && !t.is("]"); t = p.peek() {
-		switch {
-		case p.accept(";", "\n"):
-			if row != nil && !p.tokens[p.at-2].is(",") || row != nil && t.is(";") {
-				rows, row = append(rows, row), nil
-			}
-			onlyLists, separated = onlyLists && t.is("\n"), true
-		case row != nil && !separated && p.accept(","):
-			separated = true
-		case !separated && !t.spaced && !t.is("["):
-			fail("did not expect %s", t)
-		default:
-			start := p.at
-			row, separated = append(row, p.sum()), false
-			onlyLists = onlyLists && p.isList(start)
-		}
-	}
-	if row != nil {
-		rows = append(rows, row)
-	}
-	if len(rows) == 0 {
-		fail("there are no numbers in it")
-	}
-	if onlyLists {
-		return p.above(slices.Concat(rows...))
-	}
-	stacked := make([]Value, len(rows))
-	for i := range rows {
-		stacked[i] = p.beside(rows[i])
-	}
-	if len(stacked) == 1 {
-		return stacked[0]
-	}
-	return p.above(stacked)
-}
-
-// isList reports whether the tokens just read, from the start, are one pair of
-// brackets around a single row.
-func (p *parser) isList(start int) bool {
-	depth := 0
-	for i, t := range p.tokens[start:p.at] {
-		switch {
-		case t.is("["):
-			depth++
-		case depth == 0 || depth == 1 && t.is(";") || depth == 1 && t.is("]") && start+i+1 < p.at:
-			return false
-		case t.is("]"):
-			depth--
-		}
-	}
-	return true
+	return scalar(math.Pi)
 }

@@ -2,33 +2,48 @@ package formula
 
 import (
 	"math"
-	"slices"
-	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"rpi/internal/numeric/sampled"
 )
 
-// mostDegree bounds the polynomials of a transfer function.
-const mostDegree = 30
-
-type fraction = sampled.Fraction
-
-// Transfer returns the rows of transfer functions in s that a text gives, such as 2*exp(-3*s)/(10*s+1). Commas
-// part the entries of a row, and semicolons or lines the rows.
+// Transfer returns the matrix of transfer functions in s that a text gives. An entry is a
+// rational function with perhaps a dead time, such as 2*exp(-3*s)/(10*s+1). Commas separate
+// the entries of a row, and semicolons or line breaks separate the rows. Square brackets
+// around the rows are optional.
+//
+// The grammar of an entry is
+//
+//	sum     = product {("+" | "-") product}
+//	product = power {("*" | "/") power}
+//	power   = {"+" | "-"} primary [("^" | "**") exponent]
+//	primary = "s" | ["exp"] "(" sum ")" | constant
+//
+// where an exponent and a constant are read as in any other formula.
 func (s *Scope) Transfer(text string) (_ [][]sampled.Fraction, err error) {
 	tokens, err := scan(text)
 	if err != nil {
 		return nil, err
 	}
-	defer caught(&err)
-	p, rows, row := &parser{Scope: s, tokens: tokens}, [][]fraction(nil), []fraction(nil)
-	for p.peek().kind != end {
-		if p.accept(";", "\n", "]") && row != nil {
-			rows, row = append(rows, row), nil
-		} else if !p.accept(",", "[", ";", "\n", "]") && p.peek().kind != end {
-			if row = append(row, p.fractionSum()); !p.peek().is(",", ";", "\n", "]") && p.peek().kind != end {
+	defer recoverFailure(&err)
+	p := &parser{Scope: s, tokens: tokens}
+	return p.fractionRows(), nil
+}
+
+func (p *parser) fractionRows() [][]fraction {
+	var rows [][]fraction
+	var row []fraction
+	for !p.atEnd() {
+		switch {
+		case p.accept(",", "["):
+			// Neither adds anything to the row.
+		case p.accept(";", "\n", "]"):
+			if row != nil {
+				rows = append(rows, row)
+				row = nil
+			}
+		default:
+			row = append(row, p.fractionSum())
+			if !p.atEnd() && !p.peek().is(",", ";", "\n", "]") {
 				fail("did not expect %s; a product needs its *, and entries their commas", p.peek())
 			}
 		}
@@ -36,122 +51,88 @@ func (s *Scope) Transfer(text string) (_ [][]sampled.Fraction, err error) {
 	if row != nil {
 		rows = append(rows, row)
 	}
-	return rows, nil
+	return rows
 }
 
 func (p *parser) fractionSum() fraction {
 	f := p.fractionProduct()
-	for t := p.peek(); p.accept("+", "-"); t = p.peek() {
-		g := p.fractionProduct()
-		if t.is("-") {
-			g = times(constant(-1), g)
+	for p.peek().is("+", "-") {
+		operator := p.next()
+		term := p.fractionProduct()
+		if operator.is("-") {
+			term = times(constant(-1), term)
 		}
-		if f.Delay != g.Delay {
-			fail("the terms of a sum have different dead times, and an entry can have only one")
-		}
-		if slices.Equal(f.Den, g.Den) {
-			f.Num = added(f.Num, g.Num)
-		} else {
-			f.Num, f.Den = added(convolved(f.Num, g.Den), convolved(g.Num, f.Den)), convolved(f.Den, g.Den)
-		}
+		f = plus(f, term)
 	}
 	return f
 }
 
 func (p *parser) fractionProduct() fraction {
 	f := p.fractionPower()
-	for t := p.peek(); p.accept("*", "/"); t = p.peek() {
-		g := p.fractionPower()
-		if t.is("/") {
-			g = inverse(g)
+	for p.peek().is("*", "/") {
+		operator := p.next()
+		factor := p.fractionPower()
+		if operator.is("/") {
+			factor = reciprocal(factor)
 		}
-		f = times(f, g)
+		f = times(f, factor)
 	}
 	return f
 }
 
 func (p *parser) fractionPower() fraction {
 	sign := 1.0
-	for t := p.peek(); p.accept("+", "-"); t = p.peek() {
-		if t.is("-") {
-			sign = -sign
-		}
+	if p.signs() {
+		sign = -1
 	}
-	f := p.fractionPrimary()
+	base := p.fractionPrimary()
 	if !p.accept("^", "**") {
-		return times(constant(sign), f)
+		return times(constant(sign), base)
 	}
-	power, out := p.signed(p.primary).At(0, 0), constant(sign)
-	switch {
-	case len(f.Num)*len(f.Den) == 1 && f.Delay == 0:
-		return constant(sign * raise(f.Num[0]/f.Den[0], power))
-	case power != math.Trunc(power) || math.Abs(power) > mostDegree:
-		fail("a power of s must be a whole number up to %d", mostDegree)
-	case power < 0:
-		f = inverse(f)
+
+	power := p.signed(p.primary).At(0, 0)
+	if isConstant(base) {
+		return constant(sign * raise(base.Num[0]/base.Den[0], power))
 	}
+	if !isWhole(power) || math.Abs(power) > maxDegree {
+		fail("a power of s must be a whole number up to %d", maxDegree)
+	}
+	if power < 0 {
+		base = reciprocal(base)
+	}
+	f := constant(sign)
 	for range int(math.Abs(power)) {
-		out = times(out, f)
+		f = times(f, base)
 	}
-	return out
+	return f
 }
 
-func (p *parser) fractionPrimary() (f fraction) {
+func (p *parser) fractionPrimary() fraction {
 	t := p.peek()
-	isExp := t.kind == name && t.text[strings.LastIndex(t.text, ".")+1:] == "exp" && p.tokens[p.at+1].is("(")
-	if isExp {
-		p.at++
-	}
+	isName := t.kind == nameToken
 	switch {
-	case t.kind == name && t.text == "s":
-		p.at++
+	case isName && t.text == "s":
+		p.next()
 		return fraction{Num: []float64{0, 1}, Den: []float64{1}}
-	case !p.accept("("):
-		if v := p.primary(); v.isScalar() {
-			return constant(v.At(0, 0))
-		}
+	case isName && withoutModule(t.text) == "exp" && p.tokenAt(1).is("("):
+		p.next()
+		return deadTime(p.fractionInParentheses())
+	case t.is("("):
+		return p.fractionInParentheses()
+	}
+
+	v := p.primary()
+	if !v.isScalar() {
 		fail("a transfer function takes numbers, and no matrices")
 	}
-	p.nested(false, func() {
-		f = p.fractionSum()
+	return constant(v.At(0, 0))
+}
+
+func (p *parser) fractionInParentheses() fraction {
+	p.expect("(")
+	return nested(p, false, func() fraction {
+		f := p.fractionSum()
 		p.expect(")")
-	})
-	if !isExp {
 		return f
-	}
-	if len(f.Den) > 1 || len(f.Num) > 2 || f.Delay != 0 {
-		fail("exp stands for a dead time, as in exp(-3*s)")
-	}
-	return fraction{Num: []float64{math.Exp(f.Num[0] / f.Den[0])}, Den: []float64{1}, Delay: 0 - append(f.Num, 0)[1]/f.Den[0]}
-}
-
-func constant(v float64) fraction { return fraction{Num: []float64{v}, Den: []float64{1}} }
-
-func times(f, g fraction) fraction {
-	return fraction{Num: convolved(f.Num, g.Num), Den: convolved(f.Den, g.Den), Delay: f.Delay + g.Delay}
-}
-
-func inverse(f fraction) fraction {
-	if floats.Norm(f.Num, 1) == 0 {
-		fail("division by zero")
-	}
-	return fraction{Num: f.Den, Den: f.Num, Delay: 0 - f.Delay}
-}
-
-func convolved(p, q []float64) []float64 {
-	if len(p)+len(q)-2 > mostDegree {
-		fail("the degree in s is past the limit of %d", mostDegree)
-	}
-	out := make([]float64, len(p)+len(q)-1)
-	for i, v := range p {
-		floats.AddScaled(out[i:i+len(q)], v, q)
-	}
-	return sampled.Trimmed(out)
-}
-
-func added(p, q []float64) []float64 {
-	out := make([]float64, max(len(p), len(q)))
-	copy(out, p)
-	floats.Add(out[:len(q)], q)
-	return sampled.Trimmed(out)
+	})
 }

@@ -36,7 +36,7 @@ func FuzzTransfer(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		rows, _ := scope().Transfer(text)
 		for _, entry := range slices.Concat(rows...) {
-			if len(entry.Num) == 0 || len(entry.Den) == 0 || len(entry.Den) > mostDegree+1 {
+			if len(entry.Num) == 0 || len(entry.Den) == 0 || len(entry.Den) > maxDegree+1 {
 				t.Fatalf("%q gives %+v", text, entry)
 			}
 		}
