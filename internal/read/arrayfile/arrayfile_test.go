@@ -75,7 +75,7 @@ func mat5(variables ...[]byte) []byte {
 }
 
 func array(class, rows, columns uint32, rest ...[]byte) []byte {
-	return element(matrixElement, element(6, words(class, 0)), element(5, words(rows, columns)), element(1, []byte("v")), slices.Concat(rest...))
+	return element(miMATRIX, element(6, words(class, 0)), element(5, words(rows, columns)), element(1, []byte("v")), slices.Concat(rest...))
 }
 
 func compressed(content []byte) []byte {
@@ -83,7 +83,7 @@ func compressed(content []byte) []byte {
 	w := zlib.NewWriter(&out)
 	testkit.Must(w.Write(content))
 	_ = w.Close()
-	return append(words(compressedElement, uint32(out.Len())), out.Bytes()...)
+	return append(words(miCOMPRESSED, uint32(out.Len())), out.Bytes()...)
 }
 
 func npy(header string) []byte {
@@ -92,7 +92,7 @@ func npy(header string) []byte {
 
 func TestObjectsGetTheLineThatSavesThem(t *testing.T) {
 	for class, want := range map[string]string{"timeseries": "t = run.Time;", "table": "table2struct(run,", "ss": "ssdata(run)", "Mine": "MATLAB Mine object"} {
-		object := element(matrixElement, element(6, words(opaqueClass, 0)), element(1, []byte("run")), element(1, []byte("MCOS")), element(1, []byte(class)))
+		object := element(miMATRIX, element(6, words(mxOPAQUE_CLASS, 0)), element(1, []byte("run")), element(1, []byte("MCOS")), element(1, []byte(class)))
 		if problem := testkit.Must(readAll(MAT, mat5(compressed(object))))[0].Problem; !strings.Contains(problem, want) || !strings.Contains(problem, "'-v7'") {
 			t.Errorf("%s: %s", class, problem)
 		}
@@ -108,13 +108,13 @@ func TestHeadersThatLieAreRefused(t *testing.T) {
 		content []byte
 		want    string
 	}{
-		"huge shape":      {MAT, mat5(array(doubleClass, 1<<30, 1<<30)), "claims more than it has"},
-		"huge element":    {MAT, mat5(compressed(words(matrixElement, 1<<31))), "claims more than it has"},
-		"too few numbers": {MAT, mat5(array(doubleClass, 2, 2, element(9, make([]byte, 16)))), "does not fit its header"},
-		"a byte to each":  {MAT, mat5(array(doubleClass, 2, 4, element(9, make([]byte, 8)))), "does not fit its header"},
-		"bomb":            {MAT, mat5(compressed(array(doubleClass, 1000, 1000, element(2, make([]byte, 1e6))))), "past the limit"},
-		"huge sparse":     {MAT, mat5(array(sparseClass, 1<<30, 1<<30)), "past the limit"},
-		"stray entry":     {MAT, mat5(array(sparseClass, 1, 1, element(5, words(7)), element(5, words(0, 1)), element(5, words(1)))), "outside its shape"},
+		"huge shape":      {MAT, mat5(array(mxDOUBLE_CLASS, 1<<30, 1<<30)), "claims more than it has"},
+		"huge element":    {MAT, mat5(compressed(words(miMATRIX, 1<<31))), "claims more than it has"},
+		"too few numbers": {MAT, mat5(array(mxDOUBLE_CLASS, 2, 2, element(9, make([]byte, 16)))), "does not fit its header"},
+		"a byte to each":  {MAT, mat5(array(mxDOUBLE_CLASS, 2, 4, element(9, make([]byte, 8)))), "does not fit its header"},
+		"bomb":            {MAT, mat5(compressed(array(mxDOUBLE_CLASS, 1000, 1000, element(2, make([]byte, 1e6))))), "past the limit"},
+		"huge sparse":     {MAT, mat5(array(mxSPARSE_CLASS, 1<<30, 1<<30)), "past the limit"},
+		"stray entry":     {MAT, mat5(array(mxSPARSE_CLASS, 1, 1, element(5, words(7)), element(5, words(0, 1)), element(5, words(1)))), "outside its shape"},
 		"version 4":       {MAT, append(words(0, 1<<30, 1<<30, 0, 2), 'v', 0), "claims more than it has"},
 		"Octave's text":   {MAT, []byte("# Created by Octave 7"), "save -v7"},
 		"npy":             {NPY, npy("{'descr': '<f8', 'shape': (1000000000, 1000000000)}"), "claims more than it has"},
@@ -150,7 +150,7 @@ func FuzzArrays(f *testing.F) {
 	for path, kind := range fixtures() {
 		f.Add(uint8(kind), testkit.Must(os.ReadFile(path)))
 	}
-	f.Add(uint8(MAT), mat5(array(sparseClass, 1, 1, element(5, words(0)), element(5, words(0, 1)), element(5, words(1)))))
-	f.Add(uint8(MAT), mat5(array(structClass, 1, 1, element(5, words(2)), element(1, []byte("a\x00")), array(doubleClass, 1, 1, element(2, []byte{7})))))
+	f.Add(uint8(MAT), mat5(array(mxSPARSE_CLASS, 1, 1, element(5, words(0)), element(5, words(0, 1)), element(5, words(1)))))
+	f.Add(uint8(MAT), mat5(array(mxSTRUCT_CLASS, 1, 1, element(5, words(2)), element(1, []byte("a\x00")), array(mxDOUBLE_CLASS, 1, 1, element(2, []byte{7})))))
 	f.Fuzz(func(_ *testing.T, kind uint8, content []byte) { _, _ = readAll(Kind(kind%4), content) })
 }

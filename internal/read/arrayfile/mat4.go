@@ -1,10 +1,7 @@
 package arrayfile
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/binary"
-	"errors"
 	"io"
 	"math"
 	"strings"
@@ -12,103 +9,157 @@ import (
 	"rpi/internal/read/limit"
 )
 
-var errNotMAT = errors.New("this is not a MAT file of version 4 to 7; save it with save -v7")
+// A level 4 MAT file is a sequence of matrices. Each has this header, then its name, then its
+// real parts column by column, and then any imaginary parts.
+type mat4Header struct {
+	// The decimal digits MOPT of Type give the byte order M, a zero O, the precision P, and
+	// the matrix type T.
+	Type uint32
 
-// listMAT tells the versions apart by the file's first bytes.
-func listMAT(content *io.SectionReader) ([]Array, error) {
-	var head [headerSize]byte
-	n, _ := content.ReadAt(head[:], 0) // a short file is found out below
-	start := string(head[:n])
-	switch {
-	case strings.HasPrefix(start, "MATLAB 7.3"), strings.HasPrefix(start, "\x89HDF"):
-		return nil, errors.New("this is a MAT file of version 7.3 (HDF5), which rpi cannot read; load it, and save it again with save -v7")
-	case strings.HasPrefix(start, "# Created by Octave"), strings.HasPrefix(start, "Octave-1"), strings.HasPrefix(start, "\x1f\x8b"):
-		return nil, errors.New("this is in Octave's own format; load it, and save it again with save -v7")
-	case bytes.IndexByte(head[:min(n, 4)], 0) >= 0:
-		return listMAT4(content)
-	case n < headerSize && (n == 0 || strings.HasPrefix(start, "MATLAB")):
-		return nil, errCutShort
-	case strings.HasSuffix(start, "\x00\x01IM"):
-		return listMAT5(content, binary.LittleEndian)
-	case strings.HasSuffix(start, "\x01\x00MI"):
-		return listMAT5(content, binary.BigEndian)
-	}
-	return nil, errNotMAT
+	Rows, Columns uint32
+	Imaginary     uint32 // 1 if there are imaginary parts, and otherwise 0
+	NameLength    uint32 // with the final NUL
 }
 
-// A header4 stands before each matrix of a version 4 file. The decimal digits of
-// Type are the byte order, 0, the precision, and 0 for full, 1 for text or 2 for
-// sparse.
-type header4 struct{ Type, Rows, Columns, Imaginary, NameLength uint32 }
+// mat4ByteOrders is indexed by the digit M.
+var mat4ByteOrders = []binary.ByteOrder{binary.LittleEndian, binary.BigEndian}
+
+// mat4Precisions is indexed by the digit P.
+var mat4Precisions = []numberType{
+	{floatKind, 8},
+	{floatKind, 4},
+	{intKind, 4},
+	{intKind, 2},
+	{uintKind, 2},
+	{uintKind, 1},
+}
+
+// The values of the digit T.
+const (
+	mat4Full = iota
+	mat4Text
+	mat4Sparse
+)
+
+// A sparse matrix is stored as a table with a column each for the row, the column and the
+// value of its entries. A complex one has a fourth column, for the imaginary parts.
+const (
+	mat4SparseColumns        = 3
+	mat4ComplexSparseColumns = 4
+)
+
+func (h mat4Header) byteOrder() int  { return int(h.Type / 1000) }
+func (h mat4Header) precision() int  { return int(h.Type / 10 % 100) } // with O, which must be 0
+func (h mat4Header) matrixType() int { return int(h.Type % 10) }
+
+// plausible reports whether the fields have values that the format allows. The format has no
+// magic number, so this is the only way to recognize it.
+func (h mat4Header) plausible() bool {
+	const maxNameLength = 4096 // far more than MATLAB allows
+
+	knownType := h.precision() < len(mat4Precisions) && h.matrixType() <= mat4Sparse
+	return knownType && h.Imaginary <= 1 && h.NameLength <= maxNameLength
+}
 
 func listMAT4(content *io.SectionReader) ([]Array, error) {
 	var arrays []Array
-	for at := int64(0); at < content.Size(); {
-		h, number, err := readHeader4(content, at)
-		if err = cmp.Or(err, limit.Arrays.Check(float64(len(arrays)), "arrays")); err != nil {
+	for offset := int64(0); offset < content.Size(); {
+		h, format, err := readMAT4Header(content, offset)
+		if err != nil {
 			return nil, err
 		}
+		if err := checkArrayCount(arrays); err != nil {
+			return nil, err
+		}
+		offset += int64(binary.Size(h))
+
 		name := make([]byte, h.NameLength)
-		at += int64(binary.Size(h))
-		size := float64(h.Rows) * float64(h.Columns) * float64(number.size) * float64(1+h.Imaginary)
-		if _, err := content.ReadAt(name, at); err != nil || size > float64(content.Size()-at-int64(len(name))) {
-			return nil, errCutShort
+		if _, err := content.ReadAt(name, offset); err != nil {
+			return nil, errTruncated
 		}
-		from := at + int64(len(name))
-		a := shaped(strings.TrimRight(string(name), "\x00"), []int64{int64(h.Rows), int64(h.Columns)})
-		a.load = func() ([]float64, error) {
-			return number.read(io.NewSectionReader(content, from, int64(size)), int(h.Rows)*int(h.Columns))
+		offset += int64(len(name))
+
+		size := float64(h.Rows) * float64(h.Columns) * float64(format.size) * float64(1+h.Imaginary)
+		if size > float64(content.Size()-offset) {
+			return nil, errTruncated
 		}
-		switch form := h.Type % 10; {
-		case form == 1:
-			a.Problem = problemText
-		case h.Imaginary == 1 || form == 2 && h.Columns == 4:
-			a.Problem = problemComplex(a.Name)
-		case form == 2:
-			if a, err = sparse4(a); err != nil {
-				return nil, err
-			}
+		data := io.NewSectionReader(content, offset, int64(size))
+		offset += data.Size()
+
+		a, err := mat4Array(strings.TrimRight(string(name), "\x00"), h, format, data)
+		if err != nil {
+			return nil, err
 		}
-		arrays, at = append(arrays, a), from+int64(size)
+		arrays = append(arrays, a)
 	}
 	return arrays, nil
 }
 
-func readHeader4(content *io.SectionReader, at int64) (h header4, number numberType, err error) {
-	for digit, order := range []binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
-		if err := binary.Read(io.NewSectionReader(content, at, content.Size()-at), order, &h); err != nil {
-			return h, number, err
+// readMAT4Header reads the header at an offset, in whichever byte order agrees with the
+// header's own digit M.
+func readMAT4Header(content *io.SectionReader, offset int64) (mat4Header, numberFormat, error) {
+	for digit, order := range mat4ByteOrders {
+		var h mat4Header
+		rest := io.NewSectionReader(content, offset, content.Size()-offset)
+		if err := binary.Read(rest, order, &h); err != nil {
+			return mat4Header{}, numberFormat{}, err
 		}
-		if precision := h.Type / 10 % 100; int(h.Type/1000) == digit && precision <= 5 && h.Type%10 <= 2 && h.Imaginary <= 1 && h.NameLength <= 1<<12 {
-			return h, numberType{"ffiiuu"[precision], []int{8, 4, 4, 2, 2, 1}[precision], order}, nil
+		if h.byteOrder() == digit && h.plausible() {
+			return h, numberFormat{mat4Precisions[h.precision()], order}, nil
 		}
 	}
-	return h, number, errNotMAT
+	return mat4Header{}, numberFormat{}, errNotMAT
 }
 
-// sparse4 expands a table of rows, columns and values, whose last row is the shape.
-func sparse4(table Array) (Array, error) {
-	if table.Problem != "" || table.Columns != 3 {
-		return table, damaged("a sparse matrix is not a table of three columns")
+// mat4Array returns the array that a header describes, whose numbers are in data.
+func mat4Array(name string, h mat4Header, format numberFormat, data *io.SectionReader) (Array, error) {
+	a := newArray(name, int64(h.Rows), int64(h.Columns))
+	a.load = func() ([]float64, error) {
+		return format.read(fromStart(data), int(h.Rows)*int(h.Columns))
 	}
-	entries, err := table.Entries(3 * limit.MatrixValues)
+
+	isSparse := h.matrixType() == mat4Sparse
+	isComplex := h.Imaginary == 1 || isSparse && h.Columns == mat4ComplexSparseColumns
+	switch {
+	case h.matrixType() == mat4Text:
+		a.Problem = problemText
+	case isComplex:
+		a.Problem = problemComplex(name)
+	case isSparse:
+		return mat4SparseArray(a)
+	}
+	return a, nil
+}
+
+// mat4SparseArray returns the matrix that a table of entries stands for. Rows and columns are
+// counted from 1, and the table's last row gives the matrix's shape.
+func mat4SparseArray(table Array) (Array, error) {
+	if table.Problem != "" || table.Columns != mat4SparseColumns {
+		return Array{}, damaged("a sparse matrix is not a table of three columns")
+	}
+	entries, err := table.Entries(mat4SparseColumns * limit.MatrixValues)
 	if err != nil {
-		return table, err
+		return Array{}, err
 	}
 	count := table.Rows
 	rows, columns, values := entries[:count], entries[count:2*count], entries[2*count:]
-	within := func(v, most float64) bool { return v >= 1 && v <= most && v == math.Trunc(v) }
 	height, width := rows[count-1], columns[count-1]
+
+	isIndex := func(i, length float64) bool {
+		return i >= 1 && i <= min(length, math.MaxInt32) && i == math.Trunc(i)
+	}
 	for k := range count {
-		if !within(rows[k], min(height, math.MaxInt32)) || !within(columns[k], min(width, math.MaxInt32)) {
-			return table, damaged("a sparse matrix has an entry outside its shape")
+		if !isIndex(rows[k], height) || !isIndex(columns[k], width) {
+			return Array{}, errSparseIndex
 		}
 	}
-	a := shaped(table.Name, []int64{int64(height), int64(width)})
+
+	a := newArray(table.Name, int64(height), int64(width))
 	a.load = func() ([]float64, error) {
 		full := make([]float64, a.Rows*a.Columns)
 		for k, v := range values[:count-1] {
-			full[(int(columns[k])-1)*a.Rows+int(rows[k])-1] += v
+			i, j := int(rows[k])-1, int(columns[k])-1
+			full[j*a.Rows+i] += v
 		}
 		return full, nil
 	}

@@ -10,126 +10,183 @@ import (
 	"rpi/internal/read/limit"
 )
 
-// From version 5 on, a MAT file is a header and a sequence of elements. Each has
-// a tag with its type and size, and may hold elements itself.
-const headerSize = 128
+// After its header, a level 5 MAT file is a sequence of data elements. Each has a tag with
+// its data type and size, and then its data, which may be further elements.
 
-// The types of element that hold others.
+// The data types of an element, named as in the format's specification.
 const (
-	matrixElement     = 14
-	compressedElement = 15
+	miINT8       = 1
+	miUINT8      = 2
+	miINT16      = 3
+	miUINT16     = 4
+	miINT32      = 5
+	miUINT32     = 6
+	miSINGLE     = 7
+	miDOUBLE     = 9
+	miINT64      = 12
+	miUINT64     = 13
+	miMATRIX     = 14 // an array, as a sequence of elements
+	miCOMPRESSED = 15 // another element, compressed by zlib
+)
+
+// mat5NumberTypes holds the data types that are numbers. They say nothing of an array's
+// class, because MATLAB stores doubles in the smallest type that holds them.
+var mat5NumberTypes = map[uint32]numberType{
+	miINT8:   {intKind, 1},
+	miUINT8:  {uintKind, 1},
+	miINT16:  {intKind, 2},
+	miUINT16: {uintKind, 2},
+	miINT32:  {intKind, 4},
+	miUINT32: {uintKind, 4},
+	miSINGLE: {floatKind, 4},
+	miDOUBLE: {floatKind, 8},
+	miINT64:  {intKind, 8},
+	miUINT64: {uintKind, 8},
+}
+
+const (
+	tagSize          = 8
+	elementAlignment = 8 // an element's data is padded to a multiple of this
+	smallDataSize    = 4 // data up to this size may be stored in the second half of the tag
 )
 
 // A variable is one of a file's outermost elements.
 type variable struct {
-	content    *io.SectionReader
+	content    *io.SectionReader // an miMATRIX element with its tag, perhaps compressed
 	order      binary.ByteOrder
 	compressed bool
 }
 
-// A stream reads the elements of a variable, after decompression.
-type stream struct {
-	r     io.Reader
-	order binary.ByteOrder
-	at    int64 // how much has been read
-	end   int64 // the most that there can be
-
-	logical bool // the numbers to come are true or false
-}
-
-// open returns a stream placed at an offset.
+// open returns a stream of the variable, placed at an offset after decompression.
 func (v variable) open(offset int64) (*stream, error) {
-	s := &stream{r: bufio.NewReader(io.NewSectionReader(v.content, 0, v.content.Size())), order: v.order, end: v.content.Size()}
+	s := &stream{variable: v, r: bufio.NewReader(fromStart(v.content)), maxSize: v.content.Size()}
 	if v.compressed {
 		inflated, err := zlib.NewReader(s.r)
 		if err != nil {
 			return nil, err
 		}
-		s.r, s.end = inflated, mostInflation*s.end
+		s.r = inflated
+		s.maxSize *= maxDeflateRatio
 	}
 	return s, s.skipTo(offset)
 }
 
+// A stream reads the elements of a variable in order, after decompression.
+type stream struct {
+	variable
+	r       io.Reader
+	offset  int64 // the number of bytes read so far
+	maxSize int64 // a bound on the number of bytes that there are
+
+	// logical is set when the numbers to come are the values of a sparse logical matrix.
+	logical bool
+}
+
+// Read implements io.Reader.
 func (s *stream) Read(p []byte) (int, error) {
 	n, err := s.r.Read(p)
-	s.at += int64(n)
+	s.offset += int64(n)
 	return n, err
 }
 
 func (s *stream) skipTo(offset int64) error {
-	if offset < s.at {
+	if offset < s.offset {
 		return damaged("an element runs past the one that holds it")
 	}
-	_, err := io.CopyN(io.Discard, s, offset-s.at)
+	_, err := io.CopyN(io.Discard, s, offset-s.offset)
 	return err
 }
 
-// A tag describes the element whose content the stream is at.
+// skipRest moves past what is left of an element. Some writers leave out the padding of the
+// last one, so the stream may end first.
+func (s *stream) skipRest(t tag) error {
+	err := s.skipTo(t.end)
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+// verifyChecksum reads compressed data to its end, where zlib checks it.
+func (s *stream) verifyChecksum() error {
+	if !s.compressed {
+		return nil
+	}
+	_, err := io.Copy(io.Discard, io.LimitReader(s, int64(limit.InflatedBytes)))
+	return err
+}
+
+// A tag describes an element.
 type tag struct {
-	kind uint32
-	size int64
-	next int64 // where the element after it starts
+	dataType uint32
+	size     int64 // the bytes of data, without padding
+	end      int64 // the offset after the padding, where the next element starts
 }
 
-// tag reads the long form, or the short one that packs size and type in a word.
-func (s *stream) tag() (tag, error) {
-	var word [4]byte
-	if _, err := io.ReadFull(s, word[:]); err != nil {
+// readTag reads the tag of the next element, and leaves the stream at its data.
+//
+// A tag is normally two 32-bit words: the type and the size. In the small data element
+// format, the upper half of the first word is the size, and the second word is the data.
+func (s *stream) readTag() (tag, error) {
+	first, err := s.readWord()
+	if err != nil {
 		return tag{}, err
 	}
-	kind := s.order.Uint32(word[:])
-	if size := int64(kind >> 16); size > 4 {
+	smallSize := int64(first >> 16)
+	if smallSize > smallDataSize {
 		return tag{}, damaged("an element has an unknown type")
-	} else if size > 0 {
-		return tag{kind & 0xFFFF, size, s.at + 4}, nil
 	}
-	if _, err := io.ReadFull(s, word[:]); err != nil {
+	if smallSize > 0 {
+		return tag{dataType: first & 0xFFFF, size: smallSize, end: s.offset + smallDataSize}, nil
+	}
+
+	second, err := s.readWord()
+	if err != nil {
 		return tag{}, err
 	}
-	size := int64(s.order.Uint32(word[:]))
-	if size > s.end-s.at {
-		return tag{}, errCutShort
+	size := int64(second)
+	if size > s.maxSize-s.offset {
+		return tag{}, errTruncated
 	}
-	return tag{kind, size, s.at + (size+7)&^7}, nil
+	paddedSize := (size + elementAlignment - 1) / elementAlignment * elementAlignment
+	return tag{dataType: first, size: size, end: s.offset + paddedSize}, nil
 }
 
-// numberType returns how an element's numbers are stored. MATLAB keeps doubles in
-// the smallest type that holds them.
-func (s *stream) numberType(t tag) (numberType, error) {
-	const kinds, sizes = " iuiuiuf f  iu", "01122444080088"
-	if int(t.kind) < len(kinds) && kinds[t.kind] != ' ' {
-		return numberType{kinds[t.kind], int(sizes[t.kind] - '0'), s.order}, nil
-	}
-	return numberType{}, damaged("an element of type %d stands where numbers belong", t.kind)
+func (s *stream) readWord() (uint32, error) {
+	var word [4]byte
+	_, err := io.ReadFull(s, word[:])
+	return s.order.Uint32(word[:]), err
 }
 
-// numbers reads the next element, which may have from least to most of them.
-func (s *stream) numbers(least, most int) ([]float64, error) {
-	t, err := s.tag()
+// readNumbers reads the next element, which must hold from fewest to most numbers.
+func (s *stream) readNumbers(fewest, most int) ([]float64, error) {
+	t, err := s.readTag()
 	if err != nil {
 		return nil, err
 	}
-	number, err := s.numberType(t)
-	if err != nil {
-		return nil, err
+	number, ok := mat5NumberTypes[t.dataType]
+	if !ok {
+		return nil, damaged("an element of type %d stands where numbers belong", t.dataType)
 	}
-	if s.logical && t.size == int64(least) { // MATLAB labels a sparse logical's bytes as doubles
-		number = numberType{'u', 1, s.order}
+	if s.logical && t.size == int64(fewest) {
+		// MATLAB stores a byte for each value of a sparse logical, but tags them as doubles.
+		number = mat5NumberTypes[miUINT8]
 	}
+
 	count := t.size / int64(number.size)
-	if count < int64(least) || count > int64(most) {
+	if count < int64(fewest) || count > int64(most) {
 		return nil, damaged("an element has %d numbers, which does not fit its header", count)
 	}
-	values, err := number.read(s, int(count))
+	values, err := numberFormat{number, s.order}.read(s, int(count))
 	if err != nil {
 		return nil, err
 	}
-	return values, s.skipPadding(t)
+	return values, s.skipRest(t)
 }
 
-// text reads the next element as bytes.
-func (s *stream) text() (string, error) {
-	t, err := s.tag()
+// readText reads the next element as a string of bytes.
+func (s *stream) readText() (string, error) {
+	t, err := s.readTag()
 	if err != nil {
 		return "", err
 	}
@@ -140,19 +197,5 @@ func (s *stream) text() (string, error) {
 	if _, err := io.ReadFull(s, text); err != nil {
 		return "", err
 	}
-	return string(text), s.skipPadding(t)
-}
-
-// skipPadding allows for writers that leave it out at the very end.
-func (s *stream) skipPadding(t tag) error {
-	if err := s.skipTo(t.next); !errors.Is(err, io.EOF) {
-		return err
-	}
-	return nil
-}
-
-// verify reads to the end of compressed data, where its checksum is.
-func (s *stream) verify() error {
-	_, err := io.Copy(io.Discard, io.LimitReader(s, int64(limit.InflatedBytes)))
-	return err
+	return string(text), s.skipRest(t)
 }

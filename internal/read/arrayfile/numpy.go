@@ -5,31 +5,33 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
-	"regexp"
-	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 
 	"rpi/internal/read/limit"
-	"rpi/internal/read/textfile"
 )
 
-const npyMagic = "\x93NUMPY"
+// NumPy's module numpy.lib.format describes both formats. A .npy file has a magic string, a
+// version, the length of its header, the header, and then the array's items. A .npz file is
+// a zip archive of .npy files.
 
-// The header of a .npy file is a Python dictionary.
-var (
-	plainType = regexp.MustCompile(`'descr':\s*'([^']*)'`)
-	fieldList = regexp.MustCompile(`(?s)'descr':\s*\[(.*)\]`)
-	field     = regexp.MustCompile(`\('([^']*)',\s*'([^']*)'\),?\s*`)
-	shape     = regexp.MustCompile(`'shape':\s*\(([\dL,\s]*)\)`)
-	byColumns = regexp.MustCompile(`'fortran_order':\s*True`)
-	typeCode  = regexp.MustCompile(`^([<>|=])([a-zA-Z])(\d{0,6})`)
-)
+// An npyFile is a .npy file, on its own or in an archive.
+type npyFile struct {
+	name string // the name of its array, which is empty outside an archive
+	size int64  // a bound on its size in bytes
+	open func() (io.Reader, error)
+}
+
+func listNPY(content *io.SectionReader) ([]Array, error) {
+	file := npyFile{
+		size: content.Size(),
+		open: func() (io.Reader, error) { return fromStart(content), nil },
+	}
+	return file.list()
+}
 
 func listNPZ(content *io.SectionReader) ([]Array, error) {
 	archive, err := zip.NewReader(content, content.Size())
@@ -42,9 +44,18 @@ func listNPZ(content *io.SectionReader) ([]Array, error) {
 		if !isArray {
 			continue
 		}
-		size := min(member.UncompressedSize64, mostInflation*min(member.CompressedSize64, uint64(content.Size())))
-		more, err := listNPY(name, int64(size), func() (io.Reader, error) { return member.Open() })
-		if err = cmp.Or(err, limit.Arrays.Check(float64(len(arrays)), "arrays")); err != nil {
+		// The sizes in the archive's directory are believed only as far as they are possible.
+		compressedSize := min(member.CompressedSize64, uint64(content.Size()))
+		file := npyFile{
+			name: name,
+			size: int64(min(member.UncompressedSize64, maxDeflateRatio*compressedSize)),
+			open: func() (io.Reader, error) { return member.Open() },
+		}
+		more, err := file.list()
+		if err != nil {
+			return nil, err
+		}
+		if err := checkArrayCount(arrays); err != nil {
 			return nil, err
 		}
 		arrays = append(arrays, more...)
@@ -52,129 +63,110 @@ func listNPZ(content *io.SectionReader) ([]Array, error) {
 	return arrays, nil
 }
 
-// listNPY returns one array or, for a structured one, an array for each field.
-// The size is that of the whole file.
-func listNPY(name string, size int64, open func() (io.Reader, error)) ([]Array, error) {
-	header, _, err := openNPY(open)
+// list returns the file's array or, if that is a structured array, an array for each field.
+func (f npyFile) list() ([]Array, error) {
+	header, _, err := f.readHeader()
 	if err != nil {
 		return nil, err
 	}
-	dims, err := npyShape(header)
+	dims, err := header.shape()
 	if err != nil {
 		return nil, err
 	}
-	whole, fields := shaped(name, dims), [][]string{nil}
-	if match := plainType.FindStringSubmatch(header); match != nil {
-		fields[0] = []string{"", "", match[1]}
-	} else if match := fieldList.FindStringSubmatch(header); match != nil && match[1] != "" && field.ReplaceAllString(match[1], "") == "" {
-		fields = field.FindAllStringSubmatch(match[1], int(limit.Arrays))
-	} else {
-		whole.Problem = "an array of nested records; save its fields one by one with np.savez"
+	whole := newArray(f.name, dims...)
+
+	fields, itemSize, problem := header.layout()
+	if problem != "" {
+		whole.Problem = problem
 		return []Array{whole}, nil
 	}
-
-	var arrays []Array
-	record := 0
-	for _, f := range fields {
-		a, offset := whole, record
-		number, problem := npyType(f[2])
-		if a.Name, a.Problem = strings.Trim(name+"."+f[1], "."), cmp.Or(problem, a.Problem); number.size == 0 {
-			whole.Problem = problem // nothing after it can be found
-			return []Array{whole}, nil
-		}
-		record += number.size
-		a.load = func() ([]float64, error) { return loadNPY(open, a, number, record, offset) }
-		arrays = append(arrays, a)
+	// A header in Latin-1 has grown by its conversion, so its runes are counted.
+	maxDataSize := float64(f.size) - float64(utf8.RuneCountInString(string(header)))
+	if whole.Problem == "" && whole.claimedEntries()*float64(itemSize) > maxDataSize {
+		return nil, errTruncated
 	}
-	if whole.Problem == "" && float64(whole.Rows)*float64(whole.Columns)*float64(record) > float64(size)-float64(utf8.RuneCountInString(header)) {
-		return nil, errCutShort
+
+	arrays := make([]Array, len(fields))
+	for i, field := range fields {
+		a := whole
+		a.Name = strings.Trim(f.name+"."+field.name, ".") // Either name may be empty.
+		a.Problem = cmp.Or(field.problem, whole.Problem)
+		a.load = func() ([]float64, error) { return f.load(whole.Rows, whole.Columns, field, itemSize) }
+		arrays[i] = a
 	}
 	return arrays, nil
 }
 
-// openNPY returns the header, and a reader placed after it.
-func openNPY(open func() (io.Reader, error)) (string, io.Reader, error) {
-	r, err := open()
+// readHeader opens the file, and returns its header and a reader of the items after it.
+func (f npyFile) readHeader() (npyHeader, io.Reader, error) {
+	r, err := f.open()
 	if err != nil {
 		return "", nil, err
 	}
-	var start [12]byte
-	if _, err := io.ReadFull(r, start[:10]); err != nil {
+	length, err := readNPYHeaderLength(r)
+	if err != nil {
 		return "", nil, err
 	}
-	if !strings.HasPrefix(string(start[:]), npyMagic) {
-		return "", nil, errors.New("this is not a NumPy array; save it with np.save")
-	}
-	if version := start[6]; version > 1 {
-		if _, err := io.ReadFull(r, start[10:]); err != nil {
-			return "", nil, err
-		}
-	}
-	length := binary.LittleEndian.Uint32(start[8:])
 	if err := limit.LineBytes.Check(float64(length), "bytes of header"); err != nil {
 		return "", nil, err
 	}
+
 	header := make([]byte, length)
-	if _, err = io.ReadFull(r, header); err == nil && !utf8.Valid(header) { // before version 3 it is Latin-1
+	if _, err := io.ReadFull(r, header); err != nil {
+		return "", nil, err
+	}
+	if !utf8.Valid(header) {
+		// Before version 3, the header is in Latin-1.
 		header, err = charmap.ISO8859_1.NewDecoder().Bytes(header)
 	}
-	return string(header), r, err
+	return npyHeader(header), r, err
 }
 
-func npyShape(header string) (dims []int64, err error) {
-	match := shape.FindStringSubmatch(header)
-	if match == nil {
-		return nil, damaged("its header gives no shape")
+// readNPYHeaderLength reads all that comes before the header, and returns the header's length.
+func readNPYHeaderLength(r io.Reader) (uint32, error) {
+	var preamble struct {
+		Magic        [len(npyMagic)]byte
+		Major, Minor uint8
+		Length       uint16
 	}
-	for word := range strings.FieldsFuncSeq(match[1], func(r rune) bool { return !unicode.IsDigit(r) }) {
-		d, err := strconv.ParseInt(word, 10, 64)
-		if err != nil {
-			return nil, errCutShort
+	if err := binary.Read(r, binary.LittleEndian, &preamble); err != nil {
+		return 0, err
+	}
+	if string(preamble.Magic[:]) != npyMagic {
+		return 0, errors.New("this is not a NumPy array; save it with np.save")
+	}
+
+	// From version 2 on, the length has two more bytes.
+	var upperHalf uint16
+	if preamble.Major >= 2 {
+		if err := binary.Read(r, binary.LittleEndian, &upperHalf); err != nil {
+			return 0, err
 		}
-		dims = append(dims, d)
 	}
-	return dims, nil
+	return uint32(upperHalf)<<16 | uint32(preamble.Length), nil
 }
 
-// npyType reads a code such as <f8. Its size is 0 if even that is unknown.
-func npyType(code string) (number numberType, problem string) {
-	match := typeCode.FindStringSubmatch(code)
-	if match == nil || match[3] == "" || match[2] == "O" {
-		return number, "an array of Python objects, which rpi does not unpickle; save it with np.save(name, np.array(a, dtype=float))"
-	}
-	number = numberType{kind: match[2][0], order: binary.LittleEndian}
-	number.size, _ = strconv.Atoi(match[3]) // it is a few digits
-	if match[1] == ">" {
-		number.order = binary.BigEndian
-	}
-	switch number.kind {
-	case 'b':
-		number.kind = 'u'
-	case 'U':
-		number.size *= 4
-	case 'c':
-		return number, "complex; save a.real"
-	}
-	if !number.valid() {
-		return number, fmt.Sprintf("of the type %s, and not plain numbers; save a.astype(float)", textfile.Quote(code))
-	}
-	return number, ""
-}
-
-func loadNPY(open func() (io.Reader, error), a Array, number numberType, record, offset int) ([]float64, error) {
-	header, r, err := openNPY(open)
+// load returns one field of all the items, column by column.
+func (f npyFile) load(rows, columns int, field npyField, itemSize int) ([]float64, error) {
+	header, r, err := f.readHeader()
 	if err != nil {
 		return nil, err
 	}
-	values, inOrder := make([]float64, a.Rows*a.Columns), byColumns.MatchString(header)
-	err = number.scan(r, len(values), record, offset, func(i int, v float64) {
-		if !inOrder {
-			i = i%a.Columns*a.Rows + i/a.Columns
+	rowMajor := !header.fortranOrder()
+
+	values := make([]float64, rows*columns)
+	err = field.format.scan(r, len(values), itemSize, field.offset, func(k int, v float64) {
+		if rowMajor {
+			i, j := k/columns, k%columns
+			k = j*rows + i
 		}
-		values[i] = v
+		values[k] = v
 	})
-	if err == nil { // an archive checks its sum at the end
-		_, err = io.Copy(io.Discard, io.LimitReader(r, int64(limit.LineBytes)))
+	if err != nil {
+		return nil, err
 	}
+
+	// An archive verifies the checksum of a member when that is read to its end.
+	_, err = io.Copy(io.Discard, io.LimitReader(r, int64(limit.LineBytes)))
 	return values, err
 }
