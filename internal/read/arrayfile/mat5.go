@@ -91,7 +91,7 @@ func (l *mat5Lister) listElement(s *stream, name string, depth int) (tag, error)
 		return t, err
 	}
 	if t.dataType != miMATRIX {
-		return t, damaged("an element of type %d stands where an array belongs", t.dataType)
+		return t, damaged("expected an array, but found an element of type %d", t.dataType)
 	}
 	if t.size == 0 {
 		l.arrays = append(l.arrays, newArray(name, 0, 0))

@@ -166,7 +166,7 @@ func (s *stream) readNumbers(fewest, most int) ([]float64, error) {
 	}
 	number, ok := mat5NumberTypes[t.dataType]
 	if !ok {
-		return nil, damaged("an element of type %d stands where numbers belong", t.dataType)
+		return nil, damaged("expected numbers, but found an element of type %d", t.dataType)
 	}
 	if s.logical && t.size == int64(fewest) {
 		// MATLAB stores a byte for each value of a sparse logical, but tags them as doubles.

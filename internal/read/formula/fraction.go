@@ -51,7 +51,7 @@ func reciprocal(f fraction) fraction {
 func deadTime(f fraction) fraction {
 	affine := len(f.Num) <= 2 && len(f.Den) <= 1 && f.Delay == 0
 	if !affine {
-		fail("exp stands for a dead time, as in exp(-3*s)")
+		fail("in a transfer function, exp can only give a dead time, as in exp(-3*s)")
 	}
 	var num [2]float64
 	copy(num[:], f.Num)

@@ -163,7 +163,7 @@ func (c call) diag() Value {
 
 	offset := c.arguments[1]
 	if !v.isVector() || !offset.isScalar() || !isWhole(offset.At(0, 0)) {
-		fail("diag takes a vector in brackets, as in diag([1, 2]), and perhaps a whole offset")
+		fail("diag takes a vector in brackets, as in diag([1, 2]), and an optional whole number as offset")
 	}
 	return c.onDiagonal(v, offset.At(0, 0))
 }

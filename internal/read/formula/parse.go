@@ -198,7 +198,7 @@ func (p *parser) number() Value {
 
 	value, err := textfile.Number(t.text)
 	if err != nil && strings.ContainsFunc(t.text, isLetterOfName) {
-		fail("%v; a product needs its *, as in 2*m", err)
+		fail("%v; write * between factors, as in 2*m", err)
 	}
 	check(err)
 
@@ -295,7 +295,7 @@ func (p *parser) nameOrCall() Value {
 	if !errors.Is(err, ErrUnknownName) {
 		check(err)
 		if called {
-			fail("%s is not a function; a product needs its *, and indexing is not supported", name)
+			fail("%s is not a function, and indexing is not supported; for a product, write * after it", name)
 		}
 		return v
 	}

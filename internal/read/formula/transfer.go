@@ -44,7 +44,7 @@ func (p *parser) fractionRows() [][]fraction {
 		default:
 			row = append(row, p.fractionSum())
 			if !p.atEnd() && !p.peek().is(",", ";", "\n", "]") {
-				fail("did not expect %s; a product needs its *, and entries their commas", p.peek())
+				fail("did not expect %s; write * between factors, and a comma between entries", p.peek())
 			}
 		}
 	}
@@ -123,7 +123,7 @@ func (p *parser) fractionPrimary() fraction {
 
 	v := p.primary()
 	if !v.isScalar() {
-		fail("a transfer function takes numbers, and no matrices")
+		fail("a transfer function cannot contain a matrix")
 	}
 	return constant(v.At(0, 0))
 }

@@ -53,7 +53,7 @@ func Open(file *os.File) ([]Sheet, error) {
 		return nil, damaged(err)
 	}
 	if len(sheets) == 0 {
-		return nil, errors.New("this is not a text file, and the archive is no .xlsx workbook; " +
+		return nil, errors.New("this is not a text file, and the archive is not an .xlsx workbook; " +
 			"unpack it, or save it as .xlsx or CSV")
 	}
 	return sheets, nil

@@ -127,7 +127,7 @@ func (s Sheet) text(c cell) (string, error) {
 	}
 	i, err := strconv.Atoi(c.value)
 	if err != nil || i < 0 || i >= len(s.sharedStrings) {
-		return "", errors.New("a cell names a text that is not there")
+		return "", errors.New("a cell refers to a shared string that does not exist")
 	}
 	return s.sharedStrings[i], nil
 }
