@@ -6,8 +6,8 @@ import (
 	"testing"
 )
 
-// Small whole numbers make every sum exact, so any order of summation must
-// give the very same result.
+// wholeNumbers returns n small random integers. They make every sum exact, so that any
+// order of summation must give the very same result.
 func wholeNumbers(rng *rand.Rand, n int) []float64 {
 	x := make([]float64, n)
 	for i := range x {
@@ -21,7 +21,9 @@ func TestMulMatchesTheDefinitionAndKeepsToItsBlock(t *testing.T) {
 	for range 500 {
 		m, n, k := 1+rng.IntN(11), 1+rng.IntN(35), 1+rng.IntN(9)
 		lda, ldb, ldc := k+rng.IntN(3), n+rng.IntN(3), n+rng.IntN(3)
-		a, b, got := wholeNumbers(rng, m*lda), wholeNumbers(rng, k*ldb), wholeNumbers(rng, m*ldc)
+		a, b := wholeNumbers(rng, m*lda), wholeNumbers(rng, k*ldb)
+		got := wholeNumbers(rng, m*ldc)
+
 		want := slices.Clone(got)
 		for i := range m {
 			for j := range n {
@@ -31,6 +33,7 @@ func TestMulMatchesTheDefinitionAndKeepsToItsBlock(t *testing.T) {
 				}
 			}
 		}
+
 		Mul(m, n, k, a, lda, b, ldb, got, ldc)
 		if !slices.Equal(got, want) {
 			t.Fatalf("%d×%d×%d: got %v, want %v", m, n, k, got, want)
@@ -41,12 +44,36 @@ func TestMulMatchesTheDefinitionAndKeepsToItsBlock(t *testing.T) {
 func TestDotMatchesTheDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for n := range 40 {
-		x, y, want := wholeNumbers(rng, n), wholeNumbers(rng, n+1), 0.0
+		x, y := wholeNumbers(rng, n), wholeNumbers(rng, n+1)
+		want := 0.0
 		for i := range x {
 			want += x[i] * y[i]
 		}
 		if got := Dot(x, y); got != want {
 			t.Errorf("length %d: got %v, want %v", n, got, want)
+		}
+	}
+}
+
+func TestAddScaledAndTimesMatchTheirDefinitions(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	for n := range 40 {
+		// The last element of y lies beyond the length, and must be left alone.
+		x, y := wholeNumbers(rng, n), wholeNumbers(rng, n+1)
+		wantSums, wantProducts := slices.Clone(y), slices.Clone(y)
+		for i := range x {
+			wantSums[i] += 3 * x[i]
+			wantProducts[i] *= x[i]
+		}
+
+		sums, products := slices.Clone(y), slices.Clone(y)
+		AddScaled(sums, 3, x)
+		Times(products[:n], x, y)
+		if !slices.Equal(sums, wantSums) {
+			t.Errorf("AddScaled at length %d: got %v, want %v", n, sums, wantSums)
+		}
+		if !slices.Equal(products, wantProducts) {
+			t.Errorf("Times at length %d: got %v, want %v", n, products, wantProducts)
 		}
 	}
 }
@@ -64,6 +91,8 @@ func TestAddProductsKeepsWhatRoundingDrops(t *testing.T) {
 			t.Errorf("element %d: got %g, want %g", i, got, e*e)
 		}
 	}
+
+	// A sum that cancels must give back the small term that it rounded away.
 	clear(hi)
 	clear(lo)
 	for _, term := range []float64{1, 0x1p60, -0x1p60} {
@@ -105,42 +134,112 @@ func TestReflectColumnsIsReflectTransposed(t *testing.T) {
 	for row := range slices.Chunk(want, lda) {
 		Reflect(row[0:1], row[1:2], row[2:3], 0.5, 2, -3)
 	}
-	if ReflectColumns(got, lda, rows, 0.5, 2, -3); !slices.Equal(got, want) {
+	ReflectColumns(got, lda, rows, 0.5, 2, -3)
+	if !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
+// randomOperand returns a matrix of whole numbers, stored by rows or by columns, with
+// unused elements between them.
+func randomOperand(rng *rand.Rand, rows, columns int) Operand {
+	data := wholeNumbers(rng, (rows+1)*(columns+1))
+	if rng.IntN(2) == 0 {
+		return Rows(data, rows+1).T()
+	}
+	return Rows(data, columns+1)
+}
+
+// productEntry returns entry (i, j) of AB, where A has k columns.
+func productEntry(a, b Operand, k, i, j int) float64 {
+	sum := 0.0
+	for l := range k {
+		sum += a.From(i, l).Data[0] * b.From(l, j).Data[0]
+	}
+	return sum
+}
+
 func TestMulAddInEveryLayout(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 7))
-	operand := func(rows, columns int) Operand {
-		data := make([]float64, (rows+1)*(columns+1))
-		for i := range data {
-			data[i] = float64(rng.IntN(9) - 4) // so that every sum is exact
-		}
-		if rng.IntN(2) == 0 {
-			return Rows(data, rows+1).T()
-		}
-		return Rows(data, columns+1)
-	}
 	for range 60 {
+		// The sizes reach past one block in both directions.
 		m, n, k := 1+rng.IntN(11), 1+rng.IntN(150), 1+rng.IntN(300)
-		a, b, c, gram := operand(m, k), operand(k, n), slices.Repeat([]float64{1}, m*n), make([]float64, n*n)
+		a, b := randomOperand(rng, m, k), randomOperand(rng, k, n)
+
+		c := slices.Repeat([]float64{1}, m*n)
 		MulAdd(m, n, k, -2, a, b, c, n)
-		GramAdd(n, k, b, gram, n)
-		entry := func(a, b Operand, i, j int) (sum float64) {
-			for l := range k {
-				sum += a.From(i, l).Data[0] * b.From(l, j).Data[0]
-			}
-			return sum
-		}
-		for j := range n {
-			for i := range m {
-				if c[i*n+j] != 1-2*entry(a, b, i, j) {
+		for i := range m {
+			for j := range n {
+				if c[i*n+j] != 1-2*productEntry(a, b, k, i, j) {
 					t.Fatalf("%d×%d×%d: entry (%d,%d) of the product is wrong", m, k, n, i, j)
 				}
 			}
-			if i := rng.IntN(j + 1); gram[i*n+j] != entry(b.T(), b, i, j) {
-				t.Fatalf("%d×%d: entry (%d,%d) of the Gram matrix is wrong", k, n, i, j)
+		}
+
+		gram := make([]float64, n*n)
+		GramAdd(n, k, b, gram, n)
+		for j := range n {
+			for _, i := range []int{rng.IntN(j + 1), j} {
+				if gram[i*n+j] != productEntry(b.T(), b, k, i, j) {
+					t.Fatalf("%d×%d: entry (%d,%d) of the Gram matrix is wrong", k, n, i, j)
+				}
+			}
+		}
+	}
+}
+
+func TestDotsMatchTheDefinitionAndKeepToTheirBlock(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for range 500 {
+		m, n := 1+rng.IntN(9), 1+rng.IntN(11)
+		k := 1 + rng.IntN(14) + rng.IntN(2)*dotDepth
+		lda, ldb, ldc := k+rng.IntN(3), k+rng.IntN(3), n+rng.IntN(3)
+		a, b := wholeNumbers(rng, m*lda), wholeNumbers(rng, n*ldb)
+		want := wholeNumbers(rng, m*ldc)
+
+		whole, upper := slices.Clone(want), slices.Clone(want)
+		DotsAdd(m, n, k, a, lda, b, ldb, whole, ldc)
+		UpperDotsAdd(m, n, k, a, lda, b, ldb, upper, ldc)
+
+		for i := range m {
+			for j := range n {
+				want[i*ldc+j] += productEntry(Rows(a, lda), Rows(b, ldb).T(), k, i, j)
+				if j < i { // UpperDotsAdd may leave anything here.
+					upper[i*ldc+j] = want[i*ldc+j]
+				}
+			}
+		}
+		if !slices.Equal(whole, want) || !slices.Equal(upper, want) {
+			t.Fatalf("%d×%d×%d: got %v and %v, want %v", m, n, k, whole, upper, want)
+		}
+	}
+}
+
+func TestTurnIsTheComplexProduct(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 8))
+	for n := range 14 {
+		random := func() Phasors { return Phasors{wholeNumbers(rng, n), wholeNumbers(rng, n)} }
+		dst, z, by := random(), random(), random()
+		Turn(dst, z, by)
+		for k := range n {
+			got := complex(dst.Re[k], dst.Im[k])
+			want := complex(z.Re[k], z.Im[k]) * complex(by.Re[k], by.Im[k])
+			if got != want {
+				t.Fatalf("length %d, entry %d: got %v, want %v", n, k, got, want)
+			}
+		}
+	}
+}
+
+func TestUnfoldMirrorsTheOddPart(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for n := range 14 {
+		even, odd := wholeNumbers(rng, n), wholeNumbers(rng, n)
+		right, left := make([]float64, n), make([]float64, n)
+		Unfold(right, left, even, odd)
+		for k := range n {
+			if right[k] != even[k]+odd[k] || left[n-1-k] != even[k]-odd[k] {
+				t.Fatalf("%v and %v unfold to %v and %v", even, odd, left, right)
 			}
 		}
 	}
@@ -148,49 +247,10 @@ func TestMulAddInEveryLayout(t *testing.T) {
 
 func BenchmarkMulAdd(b *testing.B) {
 	const n = 600
-	x, c := Rows(slices.Repeat([]float64{0.5}, n*n), n), make([]float64, n*n)
+	x := Rows(slices.Repeat([]float64{0.5}, n*n), n)
+	c := make([]float64, n*n)
 	for b.Loop() {
 		MulAdd(n, n, n, 1, x, x, c, n)
 	}
 	b.ReportMetric(2*n*n*n*float64(b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOPS")
-}
-
-func TestDotsMatchTheDefinitionAndKeepToTheirBlock(t *testing.T) {
-	rng := rand.New(rand.NewPCG(7, 7))
-	for range 500 {
-		m, n, k := 1+rng.IntN(9), 1+rng.IntN(11), 1+rng.IntN(14)+rng.IntN(2)*dotDepth
-		lda, ldb, ldc := k+rng.IntN(3), k+rng.IntN(3), n+rng.IntN(3)
-		a, b, got := wholeNumbers(rng, m*lda), wholeNumbers(rng, n*ldb), wholeNumbers(rng, m*ldc)
-		want, upper := slices.Clone(got), slices.Clone(got)
-		DotsAdd(m, n, k, a, lda, b, ldb, got, ldc)
-		UpperDotsAdd(m, n, k, a, lda, b, ldb, upper, ldc)
-		for i := range m {
-			for j := range n {
-				for l := range k {
-					want[i*ldc+j] += a[i*lda+l] * b[j*ldb+l]
-				}
-				if j < i {
-					upper[i*ldc+j] = want[i*ldc+j]
-				}
-			}
-		}
-		if !slices.Equal(got, want) || !slices.Equal(upper, want) {
-			t.Fatalf("%d×%d×%d: got %v and %v, want %v", m, n, k, got, upper, want)
-		}
-	}
-}
-
-func TestTurnAndUnfoldMatchTheirDefinitions(t *testing.T) {
-	rng := rand.New(rand.NewPCG(8, 8))
-	for n := range 14 {
-		pair := func() Phasors { return Phasors{wholeNumbers(rng, n), wholeNumbers(rng, n)} }
-		z, by, to, sides := pair(), pair(), pair(), pair()
-		Turn(to, z, by)
-		Unfold(sides.Re, sides.Im, z.Re, z.Im)
-		for k := range n {
-			if complex(to.Re[k], to.Im[k]) != complex(z.Re[k], z.Im[k])*complex(by.Re[k], by.Im[k]) || sides.Re[k] != z.Re[k]+z.Im[k] || sides.Im[n-1-k] != z.Re[k]-z.Im[k] {
-				t.Fatalf("length %d, entry %d", n, k)
-			}
-		}
-	}
 }

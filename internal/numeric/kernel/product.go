@@ -2,48 +2,54 @@ package kernel
 
 import "sync"
 
-// The product is made of tiles of C that fit in the registers, over blocks of B
-// that fit in the second cache.
 const (
-	tileRows, tileColumns    = 4, 8
-	blockDepth, blockColumns = 256, 128
+	// A tile of C is summed in the vector registers: 4×8 entries take 8 of the 16.
+	tileRows    = 4
+	tileColumns = 8
+
+	// A block of B takes 256 KiB, so that it fits in the L2 cache.
+	blockDepth   = 256
+	blockColumns = 128
 )
 
 // An Operand is a matrix whose entry (i, j) is Data[i·Down + j·Across].
 type Operand struct {
 	Data         []float64
-	Down, Across int
+	Down, Across int // the strides between rows and between columns
 }
 
 // Rows returns the Operand for a row-major matrix with the given stride.
 func Rows(data []float64, stride int) Operand { return Operand{data, stride, 1} }
 
-// T returns the transpose.
+// T returns the transpose, which shares its data.
 func (o Operand) T() Operand { return Operand{o.Data, o.Across, o.Down} }
 
-// From returns the part from entry (i, j) on.
+// From returns the submatrix whose first entry is (i, j).
 func (o Operand) From(i, j int) Operand {
 	return Operand{o.Data[i*o.Down+j*o.Across:], o.Down, o.Across}
 }
 
-// Mul computes C = A·B for row-major A (m×k), B (k×n) and C (m×n), whose rows
-// are lda, ldb and ldc elements apart. C must not overlap A or B, and k must be
-// positive. It copies nothing, and so suits matrices that fit in the cache.
+// Mul computes C = A·B for row-major A (m×k), B (k×n) and C (m×n). C must not overlap A
+// or B, and k must be positive. Mul copies nothing, and so suits matrices that fit in
+// the cache.
 func Mul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
 	if m == 0 || n == 0 {
 		return
 	}
-	// The assembly checks no bounds, so check the far corners here.
-	_, _, _ = a[(m-1)*lda+k-1], b[(k-1)*ldb+n-1], c[(m-1)*ldc+n-1]
+	_, _, _ = a[(m-1)*lda+k-1], b[(k-1)*ldb+n-1], c[(m-1)*ldc+n-1] // The assembly checks no bounds.
 	if n < tileColumns {
 		mulNarrow(m, n, k, a, lda, b, ldb, c, ldc)
 		return
 	}
-	// A last tile that is not whole overlaps the one before it.
+
+	// Where the tiles do not divide C evenly, the last one is moved back to overlap its
+	// neighbour. Some entries are then computed twice, with the same result.
 	strip := func(i, rows int) {
-		mulStrip(rows, n/tileColumns, k, Rows(a[i*lda:], lda), b, ldb, tileColumns, c[i*ldc:], ldc)
-		if last := n - tileColumns; n%tileColumns != 0 {
-			mulStrip(rows, 1, k, Rows(a[i*lda:], lda), b[last:], ldb, 0, c[i*ldc+last:], ldc)
+		rowsOfA := Rows(a[i*lda:], lda)
+		mulStrip(rows, n/tileColumns, k, rowsOfA, b, ldb, tileColumns, c[i*ldc:], ldc)
+		if n%tileColumns != 0 {
+			last := n - tileColumns
+			mulStrip(rows, 1, k, rowsOfA, b[last:], ldb, 0, c[i*ldc+last:], ldc)
 		}
 	}
 	if m < tileRows {
@@ -58,16 +64,64 @@ func Mul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, l
 }
 
 // MulAdd computes C += α·A·B for A (m×k), B (k×n) and a row-major C, at any size.
-// Each entry is summed in an order that depends on k alone.
+//
+// It takes B one block at a time. The block is packed so that it is read in order, and
+// stays in the cache while every row of A is multiplied by it. Each entry of C is summed
+// in an order that depends on k alone.
 func MulAdd(m, n, k int, alpha float64, a, b Operand, c []float64, ldc int) {
 	mulAdd(m, n, k, alpha, a, b, c, ldc, false)
 }
 
-// GramAdd computes C += AᵀA for A (k×n), in the upper triangle. Some entries below
-// it are changed too.
-func GramAdd(n, k int, a Operand, c []float64, ldc int) { mulAdd(n, n, k, 1, a.T(), a, c, ldc, true) }
+// GramAdd computes C += AᵀA for A (k×n), on and above the diagonal of C. It also changes
+// some of the entries below the diagonal.
+func GramAdd(n, k int, a Operand, c []float64, ldc int) {
+	mulAdd(n, n, k, 1, a.T(), a, c, ldc, true)
+}
 
-// A workspace holds a block of B, tile after tile, and a strip of its product.
+func mulAdd(m, n, k int, alpha float64, a, b Operand, c []float64, ldc int, upper bool) {
+	if m == 0 || n == 0 || k == 0 {
+		return
+	}
+	_ = a.From(m-1, k-1).Data[0] // The assembly checks no bounds.
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+
+	for j := 0; j < n; j += blockColumns {
+		columns := min(blockColumns, n-j)
+		rows := m
+		if upper {
+			rows = min(m, j+columns)
+		}
+		for l := 0; l < k; l += blockDepth {
+			whole := w.load(b.From(l, j), min(blockDepth, k-l), columns)
+			for i := 0; i < rows; i += tileRows {
+				skipped := 0 // tiles that lie wholly below the diagonal
+				if upper {
+					skipped = max(0, i-j) / tileColumns
+				}
+				part := whole.withoutTiles(skipped)
+				w.addStrip(i, m, alpha, a.From(0, l), &part, c[j+skipped*tileColumns:], ldc)
+			}
+		}
+	}
+}
+
+// A block is a part of B, seen as a row of tiles that are tileColumns wide.
+type block struct {
+	data           []float64
+	depth, columns int
+	stride         int // the distance between the rows of a tile
+	next           int // the distance between tiles
+}
+
+// withoutTiles returns the block without that many of its first tiles.
+func (b block) withoutTiles(count int) block {
+	b.data = b.data[count*b.next:]
+	b.columns -= count * tileColumns
+	return b
+}
+
+// A workspace holds a packed block of B, and its product with a few rows of A.
 type workspace struct {
 	packed [blockDepth * blockColumns]float64
 	strip  [tileRows * blockColumns]float64
@@ -75,76 +129,76 @@ type workspace struct {
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
-func mulAdd(m, n, k int, alpha float64, a, b Operand, c []float64, ldc int, upper bool) {
-	if m == 0 || n == 0 || k == 0 {
+// addStrip adds α·A·B to C in the rows from i up to i + tileRows. A and C have m rows.
+func (w *workspace) addStrip(i, m int, alpha float64, a Operand, b *block, c []float64, ldc int) {
+	tiles := (b.columns + tileColumns - 1) / tileColumns
+	if m < tileRows {
+		for r := range m {
+			mulStrip(1, tiles, b.depth, a.From(r, 0), b.data, b.stride, b.next, w.strip[:], 0)
+			AddScaled(c[r*ldc:], alpha, w.strip[:b.columns])
+		}
 		return
 	}
-	_ = a.From(m-1, k-1).Data[0]
-	w := workspaces.Get().(*workspace)
-	defer workspaces.Put(w)
-	for j := 0; j < n; j += blockColumns {
-		columns := min(blockColumns, n-j)
-		for l := 0; l < k; l += blockDepth {
-			depth := min(blockDepth, k-l)
-			block, next := b.From(l, j), tileColumns
-			if compact := b.Across == 1 && b.Down <= blockColumns && columns%tileColumns == 0; compact {
-				_ = block.From(depth-1, columns-1).Data[0]
-			} else {
-				w.pack(block, depth, columns)
-				block, next = Rows(w.packed[:], tileColumns), depth*tileColumns
-			}
-			for i := 0; i < m && (!upper || i < j+columns); i += tileRows {
-				skipped := 0
-				if upper {
-					skipped = max(0, i-j) / tileColumns * tileColumns
-				}
-				tiles, top := (columns-skipped+tileColumns-1)/tileColumns, max(0, min(i, m-tileRows))
-				if m >= tileRows {
-					mulStrip(tileRows, tiles, depth, a.From(top, l), block.Data[skipped/tileColumns*next:], block.Down, next, w.strip[:], blockColumns)
-				}
-				for r := i; r < min(m, i+tileRows); r++ {
-					product := w.strip[(r-top)*blockColumns:]
-					if m < tileRows {
-						mulStrip(1, tiles, depth, a.From(r, l), block.Data[skipped/tileColumns*next:], block.Down, next, product, 0)
-					}
-					AddScaled(c[r*ldc+j+skipped:], alpha, product[:columns-skipped])
-				}
-			}
-		}
+
+	// The last strip is moved up to end with A. Only its new rows are added.
+	top := min(i, m-tileRows)
+	mulStrip(tileRows, tiles, b.depth, a.From(top, 0), b.data, b.stride, b.next, w.strip[:], blockColumns)
+	for r := i; r < top+tileRows; r++ {
+		AddScaled(c[r*ldc:], alpha, w.strip[(r-top)*blockColumns:][:b.columns])
 	}
 }
 
-// pack copies a block of B so that each tile's rows follow one another.
-func (w *workspace) pack(b Operand, depth, columns int) {
+// load returns the leading depth×columns block of B. It packs the block, unless that
+// already consists of whole tiles and is as compact as its copy would be.
+func (w *workspace) load(b Operand, depth, columns int) block {
+	compact := b.Across == 1 && b.Down <= blockColumns
+	if compact && columns%tileColumns == 0 {
+		_ = b.From(depth-1, columns-1).Data[0] // The assembly checks no bounds.
+		return block{data: b.Data, depth: depth, columns: columns, stride: b.Down, next: tileColumns}
+	}
+
 	for j := 0; j < columns; j += tileColumns {
-		tile, width := w.packed[j*depth:][:depth*tileColumns], min(tileColumns, columns-j)
-		switch from := b.From(0, j).Data; {
-		case width == tileColumns && b.Across == 1:
-			for l := range depth {
-				to, row := (*[tileColumns]float64)(tile[l*tileColumns:]), (*[tileColumns]float64)(from[l*b.Down:])
-				to[0], to[1], to[2], to[3], to[4], to[5], to[6], to[7] = row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]
+		tile := w.packed[j*depth:][:depth*tileColumns]
+		packTile(tile, b.From(0, j), depth, min(tileColumns, columns-j))
+	}
+	return block{data: w.packed[:], depth: depth, columns: columns, stride: tileColumns, next: depth * tileColumns}
+}
+
+// packTile copies the leading depth×width part of B into the row-major tile, and pads
+// its rows with zeros. Whole tiles of a row-major or column-major B have unrolled loops.
+func packTile(tile []float64, b Operand, depth, width int) {
+	switch {
+	case width == tileColumns && b.Across == 1:
+		for l := range depth {
+			dst := (*[tileColumns]float64)(tile[l*tileColumns:])
+			src := (*[tileColumns]float64)(b.Data[l*b.Down:])
+			dst[0], dst[1], dst[2], dst[3] = src[0], src[1], src[2], src[3]
+			dst[4], dst[5], dst[6], dst[7] = src[4], src[5], src[6], src[7]
+		}
+	case width == tileColumns && b.Down == 1:
+		for j := 0; j < tileColumns; j += 4 {
+			c0 := b.Data[j*b.Across:][:depth]
+			c1 := b.Data[(j+1)*b.Across:][:depth]
+			c2 := b.Data[(j+2)*b.Across:][:depth]
+			c3 := b.Data[(j+3)*b.Across:][:depth]
+			for l := range c0 {
+				dst := (*[4]float64)(tile[l*tileColumns+j:])
+				dst[0], dst[1], dst[2], dst[3] = c0[l], c1[l], c2[l], c3[l]
 			}
-		case width == tileColumns && b.Down == 1:
-			for half := 0; half < tileColumns; half += 4 {
-				c0, c1, c2, c3 := from[half*b.Across:][:depth], from[(half+1)*b.Across:][:depth], from[(half+2)*b.Across:][:depth], from[(half+3)*b.Across:][:depth]
-				for l := range c0 {
-					row := (*[4]float64)(tile[l*tileColumns+half:])
-					row[0], row[1], row[2], row[3] = c0[l], c1[l], c2[l], c3[l]
-				}
-			}
-		default:
-			clear(tile)
-			for l := range depth {
-				for c := range width {
-					tile[l*tileColumns+c] = from[l*b.Down+c*b.Across]
-				}
+		}
+	default:
+		clear(tile)
+		for l := range depth {
+			for j := range width {
+				tile[l*tileColumns+j] = b.Data[l*b.Down+j*b.Across]
 			}
 		}
 	}
 }
 
-// mulStrip sets 1 or tileRows rows of C, tile by tile. Each tile of B has its rows
-// ldb apart, and starts next elements after the one before.
+// mulStrip sets C = A·B, where A and C have either 1 or tileRows rows. B is a row of
+// k×tileColumns tiles. The rows of a tile are ldb elements apart, and the tiles are next
+// elements apart.
 func mulStrip(rows, tiles, k int, a Operand, b []float64, ldb, next int, c []float64, ldc int) {
 	if !mulStripVector(rows, tiles, k, a, b, ldb, next, c, ldc) {
 		mulStripGo(rows, tiles, k, a, b, ldb, next, c, ldc)

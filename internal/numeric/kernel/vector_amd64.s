@@ -2,18 +2,32 @@
 
 #include "textflag.h"
 
-// ROW adds one element of A times the row of B in Y8:Y9 to two accumulators.
+// These are the AVX2 and FMA kernels. vector_amd64.go says what each one computes.
+//
+// A Y register holds four float64 values. Strides arrive in elements, and SHLQ $3 turns
+// them into bytes. The destination is the last operand, so VFMADD231PD a, b, c is c += a·b.
+// Every function ends with VZEROUPPER, since the SSE code that Go generates is slow while
+// the upper halves of the registers are in use.
+
+// ROW adds one element of A, times the row of B in Y8 and Y9, to two accumulators.
 #define ROW(element, left, right) \
 	VBROADCASTSD element, Y10;   \
 	VFMADD231PD  Y8, Y10, left;  \
 	VFMADD231PD  Y9, Y10, right
 
+// ZERO clears two accumulators.
 #define ZERO(left, right) \
 	VXORPD left, left, left; \
 	VXORPD right, right, right
 
 // func mul4x8(tiles, k int, a *float64, down, across int, b *float64, ldb, next int, c *float64, ldc int)
-// Four rows of C, eight columns at a time, held in Y0–Y7.
+//
+// Each 4×8 tile of C is summed in Y0–Y7, two registers to a row.
+//
+//	AX  tiles left         CX  terms left
+//	SI  column of A        R8, R13  strides of A, down and across
+//	BX  tile of B          DI  row of that tile      R9  ldb
+//	DX  tile of C          R10 ldc
 TEXT ·mul4x8(SB), NOSPLIT, $0-80
 	MOVQ tiles+0(FP), AX
 	MOVQ down+24(FP), R8
@@ -51,6 +65,7 @@ term:
 	DECQ    CX
 	JNZ     term
 
+	// Store the tile, and move on to the next one.
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 	VMOVUPD Y2, (DX)(R10*1)
@@ -68,6 +83,8 @@ term:
 	RET
 
 // func mul1x8(tiles, k int, a *float64, across int, b *float64, ldb, next int, c *float64)
+//
+// This is mul4x8 for a single row, which is summed in Y0 and Y1. R8 holds next.
 TEXT ·mul1x8(SB), NOSPLIT, $0-64
 	MOVQ tiles+0(FP), AX
 	MOVQ across+24(FP), R13
@@ -102,17 +119,21 @@ term:
 	VZEROUPPER
 	RET
 
+// PRODUCT adds the products of four elements at SI and four at DI to an accumulator.
 #define PRODUCT(offset, sum) \
 	VMOVUPD     offset(SI), Y4; \
 	VFMADD231PD offset(DI), Y4, sum
 
+// ADVANCE moves SI and DI on by count elements, and takes those off the number left in CX.
 #define ADVANCE(count) \
 	ADDQ $(8*count), SI; \
 	ADDQ $(8*count), DI; \
 	SUBQ $count, CX
 
 // func dot(n int, x, y *float64) float64
-// Sixteen terms at a time, then four, then one.
+//
+// The loops take sixteen terms at a time, in four independent accumulators, then four
+// terms, and then one.
 TEXT ·dot(SB), NOSPLIT, $0-32
 	MOVQ n+0(FP), CX
 	MOVQ x+8(FP), SI
@@ -138,6 +159,7 @@ four:
 	JMP  four
 
 gather:
+	// Add all the lanes of Y0–Y3 into the lowest lane of X0.
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
@@ -158,12 +180,15 @@ done:
 	MOVSD X0, ret+24(FP)
 	RET
 
+// ADD_SCALED adds Y0 times four elements at SI to the four at DI.
 #define ADD_SCALED(offset) \
 	VMOVUPD     offset(DI), Y1;     \
 	VFMADD231PD offset(SI), Y0, Y1; \
 	VMOVUPD     Y1, offset(DI)
 
 // func addScaled(n int, y *float64, a float64, x *float64)
+//
+// The loops take sixteen elements at a time, then four, and then one.
 TEXT ·addScaled(SB), NOSPLIT, $0-32
 	MOVQ         n+0(FP), CX
 	MOVQ         y+8(FP), DI
@@ -201,6 +226,8 @@ done:
 	RET
 
 // func addProducts4(n int, hi, lo *float64, a float64, x *float64)
+//
+// The steps and their names are those of addProductsGo.
 TEXT ·addProducts4(SB), NOSPLIT, $0-40
 	MOVQ         n+0(FP), CX
 	MOVQ         hi+8(FP), DI
@@ -212,15 +239,15 @@ TEXT ·addProducts4(SB), NOSPLIT, $0-40
 next:
 	VMOVUPD     (SI)(AX*8), Y1
 	VMOVUPD     (DI)(AX*8), Y2
-	VMULPD      Y1, Y0, Y3     // product
-	VFMSUB213PD Y3, Y0, Y1     // its rounding error
-	VADDPD      Y3, Y2, Y4     // sum
+	VMULPD      Y1, Y0, Y3     // product = a·x
+	VFMSUB213PD Y3, Y0, Y1     // productError = a·x - product, exactly
+	VADDPD      Y3, Y2, Y4     // sum = hi + product
 	VSUBPD      Y2, Y4, Y5     // taken = sum - hi
 	VSUBPD      Y5, Y4, Y6
 	VSUBPD      Y6, Y2, Y6     // hi - (sum - taken)
 	VSUBPD      Y5, Y3, Y3     // product - taken
-	VADDPD      Y3, Y6, Y6
-	VADDPD      Y1, Y6, Y6
+	VADDPD      Y3, Y6, Y6     // sumError
+	VADDPD      Y1, Y6, Y6     // sumError + productError
 	VADDPD      (DX)(AX*8), Y6, Y6
 	VMOVUPD     Y4, (DI)(AX*8)
 	VMOVUPD     Y6, (DX)(AX*8)
@@ -249,9 +276,9 @@ next:
 	VFMADD231PD  Y4, Y1, Y6
 	VFMADD231PD  Y5, Y2, Y6
 	VMULPD       Y0, Y6, Y6     // s = τ·vᵀ(x, y, z)
-	VSUBPD       Y6, Y3, Y3
-	VFNMADD231PD Y6, Y1, Y4
-	VFNMADD231PD Y6, Y2, Y5
+	VSUBPD       Y6, Y3, Y3     // x - s
+	VFNMADD231PD Y6, Y1, Y4     // y - s·v1
+	VFNMADD231PD Y6, Y2, Y5     // z - s·v2
 	VMOVUPD      Y3, (SI)(AX*8)
 	VMOVUPD      Y4, (DI)(AX*8)
 	VMOVUPD      Y5, (DX)(AX*8)
@@ -262,7 +289,9 @@ next:
 	RET
 
 // func mulRows3(rows int, a *float64, lda int, h *[12]float64)
-// Each row of three becomes itself times the 3×3 H, whose rows are padded to four.
+//
+// Y0–Y2 hold the rows of H. Each new row of A is a combination of them, and is stored as
+// two elements and then one, so that the fourth column is left alone.
 TEXT ·mulRows3(SB), NOSPLIT, $0-32
 	MOVQ    rows+0(FP), CX
 	MOVQ    a+8(FP), SI
@@ -289,25 +318,30 @@ next:
 	VZEROUPPER
 	RET
 
-// The masks for the last 0 to 3 elements start at 32, 24, 16 and 8 bytes in.
+// tail is four elements of all ones, and then four of zeros. The mask that selects the
+// first r lanes of a register starts r elements before its middle.
 DATA tail<>+0(SB)/8, $-1
 DATA tail<>+8(SB)/8, $-1
 DATA tail<>+16(SB)/8, $-1
 DATA tail<>+24(SB)/8, $-1
 GLOBL tail<>(SB), RODATA|NOPTR, $64
 
-// COLUMN adds the piece of a row of B in Y15, times those of A in Y12–Y14.
+// COLUMN updates one column of the tile. It multiplies four elements of a row of B, in
+// Y15, by those of the three rows of A, in Y12–Y14.
 #define COLUMN(first, second, third) \
 	VFMADD231PD Y15, Y12, first;  \
 	VFMADD231PD Y15, Y13, second; \
 	VFMADD231PD Y15, Y14, third
 
+// LOAD reads four elements of a row, from index AX on.
 #define LOAD(row, into) VMOVUPD (row)(AX*8), into
 
+// LOAD_TAIL is LOAD for only the lanes that the mask at DX selects. The others become 0.
 #define LOAD_TAIL(row, into) \
 	VMOVUPD    (DX), into; \
 	VMASKMOVPD (row)(AX*8), into, into
 
+// DOTS adds four terms to each of the twelve dot products.
 #define DOTS(load) \
 	load(SI, Y12); load(DI, Y13); load(BX, Y14); \
 	load(R8, Y15); COLUMN(Y0, Y4, Y8);           \
@@ -315,7 +349,7 @@ GLOBL tail<>(SB), RODATA|NOPTR, $64
 	load(R10, Y15); COLUMN(Y2, Y6, Y10);         \
 	load(R11, Y15); COLUMN(Y3, Y7, Y11)
 
-// GATHER stores the sums across four accumulators side by side.
+// GATHER adds up the lanes of each of four accumulators, and stores the four sums.
 #define GATHER(a, b, c, d, to) \
 	VHADDPD    b, a, a;         \
 	VHADDPD    d, c, c;         \
@@ -324,7 +358,10 @@ GLOBL tail<>(SB), RODATA|NOPTR, $64
 	VADDPD     b, a, a;         \
 	VMOVUPD    a, to
 
-// func dots3x4(k int, a *[3]*float64, b *[4]*float64, sums *[12]float64)
+// func dots3x4(k int, a *[3]*float64, b *[4]*float64, sums *dotTile)
+//
+// SI, DI and BX point to the rows of A, and R8–R11 to the rows of B. The dot product of
+// row i of A and row j of B is summed in register Y(4i+j).
 TEXT ·dots3x4(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), AX
 	MOVQ (AX), SI
@@ -354,6 +391,7 @@ four:
 	JLT  four
 
 rest:
+	// CX becomes minus the number of elements left, which is at most 3.
 	SUBQ k+0(FP), CX
 	JZ   gather
 	LEAQ tail<>+32(SB), DX
@@ -386,8 +424,8 @@ four:
 	LOAD(R9, Y3)
 	VMULPD       Y0, Y2, Y4
 	VMULPD       Y0, Y3, Y5
-	VFNMADD231PD Y1, Y3, Y4
-	VFMADD231PD  Y1, Y2, Y5
+	VFNMADD231PD Y1, Y3, Y4     // re·byRe - im·byIm
+	VFMADD231PD  Y1, Y2, Y5     // re·byIm + im·byRe
 	VMOVUPD      Y4, (DI)(AX*8)
 	VMOVUPD      Y5, (DX)(AX*8)
 	ADDQ         $4, AX
@@ -408,9 +446,9 @@ TEXT ·unfold4(SB), NOSPLIT, $0-40
 four:
 	LOAD(SI, Y0)
 	LOAD(BX, Y1)
-	VADDPD  Y1, Y0, Y2
-	VSUBPD  Y1, Y0, Y3
-	VPERMPD $0x1B, Y3, Y3
+	VADDPD  Y1, Y0, Y2     // even + odd
+	VSUBPD  Y1, Y0, Y3     // even - odd
+	VPERMPD $0x1B, Y3, Y3  // the same, with its lanes reversed
 	VMOVUPD Y2, (DI)(AX*8)
 	VMOVUPD Y3, -24(DX)
 	SUBQ    $32, DX
@@ -420,7 +458,7 @@ four:
 	VZEROUPPER
 	RET
 
-// func times(n int, dst, x, y *float64), for a positive multiple of 4
+// func times(n int, dst, x, y *float64)
 TEXT ·times(SB), NOSPLIT, $0-32
 	MOVQ n+0(FP), CX
 	MOVQ dst+8(FP), DI

@@ -2,6 +2,9 @@
 
 package kernel
 
+// Without the assembly, each of these reports that it did none of the work, and the plain
+// Go version does it all.
+
 func mulStripVector(_, _, _ int, _ Operand, _ []float64, _, _ int, _ []float64, _ int) bool {
 	return false
 }
@@ -16,7 +19,7 @@ func reflectVector(_, _, _ []float64, _, _, _ float64) int { return 0 }
 
 func reflectColumnsVector(_ []float64, _, _ int, _, _, _ float64) bool { return false }
 
-func dotsVector(_, _, _ int, _ []float64, _ int, _ []float64, _ int, _ *[12]float64) bool {
+func dotsVector(_, _, _ int, _ []float64, _ int, _ []float64, _ int, _ *dotTile) bool {
 	return false
 }
 
