@@ -9,19 +9,21 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Complex is a small complex matrix, by rows. gonum has no algebra for one.
+// Complex is a small complex matrix, stored by rows. gonum has no products or solvers for
+// complex matrices.
 type Complex [][]complex128
 
 // NewComplex returns the r×c zero matrix.
 func NewComplex(r, c int) Complex {
-	entries, out := make([]complex128, r*c), make(Complex, r)
+	entries := make([]complex128, r*c)
+	out := make(Complex, r)
 	for i := range out {
 		out[i] = entries[i*c : (i+1)*c]
 	}
 	return out
 }
 
-// ToComplex returns a copy of A.
+// ToComplex returns the real A as a complex matrix.
 func ToComplex(a *mat.Dense) Complex {
 	out := NewComplex(a.Dims())
 	for i, row := range out {
@@ -43,23 +45,26 @@ func (a Complex) Mul(b Complex) Complex {
 	return out
 }
 
-// Solve returns A⁻¹B by elimination with row exchanges, and destroys both. Zeros
-// below the diagonal cost nothing. For a singular A the result is not finite.
+// Solve returns A⁻¹B by Gaussian elimination with row exchanges, and destroys both A and
+// B. Zeros below the diagonal cost nothing, so a Hessenberg A takes O(n²) operations. For
+// a singular A the result is not finite.
 func (a Complex) Solve(b Complex) Complex {
-	size := func(z complex128) float64 { return math.Abs(real(z)) + math.Abs(imag(z)) }
 	for j := range a {
 		for i := j + 1; i < len(a); i++ {
 			if a[i][j] == 0 {
 				continue
 			}
-			if size(a[i][j]) > size(a[j][j]) {
-				a[i], a[j], b[i], b[j] = a[j], a[i], b[j], b[i]
+			if abs1(a[i][j]) > abs1(a[j][j]) {
+				a[i], a[j] = a[j], a[i]
+				b[i], b[j] = b[j], b[i]
 			}
 			factor := -a[i][j] / a[j][j]
 			cmplxs.AddScaled(a[i][j:], factor, a[j][j:])
 			cmplxs.AddScaled(b[i], factor, b[j])
 		}
 	}
+
+	// A is now upper triangular, so substitute backwards.
 	for i := len(a) - 1; i >= 0; i-- {
 		for c := range b[i] {
 			sum := b[i][c]
@@ -72,61 +77,96 @@ func (a Complex) Solve(b Complex) Complex {
 	return b
 }
 
-// Eigenvalues returns those of the square A, by the QR iteration with Wilkinson's
-// shifts. Each step here is O(n³), which suits only a few rows.
+// abs1 returns |Re z| + |Im z|, which is cheaper than |z| and serves to choose a pivot.
+func abs1(z complex128) float64 { return math.Abs(real(z)) + math.Abs(imag(z)) }
+
+// Eigenvalues returns the eigenvalues of the square A, by the shifted QR iteration.
+//
+// The steps drive the last row to zero, apart from its diagonal entry, which is then an
+// eigenvalue. The iteration goes on without that row and its column. A is not reduced to
+// Hessenberg form, so each step takes O(n³) operations. That suits only a few rows.
 func (a Complex) Eigenvalues() []complex128 {
-	const mostSteps = 100
-	a = slices.Clone(a)
-	values, size := make([]complex128, len(a)), 0.0
+	const (
+		maxSteps = 100 // for each eigenvalue
+
+		// Wilkinson's shift can cycle, so every tenth step perturbs it, as LAPACK does.
+		exceptionalPeriod = 10
+	)
+	work := make(Complex, len(a))
+	norm := 0.0
 	for i, row := range a {
-		a[i], size = slices.Clone(row), math.Hypot(size, cmplxs.Norm(row, 2))
+		work[i] = slices.Clone(row)
+		norm = math.Hypot(norm, cmplxs.Norm(row, 2))
 	}
+
+	values := make([]complex128, len(a))
 	for last := len(a) - 1; last >= 0; last-- {
-		for step := 0; step < mostSteps && cmplxs.Norm(a[last][:last], 2) > Eps*size; step++ {
-			half, product := (a[last-1][last-1]-a[last][last])/2, a[last][last-1]*a[last-1][last]
-			root := cmplx.Sqrt(half*half + product)
-			if cmplx.Abs(half+root) < cmplx.Abs(half-root) {
-				root = -root
+		active := work[:last+1]
+		offDiagonal := cmplxs.Norm(active[last][:last], 2)
+		for step := 1; step <= maxSteps && offDiagonal > Eps*norm; step++ {
+			shift := active.wilkinsonShift()
+			if step%exceptionalPeriod == 0 {
+				shift += complex(offDiagonal, 0)
 			}
-			shift := a[last][last] + half - root
-			if step%10 == 9 { // out of a cycle
-				shift += complex(cmplxs.Norm(a[last][:last], 2), 0)
-			}
-			a[:last+1].qrStep(shift)
+			active.qrStep(shift)
+			offDiagonal = cmplxs.Norm(active[last][:last], 2)
 		}
-		values[last] = a[last][last]
+		values[last] = active[last][last]
 	}
 	return values
 }
 
-// qrStep replaces the square block at the left of A by QᴴAQ, where A − shift = QR.
+// wilkinsonShift takes the 2×2 block that ends on the diagonal in A's last row, and
+// returns the eigenvalue of that block which is nearer to its last entry.
+func (a Complex) wilkinsonShift() complex128 {
+	last := len(a) - 1
+	halfGap := (a[last-1][last-1] - a[last][last]) / 2
+	coupling := a[last][last-1] * a[last-1][last]
+	root := cmplx.Sqrt(halfGap*halfGap + coupling)
+	if cmplx.Abs(halfGap+root) < cmplx.Abs(halfGap-root) {
+		root = -root
+	}
+	return a[last][last] + halfGap - root
+}
+
+// qrStep replaces the square block at the left of A by QᴴAQ = RQ + shift·I, where
+// A − shift·I = QR. Q is a product of Givens rotations.
 func (a Complex) qrStep(shift complex128) {
 	type rotation struct {
-		i, j int
+		i, j int // It zeroes entry (i, j) against the diagonal entry (j, j).
 		c, s complex128
 	}
-	var rotations []rotation
 	for i := range a {
 		a[i][i] -= shift
 	}
+
+	// Rotate the rows, to get R.
+	var rotations []rotation
 	for j := range a {
 		for i := j + 1; i < len(a); i++ {
 			length := complex(math.Hypot(cmplx.Abs(a[j][j]), cmplx.Abs(a[i][j])), 0)
 			if length == 0 {
 				continue
 			}
-			r := rotation{i, j, a[j][j] / length, a[i][j] / length}
+			c, s := a[j][j]/length, a[i][j]/length
 			for l := range a {
-				a[j][l], a[i][l] = cmplx.Conj(r.c)*a[j][l]+cmplx.Conj(r.s)*a[i][l], r.c*a[i][l]-r.s*a[j][l]
+				x, y := a[j][l], a[i][l]
+				a[j][l] = cmplx.Conj(c)*x + cmplx.Conj(s)*y
+				a[i][l] = c*y - s*x
 			}
-			rotations = append(rotations, r)
+			rotations = append(rotations, rotation{i, j, c, s})
 		}
 	}
+
+	// Rotate the columns, to get RQ.
 	for _, r := range rotations {
 		for _, row := range a {
-			row[r.j], row[r.i] = row[r.j]*r.c+row[r.i]*r.s, row[r.i]*cmplx.Conj(r.c)-row[r.j]*cmplx.Conj(r.s)
+			x, y := row[r.j], row[r.i]
+			row[r.j] = x*r.c + y*r.s
+			row[r.i] = y*cmplx.Conj(r.c) - x*cmplx.Conj(r.s)
 		}
 	}
+
 	for i := range a {
 		a[i][i] += shift
 	}

@@ -7,18 +7,27 @@ import (
 	"rpi/internal/numeric/parallel"
 )
 
+// These sizes choose how a product is computed. The first two affect the order of
+// summation, so changing them can change the last digits of results.
 const (
-	// cachedProduct is the most entries in B for which copying it in blocks does not pay.
-	cachedProduct = 1 << 15
+	// A B of up to cachedEntries entries, which take 256 KiB, stays in the cache. Packing
+	// it into blocks does not pay.
+	cachedEntries = 1 << 15
 
-	// shallowProduct is the most rows in B for which it does not pay at any width.
-	shallowProduct = 128
+	// Packing does not pay either for a B of up to shallowRows rows. A chunk of
+	// chunkColumns columns then stays in the cache, however wide B is.
+	shallowRows  = 128
+	chunkColumns = 128
 
-	// sharedProduct is the least multiplications that are worth a second core.
-	sharedProduct = 1 << 23
+	// A product of at least parallelWork multiplications is worth a second core.
+	parallelWork = 1 << 23
+
+	// maxChunks bounds the number of tasks in a parallel product. The chunks of a very
+	// wide matrix grow instead.
+	maxChunks = 32
 )
 
-// Operand returns A as the kernels take it.
+// Operand returns a view of A in the form that the kernels take.
 func Operand(a *mat.Dense) kernel.Operand {
 	raw := a.RawMatrix()
 	return kernel.Rows(raw.Data, raw.Stride)
@@ -30,12 +39,13 @@ func Mul(a, b *mat.Dense) *mat.Dense {
 	if x.Cols != y.Rows {
 		panic(mat.ErrShape)
 	}
+
 	result, out := allocate(x.Rows, y.Cols)
 	switch {
-	case y.Rows*y.Cols <= cachedProduct:
+	case y.Rows*y.Cols <= cachedEntries:
 		kernel.Mul(x.Rows, y.Cols, x.Cols, x.Data, x.Stride, y.Data, y.Stride, out, y.Cols)
-	case y.Rows <= shallowProduct:
-		parallel.Chunks(y.Cols, 128, func(from, to int) {
+	case y.Rows <= shallowRows:
+		parallel.Chunks(y.Cols, chunkColumns, func(from, to int) {
 			kernel.Mul(x.Rows, to-from, x.Cols, x.Data, x.Stride, y.Data[from:], y.Stride, out[from:], y.Cols)
 		})
 	default:
@@ -56,14 +66,14 @@ func MulT(a, b *mat.Dense) *mat.Dense {
 }
 
 // AddProduct adds α·AB to C in place, where A has k columns. A large product is
-// shared among the cores by blocks of C's columns, which changes no digit.
+// shared among the cores by chunks of C's columns, which changes no digit.
 func AddProduct(c *mat.Dense, alpha float64, k int, a, b kernel.Operand) {
 	z := c.RawMatrix()
-	block := z.Cols
-	if z.Rows*z.Cols*k >= sharedProduct {
-		block = 128 * (1 + z.Cols/4096)
+	chunk := z.Cols
+	if z.Rows*z.Cols*k >= parallelWork {
+		chunk = chunkColumns * (1 + z.Cols/(maxChunks*chunkColumns))
 	}
-	parallel.Chunks(z.Cols, block, func(from, to int) {
+	parallel.Chunks(z.Cols, chunk, func(from, to int) {
 		kernel.MulAdd(z.Rows, to-from, k, alpha, a, b.From(0, from), z.Data[from:], z.Stride)
 	})
 }
@@ -71,7 +81,7 @@ func AddProduct(c *mat.Dense, alpha float64, k int, a, b kernel.Operand) {
 // Congruence returns XᵀSX.
 func Congruence(x, s *mat.Dense) *mat.Dense { return Mul(T(x), Mul(s, x)) }
 
-// Propagate returns XSXᵀ.
+// Propagate returns XSXᵀ, which is the covariance of Xv if S is the covariance of v.
 func Propagate(x, s *mat.Dense) *mat.Dense { return Mul(Mul(x, s), T(x)) }
 
 // Apply returns the vector Ax.
@@ -84,20 +94,10 @@ func Apply(a *mat.Dense, x []float64) []float64 {
 }
 
 // Inner returns Σ AᵢⱼBᵢⱼ, which is trace(AᵀB).
-func Inner(a, b *mat.Dense) (sum float64) {
+func Inner(a, b *mat.Dense) float64 {
+	sum := 0.0
 	for i := range a.RawMatrix().Rows {
 		sum += kernel.Dot(a.RawRowView(i), b.RawRowView(i))
 	}
 	return sum
-}
-
-// Mirror copies the upper triangle of A onto the lower, in place, and returns A.
-func Mirror(a *mat.Dense) *mat.Dense {
-	x := a.RawMatrix()
-	for i := range x.Rows {
-		for j := range i {
-			x.Data[i*x.Stride+j] = x.Data[j*x.Stride+i]
-		}
-	}
-	return a
 }

@@ -24,15 +24,17 @@ func Svec(s *mat.Dense) []float64 {
 	return v
 }
 
-// Smat is the inverse of Svec for order n.
+// Smat returns the symmetric S of order n for which svec(S) = v.
 func Smat(n int, v []float64) *mat.Dense {
 	s := make([]float64, n*n)
 	for i := range n {
-		s[i*n+i], v = v[0], v[1:]
+		// What is left of v starts with row i, from the diagonal on.
+		s[i*n+i] = v[0]
 		for j := i + 1; j < n; j++ {
-			s[i*n+j], v = v[0]/math.Sqrt2, v[1:]
+			s[i*n+j] = v[j-i] / math.Sqrt2
 			s[j*n+i] = s[i*n+j]
 		}
+		v = v[n-i:]
 	}
 	return mat.NewDense(n, n, s)
 }
@@ -45,8 +47,9 @@ func SvecWeight(i, j int) float64 {
 	return math.Sqrt2
 }
 
-// SvecIndex returns where entry (i, j) of a matrix of order n stands in svec.
+// SvecIndex returns the index in svec(S) of entry (i, j), for S of order n.
 func SvecIndex(n, i, j int) int {
 	i, j = min(i, j), max(i, j)
-	return i*n - i*(i-1)/2 + j - i
+	rowStart := i*n - i*(i-1)/2
+	return rowStart + j - i
 }
