@@ -8,78 +8,98 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// Cayley's transform turns a continuous equation into a discrete one, which doubling solves
-// in matrix products alone. From this order up, that beats the Schur form several times
-// over. It needs a problem that is well scaled and clearly stable, and the Schur form takes
-// the rest.
-const leastDoubled = 17
+// The Cayley transform s ↦ (γ + s)/(γ − s), for γ > 0, maps the left half-plane into the
+// unit disc. It turns a continuous equation into a discrete one with the same solution,
+// which doubling solves in matrix products alone. That needs a problem which is well
+// scaled and clearly stable. The Schur form takes all the others.
 
-// A Solver gives the X of AᵀX + XA + C = 0 for any symmetric C.
-type Solver interface {
-	Solve(c *mat.Dense) *mat.Dense
-}
+// minDoublingOrder is the order from which doubling is tried. There it is several times
+// as fast as the Schur form.
+const minDoublingOrder = 17
 
-// NewSolver returns the fastest that suits A, or ErrNotStabilizing.
-func NewSolver(a *mat.Dense) (Solver, error) {
-	if s := newCayley(a); s != nil {
-		return s, nil
-	}
-	return NewLyapunov(a)
-}
-
-// typicalRate is the root mean square of A's singular values.
-func typicalRate(a *mat.Dense) float64 {
-	return matrix.Norm(a) / math.Sqrt(float64(a.RawMatrix().Rows))
-}
-
-// A cayley solves X = FᵀXF + 2γ·MᵀCM, where M = (γI − A)⁻¹ and F = 2γM − I.
+// A cayley solves the Lyapunov equation AᵀX + XA + C = 0 as the Stein equation
+//
+//	X = FᵀXF + 2γ·MᵀCM,  where M = (γI − A)⁻¹ and F = 2γM − I.
 type cayley struct {
-	*Stein
-	weighted *mat.Dense // √(2γ)·M
+	stein   *Stein     // the solver for F
+	scaledM *mat.Dense // √(2γ)·M
 }
 
-// newCayley returns nil unless the powers of F soon die out, without growing much first.
+// newCayley returns nil if A is too small for doubling to pay, or does not suit it.
 func newCayley(a *mat.Dense) *cayley {
-	const mostSquarings, mostGrowth = 14, 10
+	// The powers of F must die out within maxSquarings, and their norm must stay below
+	// maxGrowth times that of I. Slow decay and transient growth both cost digits.
+	const (
+		maxSquarings = 14
+		maxGrowth    = 10
+	)
 	n, _ := a.Dims()
-	if n < leastDoubled {
+	if n < minDoublingOrder {
 		return nil
 	}
+
 	gamma := typicalRate(a)
-	m, ok := matrix.Solve(matrix.Shift(matrix.Scale(-1, a), gamma), matrix.Identity(n))
+	m, ok := invert(matrix.Shift(matrix.Scale(-1, a), gamma))
 	if !ok {
 		return nil
 	}
-	stein, err := newStein(matrix.Shift(matrix.Scale(2*gamma, m), -1), mostSquarings, mostGrowth*math.Sqrt(float64(n)))
+	f := matrix.Shift(matrix.Scale(2*gamma, m), -1)
+	stein, err := newStein(f, maxSquarings, maxGrowth*math.Sqrt(float64(n)))
 	if err != nil {
 		return nil
 	}
-	return &cayley{stein, matrix.Scale(math.Sqrt(2*gamma), m)}
+	return &cayley{stein: stein, scaledM: matrix.Scale(math.Sqrt(2*gamma), m)}
 }
 
+// Solve returns X for the symmetric C.
 func (s *cayley) Solve(c *mat.Dense) *mat.Dense {
-	return s.Stein.Solve(matrix.Congruence(s.weighted, c))
+	return s.stein.Solve(matrix.Congruence(s.scaledM, c))
 }
 
-// doubledStart returns a first P by the structured doubling of Chu, Fan and Lin, or nil.
-// With S = (A − γI)⁻¹ and W = ((A − γI)ᵀ + QSG)⁻¹, the discrete problem has I + 2γWᵀ,
-// 2γSGW and 2γWQS in place of A, G and Q.
-func (p Problem) doubledStart() *mat.Dense {
+// doublingStart returns a first P by structured doubling. It returns nil if that fails,
+// or if the plant is too small for it to pay. With
+//
+//	S = (A − γI)⁻¹,  W = 2γ·((A − γI)ᵀ + QSG)⁻¹,
+//
+// the discrete problem has I + Wᵀ, SGW and WQS in place of A, G and Q.
+func (p Problem) doublingStart() *mat.Dense {
+	// Doubling converges fastest when γ is of the size of the closed-loop poles. For one
+	// state that size is √(a² + gq), and γ is this multiple of its matrix analogue.
+	const gammaFactor = 1.5
+
 	n, _ := p.B.Dims()
-	if n < leastDoubled {
+	if n < minDoublingOrder {
 		return nil
 	}
 	g := p.Authority()
-	gamma := 1.5 * math.Sqrt(typicalRate(p.A)*typicalRate(p.A)+typicalRate(matrix.Mul(g, p.Q)))
+	rate := typicalRate(p.A)
+	gamma := gammaFactor * math.Sqrt(rate*rate+typicalRate(matrix.Mul(g, p.Q)))
+
 	shifted := matrix.Shift(p.A, -gamma)
-	s, ok := matrix.Solve(shifted, matrix.Identity(n))
+	s, ok := invert(shifted)
 	if !ok {
 		return nil
 	}
 	qs := matrix.Mul(p.Q, s)
-	w, ok := matrix.Solve(matrix.Scale(0.5/gamma, matrix.Add(matrix.T(shifted), matrix.Mul(qs, g))), matrix.Identity(n))
+	w, ok := invert(matrix.Scale(0.5/gamma, matrix.Add(matrix.T(shifted), matrix.Mul(qs, g))))
 	if !ok {
 		return nil
 	}
-	return doubled(matrix.Shift(matrix.T(w), 1), matrix.Symmetrize(matrix.Mul(matrix.Mul(s, g), w)), matrix.Symmetrize(matrix.Mul(w, qs)))
+
+	discreteA := matrix.Shift(matrix.T(w), 1)
+	discreteG := matrix.Symmetrize(matrix.Mul(matrix.Mul(s, g), w))
+	discreteQ := matrix.Symmetrize(matrix.Mul(w, qs))
+	return structuredDoubling(discreteA, discreteG, discreteQ)
+}
+
+// typicalRate returns the root mean square of A's singular values.
+func typicalRate(a *mat.Dense) float64 {
+	n, _ := a.Dims()
+	return matrix.Norm(a) / math.Sqrt(float64(n))
+}
+
+// invert returns A⁻¹, or false if A is singular.
+func invert(a *mat.Dense) (*mat.Dense, bool) {
+	n, _ := a.Dims()
+	return matrix.Solve(a, matrix.Identity(n))
 }

@@ -9,70 +9,113 @@ import (
 )
 
 const (
-	// A far start halves its error at each step until it comes near, so this
-	// spans the whole range of float64's digits twice.
+	// maxNewtonSteps allows for a distant start, which only halves its error at each step
+	// until it comes near. It spans the 53 bits of a float64 more than twice.
 	maxNewtonSteps = 120
 
-	// axisMargin is how near to the imaginary axis, relative to ‖A−BK‖, a pole
-	// may lie.
+	// axisMargin is how near to the imaginary axis a pole may lie, relative to ‖A−BK‖.
 	axisMargin = 16 * matrix.Eps
+
+	// steadyMargin is the share of the stability margin that a step must keep, for the
+	// poles to count as settled. When the solution has a pole on the stability boundary,
+	// P appears to converge, but every step halves the margin.
+	steadyMargin = 0.95
 )
 
-// refine runs Newton's method on the Riccati equation from a first value of P,
-// which may be nil. It returns the solution and its residual, or nil if the
-// iterates do not settle on a stabilizing one.
+// refine runs Newton's method on the Riccati equation from a first value of P, which may
+// be nil. Each step adds to P the correction X that solves
+//
+//	(A−BK)ᵀX + X(A−BK) + residual(P) = 0,
+//
+// where K is greedy for P. This is Kleinman's iteration, but in a form whose accuracy is
+// that of the residual, and not that of the Lyapunov solver.
+//
+// It returns the solution and its residual, or nil if the iterates do not settle on a
+// stabilizing solution.
 func (p Problem) refine(value *mat.Dense) (*Optimum, *mat.Dense) {
+	// If a step changes the closed loop by less than this share of the stability margin,
+	// the old factorization still serves.
+	const negligibleChange = 1e-11
+
 	if value == nil {
 		return nil, nil
 	}
 	residual, k := p.residual(value)
-	previous := math.Inf(1)
+	progress := newProgress()
 	for range maxNewtonSteps {
 		loop := p.ClosedLoop(k)
 		lyapunov, err := NewLyapunov(loop)
 		if err != nil {
 			break
 		}
-		margin := -lyapunov.form.abscissa()
+		margin := lyapunov.margin()
 		if margin <= axisMargin*matrix.Norm(lyapunov.form.t) {
 			break
 		}
+
 		correction := lyapunov.Solve(residual)
 		value = matrix.Add(value, correction)
 		residual, k = p.residual(value)
-
-		// Done when P has stopped changing, or only rounding still changes it.
-		// On the way to a pole on the axis P looks as still, but every step
-		// halves the margin, so the poles must have settled too.
-		size, scale := matrix.Norm(correction), matrix.Norm(value)
-		settled := size <= 1e-12*scale || size <= 1e-7*scale && size >= 0.9*previous
-		if previous = size; !settled {
+		if !progress.settledAfter(correction, value) {
 			continue
 		}
-		final := lyapunov
-		if after := p.ClosedLoop(k); matrix.Distance(loop, after) > 1e-11*margin {
-			if final, err = NewLyapunov(after); err != nil {
+
+		// P has settled, but the poles must have settled too.
+		newLoop := p.ClosedLoop(k)
+		if matrix.Distance(loop, newLoop) > negligibleChange*margin {
+			lyapunov, err = NewLyapunov(newLoop)
+			if err != nil {
 				break
 			}
 		}
-		if -final.form.abscissa() < 0.95*margin {
+		if lyapunov.margin() < steadyMargin*margin {
 			continue
 		}
-		if !slightEverywhere(correction, value) {
-			value = matrix.Add(value, final.Solve(residual))
+
+		// The norm hides the small entries of P, which may need one more step.
+		if !smallInEveryEntry(correction, value) {
+			value = matrix.Add(value, lyapunov.Solve(residual))
 			residual, k = p.residual(value)
 		}
-		return &Optimum{P: value, K: k, Poles: final.form.eigenvalues()}, residual
+		return &Optimum{P: value, K: k, Poles: lyapunov.form.eigenvalues()}, residual
 	}
 	return nil, nil
 }
 
-// slightEverywhere reports whether a correction is so small, even beside the
-// small entries of P, that the next would be lost in rounding.
-func slightEverywhere(correction, value *mat.Dense) bool {
+// A progress follows the corrections of a Newton iteration, to tell when P has settled.
+type progress struct {
+	previous float64 // the norm of the last correction
+}
+
+func newProgress() progress { return progress{previous: math.Inf(1)} }
+
+// settledAfter records a correction. It reports whether P has stopped changing, or only
+// rounding still changes it.
+func (p *progress) settledAfter(correction, value *mat.Dense) bool {
+	const (
+		// A correction of this relative size ends the iteration.
+		tolerance = 1e-12
+
+		// So does one of up to stallTolerance that is at least stallRatio times the one
+		// before. Convergence that near is quadratic, so such a correction is rounding.
+		stallTolerance = 1e-7
+		stallRatio     = 0.9
+	)
+	size, scale := matrix.Norm(correction), matrix.Norm(value)
+	converged := size <= tolerance*scale
+	stalled := size <= stallTolerance*scale && size >= stallRatio*p.previous
+	p.previous = size
+	return converged || stalled
+}
+
+// smallInEveryEntry reports whether a correction X is so small, even beside the small
+// entries of P, that the next one would be lost in rounding. The test is
+// |Xᵢⱼ| ≤ 1e-11·√|PᵢᵢPⱼⱼ|, which does not depend on the units of the states.
+func smallInEveryEntry(correction, value *mat.Dense) bool {
+	const squaredTolerance = 1e-22
 	for i, row := range matrix.Rows(correction) {
 		for j, change := range row {
-			if change*change > 1e-22*math.Abs(value.At(i, i)*value.At(j, j)) {
+			if change*change > squaredTolerance*math.Abs(value.At(i, i)*value.At(j, j)) {
 				return false
 			}
 		}
@@ -80,38 +123,44 @@ func slightEverywhere(correction, value *mat.Dense) bool {
 	return true
 }
 
-// residual returns AᵀP + PA − WᵀR⁻¹W + Q, rounded only once, and K = R⁻¹W, where
-// W = BᵀP + Nᵀ. It sums the form
+// residual returns AᵀP + PA − WᵀR⁻¹W + Q, rounded only once, and the greedy gain K = R⁻¹W,
+// where W = BᵀP + Nᵀ. Both are NaN if R is singular. It takes the symmetric part of
 //
-//	AᵀP + PA + Q − KᵀW + Kᵀ(RK − W),
+//	Q + 2AᵀP − KᵀW − Kᵀ(W − RK),
 //
-// whose symmetric part is of second order in the error of K, so that a nearly
-// singular R does no harm.
+// whose error is of second order in that of K, so that a nearly singular R does no harm.
 func (p Problem) residual(value *mat.Dense) (residual, k *mat.Dense) {
 	n, m := p.B.Dims()
-	w := widen(p.PlusCross(matrix.Zeros(m, n))).add(matrix.T(p.B), value)
-	// W − RK, which refines K and then enters the sum
-	defect := func(k *mat.Dense) *mat.Dense { return w.clone().add(matrix.Scale(-1, p.R), k).rounded() }
+	w := extend(p.PlusCross(matrix.Zeros(m, n)))
+	w.addProduct(matrix.T(p.B), value)
+
+	// defect returns W − RK.
+	minusR := matrix.Scale(-1, p.R)
+	defect := func(k *mat.Dense) *mat.Dense {
+		difference := w.clone()
+		difference.addProduct(minusR, k)
+		return difference.rounded()
+	}
+
+	// Solve RK = W, with one step of iterative refinement.
 	k = matrix.Zeros(m, n)
 	for range 2 {
 		step, ok := matrix.Solve(p.R, defect(k))
 		if !ok {
-			return matrix.Scale(math.NaN(), value), matrix.Scale(math.NaN(), k)
+			return nanLike(value), nanLike(k)
 		}
 		k = matrix.Add(k, step)
 	}
-	minusKt := matrix.Scale(-1, matrix.T(k))
-	sum := &wideSum{matrix.Clone(p.Q), matrix.Mul(minusKt, matrix.Add(w.lo, defect(k)))}
-	sum.add(matrix.Scale(2, matrix.T(p.A)), value).add(minusKt, w.hi)
-	// The sum is not symmetric, and its large parts cancel only against its transpose.
-	sum.lo = matrix.Add(sum.lo, matrix.T(sum.lo))
-	return matrix.Scale(0.5, sum.add(matrix.Identity(n), matrix.T(sum.hi)).rounded()), k
-}
 
-func (p Problem) relativeResidual(residual, value, k *mat.Dense) float64 {
-	norm := matrix.Norm(residual)
-	if norm == 0 {
-		return 0
-	}
-	return norm / (2*matrix.Norm(matrix.Mul(value, p.A)) + matrix.Norm(matrix.Congruence(k, p.R)) + matrix.Norm(p.Q))
+	// The terms that are already tiny go straight into the low part.
+	minusKt := matrix.Scale(-1, matrix.T(k))
+	sum := &extended{hi: matrix.Clone(p.Q), lo: matrix.Mul(minusKt, matrix.Add(w.lo, defect(k)))}
+	sum.addProduct(matrix.Scale(2, matrix.T(p.A)), value)
+	sum.addProduct(minusKt, w.hi)
+
+	// The large parts of the sum cancel only against its transpose, so that must be added
+	// before the rounding.
+	sum.lo = matrix.Add(sum.lo, matrix.T(sum.lo))
+	sum.addProduct(matrix.Identity(n), matrix.T(sum.hi))
+	return matrix.Scale(0.5, sum.rounded()), k
 }

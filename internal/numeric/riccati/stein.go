@@ -6,40 +6,58 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// Stein solves the discrete Lyapunov equation
+// Stein solves the Stein equation, or discrete Lyapunov equation,
 //
 //	AᵀXA − X + C = 0
 //
-// for a Schur-stable A and any number of symmetric C, by Smith's doubling:
-// X = Σ (Aᵏ)ᵀC·Aᵏ, summed over 2ʲ terms at step j. That is matrix products alone,
-// and a singular A costs nothing. X loses about log₁₀ 1/(1−ρ(A)) digits.
+// for one Schur-stable A and any number of symmetric C. It uses Smith's doubling. The
+// solution is the series Σ (Aᵏ)ᵀCAᵏ, and from X = C each step
+//
+//	X ← X + AᵀXA,  A ← A²
+//
+// doubles the number of terms summed. That takes only matrix products, and A may be
+// singular. X loses about log₁₀ 1/(1−ρ) digits, where ρ is the spectral radius of A.
 type Stein struct {
 	powers []*mat.Dense // A, A², A⁴, …, until the next is negligible
 }
 
-// NewStein squares A until it vanishes. It returns ErrNotStabilizing if it does
-// not, as for an eigenvalue within about 1e-14 of the unit circle.
-func NewStein(a *mat.Dense) (*Stein, error) { return newStein(a, 52, 1e100) }
+// NewStein squares A until it vanishes. It returns ErrNotStabilizing if it does not,
+// which also happens for an eigenvalue within about 1e-14 of the unit circle.
+func NewStein(a *mat.Dense) (*Stein, error) {
+	const (
+		maxSquarings = 52    // That reaches powers of about 1/ε.
+		maxNorm      = 1e100 // The square of such a power still does not overflow.
+	)
+	return newStein(a, maxSquarings, maxNorm)
+}
 
-func newStein(a *mat.Dense, mostSquarings int, mostSize float64) (*Stein, error) {
+// newStein is NewStein with limits on the number of squarings, and on the norm of a power.
+func newStein(a *mat.Dense, maxSquarings int, maxNorm float64) (*Stein, error) {
+	// A power enters X twice, so one of this norm adds only 1e-20 of it.
+	const negligible = 1e-10
+
 	s := &Stein{}
-	for power := a; len(s.powers) < mostSquarings; power = matrix.Mul(power, power) {
-		size := matrix.Norm(power)
-		if size < 1e-10 {
+	power := a
+	for range maxSquarings {
+		norm := matrix.Norm(power)
+		if norm < negligible {
 			return s, nil
 		}
-		if bounded := size < mostSize; !bounded {
+		bounded := norm < maxNorm // It is false for NaN.
+		if !bounded {
 			break
 		}
 		s.powers = append(s.powers, power)
+		power = matrix.Mul(power, power)
 	}
 	return nil, ErrNotStabilizing
 }
 
 // Solve returns X for the symmetric C.
 func (s *Stein) Solve(c *mat.Dense) *mat.Dense {
+	x := c
 	for _, power := range s.powers {
-		c = matrix.Add(c, matrix.Congruence(power, c))
+		x = matrix.Add(x, matrix.Congruence(power, x))
 	}
-	return matrix.Symmetrize(c)
+	return matrix.Symmetrize(x)
 }
