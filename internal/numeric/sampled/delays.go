@@ -10,61 +10,86 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// DiscretizeEach is Discretize for a plant whose states each have their own dead time. That
-// must be the same for states that A joins.
+// DiscretizeEach is Discretize for a plant in which the inputs reach state i after the
+// dead time delays[i]. States that A couples must have the same dead time.
+//
+// By superposition, the plant is a sum of parts with one dead time each. The shortest dead
+// time of each input goes into Delays. For the longer ones, the input passes along a chain
+// of added states, and each part takes it from the place that matches its own dead time.
 func DiscretizeEach(a, b, c *mat.Dense, dt float64, delays []float64) Plant {
 	n, m := b.Dims()
-	var parts []Plant
-	first, last := slices.Repeat([]int{math.MaxInt}, m), make([]int, m)
-	for delay, own := range ByDelay(b, delays) {
-		part := Discretize(a, own, c, dt, delay)
-		for j, column := range matrix.Rows(matrix.T(own)) {
-			if matrix.Length(column) > 0 {
-				first[j], last[j] = min(first[j], part.Delays[j]), max(last[j], part.Delays[j])
-			}
-		}
-		parts = append(parts, part)
-	}
-	// Beyond its least dead time, each input goes through a line of states.
-	size, lines := n, make([]int, m)
+	sensors, _ := c.Dims()
+	parts, shortest, longest := discretizeParts(a, b, c, dt, delays)
+
+	order := n
 	for j := range m {
-		first[j] = min(first[j], last[j])
-		lines[j], size = size, size+last[j]-first[j]
+		order += longest[j] - shortest[j]
 	}
-	sensors := c.RawMatrix().Rows
-	out := Discrete(matrix.Padded(parts[0].A, size, size), matrix.Zeros(size, m), matrix.Padded(c, sensors, size), dt, 0)
-	out.Delays = first
+	phi := matrix.Padded(parts[0].A, order, order) // All the parts have the same A.
+	out := Discrete(phi, matrix.Zeros(order, m), matrix.Padded(c, sensors, order), dt, 0)
+	out.Delays = shortest
+
+	head := n // the first state of the next chain
 	for j := range m {
-		for k := range last[j] - first[j] {
-			if k == 0 {
-				out.B.Set(lines[j], j, 1)
-			} else {
-				out.A.Set(lines[j]+k, lines[j]+k-1, 1)
-			}
+		length := longest[j] - shortest[j]
+		if length > 0 {
+			out.B.Set(head, j, 1)
 		}
+		for i := head + 1; i < head+length; i++ {
+			out.A.Set(i, i-1, 1)
+		}
+
 		for _, part := range parts {
-			push, seen := matrix.Block(out.B, 0, j, n, 1), matrix.Block(out.D, 0, j, sensors, 1)
-			if beyond := part.Delays[j] - first[j]; beyond > 0 && part.Delays[j] <= last[j] {
-				push, seen = matrix.Block(out.A, 0, lines[j]+beyond-1, n, 1), matrix.Block(out.C, 0, lines[j]+beyond-1, sensors, 1)
+			toStates, toSensors, source := out.B, out.D, j
+			extraDelay := part.Delays[j] - shortest[j]
+			if 0 < extraDelay && extraDelay <= length {
+				toStates, toSensors, source = out.A, out.C, head+extraDelay-1
 			}
-			push.Add(push, matrix.Block(part.B, 0, j, n, 1))
-			seen.Add(seen, matrix.Block(part.D, 0, j, sensors, 1))
+			addToColumn(toStates, source, mat.Col(nil, j, part.B))
+			addToColumn(toSensors, source, mat.Col(nil, j, part.D))
 		}
+		head += length
 	}
 	return out
 }
 
-// ByDelay yields each of the states' dead times, with the rows of B that have it.
+// discretizeParts samples the part of the plant that has each dead time. It also returns
+// the shortest and longest delay of each input, in samples, over the parts that it drives.
+func discretizeParts(a, b, c *mat.Dense, dt float64, delays []float64) (parts []Plant, shortest, longest []int) {
+	_, m := b.Dims()
+	shortest = slices.Repeat([]int{math.MaxInt}, m)
+	longest = make([]int, m)
+	for delay, partB := range ByDelay(b, delays) {
+		part := Discretize(a, partB, c, dt, delay)
+		parts = append(parts, part)
+		for j := range m {
+			if matrix.Norm(column(partB, j)) > 0 {
+				shortest[j] = min(shortest[j], part.Delays[j])
+				longest[j] = max(longest[j], part.Delays[j])
+			}
+		}
+	}
+
+	// An input that drives nothing gets no delay.
+	for j := range m {
+		shortest[j] = min(shortest[j], longest[j])
+	}
+	return parts, shortest, longest
+}
+
+// ByDelay yields each distinct dead time of the states, in ascending order. With it comes a
+// copy of B in which the rows of all states with another dead time are zero.
 func ByDelay(b *mat.Dense, delays []float64) iter.Seq2[float64, *mat.Dense] {
 	return func(yield func(float64, *mat.Dense) bool) {
-		for _, delay := range slices.Compact(slices.Sorted(slices.Values(delays))) {
-			own := matrix.Clone(b)
+		distinct := slices.Compact(slices.Sorted(slices.Values(delays)))
+		for _, delay := range distinct {
+			part := matrix.Clone(b)
 			for i, other := range delays {
 				if other != delay {
-					clear(own.RawRowView(i))
+					clear(part.RawRowView(i))
 				}
 			}
-			if !yield(delay, own) {
+			if !yield(delay, part) {
 				return
 			}
 		}

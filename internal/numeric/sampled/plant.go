@@ -1,241 +1,157 @@
-// Package sampled describes a plant as a digital controller meets it: through held
-// inputs that act late, and noisy sensors that are read once a sample.
+// Package sampled describes a plant as a digital controller sees it. The inputs are held
+// between samples and may act late, and noisy sensors are read once a sample.
 package sampled
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
-	"rpi/internal/numeric/riccati"
 )
 
-// A Plant is
+// A Plant is the discrete-time model
 //
 //	x⁺ = Ax + Bv + w,  y = Cx + Dv + e,
 //
-// where vⱼ is input j as it was Delays[j] samples ago. D holds what an input has
-// done within a fraction of a sample, and is 0 for an input with no delay: no
-// sensor answers at once.
+// where vⱼ is input j as it was Delays[j] samples ago, and w and e are white noise.
+//
+// A dead time that is not a whole number of samples is rounded up in Delays. D then holds
+// what the input has already done in the fraction of a sample before the reading. D is 0
+// for an input with no delay, since a reading comes before the input that depends on it.
 type Plant struct {
-	Dt         float64
+	Dt         float64 // the sample time
 	A, B, C, D *mat.Dense
 	Delays     []int
 	Noise
 
-	// Shift adds Shift·u of the sample before to the readings, whatever the dead time, as a
-	// heater's current does to its own sensor. It may be nil.
+	// Shift is the direct feedthrough, or nil. Its product with the inputs of the previous
+	// sample is added to the readings, whatever the dead time. A heater's current can
+	// disturb its own sensor in this way.
 	Shift *mat.Dense
 
-	// Units are typical sizes of the inputs. They scale the states of a delay line.
+	// Units are typical sizes of the inputs. The states of a delay line hold the inputs
+	// divided by them.
 	Units []float64
 }
 
-// Noise holds the covariances of the white w and e: W of w, V of e, and S between
-// them.
+// Noise holds the covariances of the process noise w and the sensor noise e:
+//
+//	W = E[wwᵀ],  S = E[weᵀ],  V = E[eeᵀ].
 type Noise struct{ W, S, V *mat.Dense }
 
-// Dims returns the numbers of states outside the delay line, of inputs and of sensors.
-func (p Plant) Dims() (n, m, sensors int) {
-	n, m = p.B.Dims()
-	return n, m, p.C.RawMatrix().Rows
+// padded returns the noise of a plant that is extended to n states. No noise enters the
+// new states.
+func (noise Noise) padded(n int) Noise {
+	_, sensors := noise.S.Dims()
+	noise.W = matrix.Padded(noise.W, n, n)
+	noise.S = matrix.Padded(noise.S, n, sensors)
+	return noise
 }
 
-// Lag returns the length of the delay line.
-func (p Plant) Lag() int {
-	if p.Shift != nil {
-		return max(1, slices.Max(p.Delays))
-	}
-	return slices.Max(p.Delays)
-}
-
-// Discretize returns ẋ = Ax + Bu(t − delay), y = Cx, sampled exactly. It has no noise.
-func Discretize(a, b, c *mat.Dense, dt, delay float64) Plant {
-	whole, fraction := Samples(delay, dt)
-	transition, _ := Hold(a, b, dt)
-	rest, newer := Hold(a, b, (1-fraction)*dt)
-	_, older := Hold(a, b, fraction*dt)
-	p := Discrete(transition, newer, c, dt, whole)
-	for j := range p.Delays {
-		if fraction > 0 {
-			p.straddle(j, matrix.Mul(rest, older))
-		}
-	}
-	return p
-}
-
-// Discrete returns x⁺ = Ax + Bv, y = Cx, with every input late by that many samples.
+// Discrete returns the noiseless plant x⁺ = Ax + Bv, y = Cx, with every input late by the
+// given number of samples.
 func Discrete(a, b, c *mat.Dense, dt float64, delay int) Plant {
 	n, m := b.Dims()
 	sensors, _ := c.Dims()
 	return Plant{
-		Dt: dt, A: a, B: matrix.Clone(b), C: c, D: matrix.Zeros(sensors, m), Delays: slices.Repeat([]int{delay}, m),
-		Noise: Noise{matrix.Zeros(n, n), matrix.Zeros(n, sensors), matrix.Zeros(sensors, sensors)}, Units: slices.Repeat([]float64{1}, m),
+		Dt:     dt,
+		A:      a,
+		B:      matrix.Clone(b),
+		C:      c,
+		D:      matrix.Zeros(sensors, m),
+		Delays: slices.Repeat([]int{delay}, m),
+		Noise:  Noise{W: matrix.Zeros(n, n), S: matrix.Zeros(n, sensors), V: matrix.Zeros(sensors, sensors)},
+		Units:  slices.Repeat([]float64{1}, m),
 	}
 }
 
-// Samples divides a time into whole samples and a fraction. One within rounding of
-// a whole number has no fraction.
-func Samples(time, dt float64) (whole int, fraction float64) {
-	count := time / dt
-	if math.Abs(count-math.Round(count)) <= 1e-9*max(1, count) {
-		return int(math.Round(count)), 0
+// Dims returns the numbers of states, inputs and sensors. The states do not include the
+// delay line.
+func (p Plant) Dims() (n, m, sensors int) {
+	n, m = p.B.Dims()
+	sensors, _ = p.C.Dims()
+	return n, m, sensors
+}
+
+// Lag returns the length of the delay line, which is the number of past samples of the
+// inputs that the plant depends on.
+func (p Plant) Lag() int {
+	longest := slices.Max(p.Delays)
+	if p.Shift != nil {
+		return max(1, longest)
 	}
-	return int(count), count - math.Floor(count)
+	return longest
 }
 
-// Hold returns e^{At}, and ∫₀ᵗ e^{Aτ}dτ·B: what an input does that is held for the time t.
-func Hold(a, b *mat.Dense, t float64) (transition, push *mat.Dense) {
-	n, m := b.Dims()
-	// Balancing keeps the digits of states and inputs in very different units.
-	d, size := matrix.Balance(a), make([]float64, m)
-	b = matrix.Rescale(matrix.Reciprocals(d), b, nil)
-	for j := range size {
-		size[j] = cmp.Or(t*matrix.Norm(matrix.Block(b, 0, j, n, 1)), 1)
+// First returns the plant with only its first m inputs.
+func (p Plant) First(m int) Plant {
+	firstColumns := func(a *mat.Dense) *mat.Dense {
+		rows, _ := a.Dims()
+		return matrix.Clone(matrix.Block(a, 0, 0, rows, m))
 	}
-	exponent := matrix.Zeros(n+m, n+m)
-	matrix.Place(exponent, 0, 0, matrix.Scale(t, matrix.Beside(matrix.Rescale(matrix.Reciprocals(d), a, d), matrix.Rescale(nil, b, matrix.Reciprocals(size)))))
-	var flow mat.Dense
-	flow.Exp(exponent)
-	return matrix.Rescale(d, matrix.Block(&flow, 0, 0, n, n), matrix.Reciprocals(d)), matrix.Rescale(d, matrix.Block(&flow, 0, n, n, m), size)
+	p.B = firstColumns(p.B)
+	p.D = firstColumns(p.D)
+	if p.Shift != nil {
+		p.Shift = firstColumns(p.Shift)
+	}
+	p.Delays = p.Delays[:m]
+	p.Units = p.Units[:m]
+	return p
 }
 
-// straddle makes input j also act a sample later than it does, through column j of
-// older. The state then leaves out the push of the newest input, which D shows.
-func (p *Plant) straddle(j int, older *mat.Dense) {
-	newer := mat.Col(nil, j, p.B)
-	p.B.SetCol(j, floats.AddTo(make([]float64, len(newer)), matrix.Apply(p.A, newer), mat.Col(nil, j, older)))
-	seen := matrix.Apply(p.C, newer)
-	p.D.SetCol(j, floats.AddTo(seen, seen, mat.Col(nil, j, p.D)))
-	p.Delays[j]++
+// Scaled returns the plant with its gain multiplied by the factor. The direct feedthrough
+// stays as it is.
+func (p Plant) Scaled(factor float64) Plant {
+	p.B = matrix.Scale(factor, p.B)
+	p.D = matrix.Scale(factor, p.D)
+	return p
 }
 
-// Slowed returns the plant for a controller that acts at every r-th sample.
-func (p Plant) Slowed(r int) Plant {
+// Delayed returns the plant with its inputs later by a fraction f of a sample. It replaces
+// v by the linear interpolation (1 − f)·v + f·v⁻, and keeps the previous value v⁻ in one
+// more state for each input.
+func (p Plant) Delayed(f float64) Plant {
 	n, m, _ := p.Dims()
+	fromPrevious := func(a *mat.Dense) *mat.Dense {
+		return matrix.Rescale(nil, matrix.Scale(f, a), p.Units)
+	}
+	store := matrix.Diagonal(matrix.Reciprocals(p.Units))
+
 	out := p
-	out.Dt, out.A, out.B, out.D, out.Delays = float64(r)*p.Dt, matrix.Identity(n), matrix.Zeros(n, m), matrix.Clone(p.D), make([]int, m)
-	older := matrix.Zeros(n, m)
-	out.W = matrix.Zeros(n, n)
-	for i := r - 1; i >= 0; i-- { // out.A carries what happens in step i to the end
-		push := matrix.Mul(out.A, p.B)
-		for j, delay := range p.Delays {
-			sum := out.B
-			if i < delay%r {
-				sum = older
-			}
-			sum.SetCol(j, floats.AddTo(make([]float64, n), mat.Col(nil, j, sum), mat.Col(nil, j, push)))
-		}
-		out.W, out.S = matrix.Add(out.W, matrix.Propagate(out.A, p.W)), matrix.Mul(out.A, p.S)
-		out.A = matrix.Mul(out.A, p.A)
-	}
-	for j, delay := range p.Delays {
-		if out.Delays[j] = delay / r; delay%r > 0 {
-			out.straddle(j, older)
-		}
-	}
+	out.A = matrix.Blocks(p.A, fromPrevious(p.B), matrix.Zeros(m, n), matrix.Zeros(m, m))
+	out.B = matrix.Above(matrix.Scale(1-f, p.B), store)
+	out.C = matrix.Beside(p.C, fromPrevious(p.D))
+	out.D = matrix.Scale(1-f, p.D)
+	out.Noise = p.padded(n + m)
 	return out
 }
 
-// A System is x⁺ = Ax + Bu + w, y = Cx + e.
-type System struct {
-	A, B, C *mat.Dense
-	Noise
-}
-
-// Realized returns the plant with its delay line among the states: after the
-// plant's own come all the inputs of one sample ago, then of two, and so on.
-func (p Plant) Realized() System {
-	n, m, sensors := p.Dims()
-	size := n + m*p.Lag()
-	s := System{
-		A: matrix.Padded(p.A, size, size), B: matrix.Zeros(size, m), C: matrix.Padded(p.C, sensors, size),
-		Noise: Noise{matrix.Padded(p.W, size, size), matrix.Padded(p.S, size, sensors), p.V},
-	}
-	for i := n + m; i < size; i++ {
-		s.A.Set(i, i-m, 1)
-	}
-	for j, delay := range p.Delays {
-		push := matrix.Block(p.B, 0, j, n, 1)
-		if size > n {
-			s.B.Set(n+j, j, 1/p.Units[j])
-		}
-		if at := n + (delay-1)*m + j; delay > 0 {
-			matrix.Place(s.A, 0, at, matrix.Scale(p.Units[j], push))
-			matrix.Place(s.C, 0, at, matrix.Scale(p.Units[j], matrix.Block(p.D, 0, j, sensors, 1)))
-		} else {
-			matrix.Place(s.B, 0, j, push)
-		}
-	}
-	if p.Shift != nil {
-		newest := matrix.Block(s.C, 0, n, sensors, m)
-		newest.Add(newest, matrix.Rescale(nil, p.Shift, p.Units))
-	}
-	return s
-}
-
-// Loaded returns the system with a white load of the given standard deviations
-// added to its inputs.
-func (s System) Loaded(load []float64) System {
-	push := matrix.Rescale(nil, s.B, load)
-	s.W = matrix.Add(s.W, matrix.Mul(push, matrix.T(push)))
-	return s
-}
-
-// Filtering returns the problem whose gain is the transpose of that of the Kalman
-// predictor x̂⁺ = Ax̂ + Bu + L(y − Cx̂).
-func (s System) Filtering() riccati.Discrete {
-	return riccati.Discrete{A: matrix.T(s.A), B: matrix.T(s.C), Cost: riccati.Cost{Q: matrix.Symmetrize(s.W), R: s.V, N: s.S}}
-}
-
-// WithLag returns the plant with one more state: a lag from an input to a sensor, which goes a
-// share of its way in each sample.
+// WithLag returns the plant with a first-order lag in parallel, from one input to one
+// sensor. The lag has the given steady-state gain, and its pole is at 1 − share: in each
+// sample it covers that share of the distance to its final value.
 func (p Plant) WithLag(sensor, input int, gain, share float64) Plant {
 	n, m, sensors := p.Dims()
-	p.A, p.B, p.C = matrix.Padded(p.A, n+1, n+1), matrix.Padded(p.B, n+1, m), matrix.Padded(p.C, sensors, n+1)
-	p.W, p.S = matrix.Padded(p.W, n+1, n+1), matrix.Padded(p.S, n+1, sensors)
+	p.A = matrix.Padded(p.A, n+1, n+1)
+	p.B = matrix.Padded(p.B, n+1, m)
+	p.C = matrix.Padded(p.C, sensors, n+1)
+	p.Noise = p.padded(n + 1)
+
 	p.A.Set(n, n, 1-share)
 	p.B.Set(n, input, share/p.Units[input])
 	p.C.Set(sensor, n, gain*p.Units[input])
 	return p
 }
 
-// Scaled returns the plant with a factor on the effect of its inputs.
-func (p Plant) Scaled(factor float64) Plant {
-	p.B, p.D = matrix.Scale(factor, p.B), matrix.Scale(factor, p.D)
-	return p
+// column returns a view of column j of A.
+func column(a *mat.Dense, j int) *mat.Dense {
+	rows, _ := a.Dims()
+	return matrix.Block(a, 0, j, rows, 1)
 }
 
-// Delayed returns the plant with its inputs later by a share of a sample. It has one more state for each input.
-func (p Plant) Delayed(share float64) Plant {
-	n, m, sensors := p.Dims()
-	out, late := p, func(a *mat.Dense) *mat.Dense { return matrix.Rescale(nil, matrix.Scale(share, a), p.Units) }
-	out.A = matrix.Blocks(p.A, late(p.B), matrix.Zeros(m, n), matrix.Zeros(m, m))
-	out.B = matrix.Above(matrix.Scale(1-share, p.B), matrix.Diagonal(matrix.Reciprocals(p.Units)))
-	out.C, out.D = matrix.Beside(p.C, late(p.D)), matrix.Scale(1-share, p.D)
-	out.W, out.S = matrix.Padded(p.W, n+m, n+m), matrix.Padded(p.S, n+m, sensors)
-	return out
-}
-
-// KalmanGain returns that of the predictor for the plant's own noise, or nil if there is none.
-func (p Plant) KalmanGain() *mat.Dense {
-	filter, err := System{A: p.A, C: p.C, Noise: p.Noise}.Filtering().Solve()
-	if err != nil || matrix.Norm(p.W) == 0 {
-		return nil
+// addToColumn adds the values to column j of A, in place.
+func addToColumn(a *mat.Dense, j int, values []float64) {
+	for i, v := range values {
+		a.Set(i, j, a.At(i, j)+v)
 	}
-	return matrix.T(filter.K)
-}
-
-// First returns the plant with only that many of its inputs.
-func (p Plant) First(inputs int) Plant {
-	n, _, sensors := p.Dims()
-	first := func(a *mat.Dense, rows int) *mat.Dense { return matrix.Clone(matrix.Block(a, 0, 0, rows, inputs)) }
-	if p.B, p.D, p.Delays, p.Units = first(p.B, n), first(p.D, sensors), p.Delays[:inputs], p.Units[:inputs]; p.Shift != nil {
-		p.Shift = first(p.Shift, sensors)
-	}
-	return p
 }

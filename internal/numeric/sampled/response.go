@@ -10,35 +10,45 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// A Transfer evaluates C(zI − A)⁻¹B on the unit circle. A is reduced to Hessenberg
-// form once, so that a frequency costs O(n²).
-type Transfer struct{ h, b, c *mat.Dense }
+// A Transfer evaluates the transfer matrix C(zI − A)⁻¹B on the unit circle. A is balanced
+// and reduced to Hessenberg form H once, so that each frequency costs O(n²) operations and
+// not O(n³).
+type Transfer struct {
+	h, minusB, c *mat.Dense // in the basis of H
+}
 
-// NewTransfer factors A.
+// NewTransfer prepares the transfer matrix of the system (A, B, C).
 func NewTransfer(a, b, c *mat.Dense) *Transfer {
 	d := matrix.Balance(a)
-	h, q := matrix.Hessenberg(matrix.Rescale(matrix.Reciprocals(d), a, d))
-	return &Transfer{h, matrix.Mul(matrix.T(q), matrix.Rescale(matrix.Reciprocals(d), b, nil)), matrix.Mul(matrix.Rescale(nil, c, d), q)}
+	inverse := matrix.Reciprocals(d)
+	h, q := matrix.Hessenberg(matrix.Rescale(inverse, a, d))
+	b = matrix.Mul(matrix.T(q), matrix.Rescale(inverse, b, nil))
+	c = matrix.Mul(matrix.Rescale(nil, c, d), q)
+	return &Transfer{h: h, minusB: matrix.Scale(-1, b), c: c}
 }
 
 // At returns the response at z = e^{iθ}.
 func (t *Transfer) At(theta float64) matrix.Complex {
-	system := matrix.ToComplex(t.h)
-	for i, row := range system {
-		row[i] -= cmplx.Rect(1, theta)
+	// Solve (H − zI)X = −B.
+	z := cmplx.Rect(1, theta)
+	shifted := matrix.ToComplex(t.h)
+	for i, row := range shifted {
+		row[i] -= z
 	}
-	return matrix.ToComplex(t.c).Mul(system.Solve(matrix.ToComplex(matrix.Scale(-1, t.b))))
+	x := shifted.Solve(matrix.ToComplex(t.minusB))
+	return matrix.ToComplex(t.c).Mul(x)
 }
 
-// Frequency returns the plant's response to its inputs, as a function of the angle
-// θ = ω·Dt.
+// Frequency returns the plant's frequency response, with its dead time and feedthrough,
+// as a function of the angle θ = ω·Dt.
 func (p Plant) Frequency() func(theta float64) matrix.Complex {
-	core := NewTransfer(p.A, p.B, p.C)
+	undelayed := NewTransfer(p.A, p.B, p.C)
 	return func(theta float64) matrix.Complex {
-		g := core.At(theta)
-		for i, row := range g {
-			for j, delay := range p.Delays {
-				row[j] = (row[j] + complex(p.D.At(i, j), 0)) * cmplx.Rect(1, -theta*float64(delay))
+		g := undelayed.At(theta)
+		for j, delay := range p.Delays {
+			deadTime := cmplx.Rect(1, -theta*float64(delay))
+			for i, row := range g {
+				row[j] = (row[j] + complex(p.D.At(i, j), 0)) * deadTime
 				if p.Shift != nil {
 					row[j] += cmplx.Rect(p.Shift.At(i, j), -theta)
 				}
@@ -48,37 +58,53 @@ func (p Plant) Frequency() func(theta float64) matrix.Complex {
 	}
 }
 
-// Step returns the sensors' answer to a unit step of each input, at that many
-// samples from 0 on that lie a stride apart.
+// Step returns the plant's step response at count times, which start at 0 and lie stride
+// samples apart. Entry (i, j) of each matrix is sensor i's response to a unit step of input j.
 func (p Plant) Step(count, stride int) []*mat.Dense {
 	slow := p.Slowed(stride)
 	n, m, _ := slow.Dims()
-	x, responses := matrix.Zeros(n, m), make([]*mat.Dense, count)
+	x := matrix.Zeros(n, m)       // Column j is the state under the step of input j.
+	arrived := make([]float64, m) // It is 1 for each step that has passed its dead time.
+
+	responses := make([]*mat.Dense, count)
 	for k := range responses {
-		arrived := make([]float64, m)
 		for j, delay := range slow.Delays {
 			if k >= delay {
 				arrived[j] = 1
 			}
 		}
-		responses[k] = matrix.Add(matrix.Mul(slow.C, x), matrix.Rescale(nil, slow.D, arrived))
+		y := matrix.Add(matrix.Mul(slow.C, x), matrix.Rescale(nil, slow.D, arrived))
 		if k > 0 && p.Shift != nil {
-			responses[k].Add(responses[k], p.Shift)
+			y.Add(y, p.Shift)
 		}
+		responses[k] = y
 		x = matrix.Add(matrix.Mul(slow.A, x), matrix.Rescale(nil, slow.B, arrived))
 	}
 	return responses
 }
 
-// Modes returns the plant's poles in continuous time, one of each complex pair, the
-// slowest first.
+// Modes returns the plant's poles z in continuous time, as log(z)/Dt, with the slowest
+// first. It lists one pole of each complex pair. A pole at z = 0 is dead time and is left
+// out, unless the list is still empty when it is found.
 func (p Plant) Modes() []complex128 {
+	const (
+		// Rounding moves the poles of a double integrator about √ε away from 1.
+		integratorTolerance = 1e-7
+
+		// A pole of at most this modulus counts as lying at 0.
+		originTolerance = 1e-9
+
+		// tiny keeps the logarithm of a pole at exactly 0 finite.
+		tiny = 1e-300
+	)
 	var modes []complex128
 	for _, pole := range matrix.Eigenvalues(p.A) {
-		if cmplx.Abs(pole-1) < 1e-7 { // as a double integrator is computed
+		isDeadTime := cmplx.Abs(pole) <= originTolerance
+		switch {
+		case cmplx.Abs(pole-1) < integratorTolerance:
 			modes = append(modes, 0)
-		} else if imag(pole) >= 0 && cmplx.Abs(pole) > 1e-9 || len(modes) == 0 && imag(pole) >= 0 { // one at 0 is dead time
-			modes = append(modes, cmplx.Log(pole+complex(1e-300, 0))/complex(p.Dt, 0))
+		case imag(pole) >= 0 && (!isDeadTime || len(modes) == 0):
+			modes = append(modes, cmplx.Log(pole+tiny)/complex(p.Dt, 0))
 		}
 	}
 	slices.SortFunc(modes, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(a), cmplx.Abs(b)) })

@@ -1,7 +1,6 @@
 package sampled
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,92 +9,143 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// A Predictor runs a model sample by sample, in the plant's own units. Read comes first, as for a controller.
+// A Predictor runs a model sample by sample, in the plant's own units. Within a sample,
+// Read comes before Drive, as a controller reads the sensors before it sets the inputs.
 type Predictor interface {
-	// Settle puts the state where constant readings and inputs would leave it.
+	// Settle sets the state to where constant readings y and inputs u would leave it.
 	Settle(y, u []float64)
-	// Read returns the sensors' values, which are valid until the next call.
+
+	// Read returns the predicted readings. The slice is valid until the next call.
 	Read() []float64
-	// Drive holds the inputs for a sample. Errors of the last reading correct the state, unless they are nil.
-	Drive(u, errs []float64)
+
+	// Drive holds the inputs u for one sample. The innovations are the last true readings
+	// minus the predicted ones, and correct the state. If they are nil, the model runs from
+	// its inputs alone.
+	Drive(u, innovations []float64)
 }
 
-// A Runner is the Predictor of a linear plant.
+// A Runner is the Predictor of a linear plant. With x and the inputs measured from an
+// operating point (y₀, u₀), it computes
+//
+//	y  = y₀ + Cx + Dv + Fu⁻,
+//	x⁺ = Ax + Bv + Le,
+//
+// where v holds the delayed inputs, u⁻ the previous inputs and e the innovations. F is the
+// plant's direct feedthrough. Read and Drive allocate nothing.
 type Runner struct {
-	gain           *mat.Dense
-	plant          Plant
-	advance, sense [][]float64 // [A B L] and [C D Shift]
-	y0, u0         []float64
-	past           [][]float64 // a ring of each input's departures
-	count          int
-	now, next, y   []float64
+	plant  Plant
+	gain   *mat.Dense // L
+	y0, u0 []float64
+
+	output [][]float64 // the rows of [C D F]
+	update [][]float64 // the rows of [A B L]
+
+	past   [][]float64 // a ring buffer of u − u₀ for each input
+	sample int         // the number of samples so far
+
+	// stacked is the vector that those rows multiply: (x, v, u⁻) in Read, and (x, v, e) in
+	// Drive. Only x lasts from one call to the next.
+	stacked []float64
+
+	next, y []float64 // room for x⁺ and y
 }
 
-// NewRunner starts a plant at rest at an operating point. The gain L may be nil.
-func NewRunner(p Plant, l *mat.Dense, y0, u0 []float64) *Runner {
+// NewRunner returns a Runner that is at rest at the operating point (y0, u0). A nil gain
+// stands for L = 0.
+func NewRunner(p Plant, gain *mat.Dense, y0, u0 []float64) *Runner {
 	n, m, sensors := p.Dims()
-	l = cmp.Or(l, matrix.Zeros(n, sensors))
+	if gain == nil {
+		gain = matrix.Zeros(n, sensors)
+	}
+	feedthrough := p.Shift
+	if feedthrough == nil {
+		feedthrough = matrix.Zeros(sensors, m)
+	}
 	return &Runner{
-		plant: p, y0: y0, u0: u0, past: matrix.NewColumns(p.Lag()+1, m), now: make([]float64, n+m+max(m, sensors)), next: make([]float64, n), y: make([]float64, sensors),
-		advance: matrix.Rows(matrix.Beside(p.A, p.B, l)), gain: l, sense: matrix.Rows(matrix.Beside(p.C, p.D, cmp.Or(p.Shift, matrix.Zeros(sensors, m)))),
+		plant:   p,
+		gain:    gain,
+		y0:      y0,
+		u0:      u0,
+		output:  matrix.Rows(matrix.Beside(p.C, p.D, feedthrough)),
+		update:  matrix.Rows(matrix.Beside(p.A, p.B, gain)),
+		past:    matrix.NewColumns(p.Lag()+1, m),
+		stacked: make([]float64, n+m+max(m, sensors)),
+		next:    make([]float64, n),
+		y:       make([]float64, sensors),
 	}
 }
 
-func (r *Runner) earlier(input, samples int) float64 {
-	ring := r.past[input]
-	return ring[(r.count+len(ring)-samples%len(ring))%len(ring)]
-}
-
-// Read returns the sensors' values.
+// Read returns the predicted readings. The slice is valid until the next call.
 func (r *Runner) Read() []float64 {
 	n, m := len(r.next), len(r.u0)
 	for j, delay := range r.plant.Delays {
-		r.now[n+j], r.now[n+m+j] = r.earlier(j, delay), r.earlier(j, 1)
+		r.stacked[n+j] = r.pastInput(j, delay)
+		r.stacked[n+m+j] = r.pastInput(j, 1)
 	}
-	for i, row := range r.sense {
-		r.y[i] = r.y0[i] + dot(row, r.now)
+	for i, row := range r.output {
+		r.y[i] = r.y0[i] + dot(row, r.stacked)
 	}
 	return r.y
 }
 
-// Drive holds the inputs for a sample.
-func (r *Runner) Drive(u, errs []float64) {
+// Drive holds the inputs for one sample, and corrects the state by the innovations, which
+// may be nil.
+func (r *Runner) Drive(u, innovations []float64) {
 	n, m := len(r.next), len(r.u0)
 	for j, delay := range r.plant.Delays {
-		r.past[j][r.count%len(r.past[j])] = u[j] - r.u0[j]
-		r.now[n+j] = r.earlier(j, delay)
+		ring := r.past[j]
+		ring[r.sample%len(ring)] = u[j] - r.u0[j]
+		r.stacked[n+j] = r.pastInput(j, delay)
 	}
-	clear(r.now[n+m:])
-	copy(r.now[n+m:], errs)
-	for i, row := range r.advance {
-		r.next[i] = dot(row, r.now)
+	clear(r.stacked[n+m:])
+	copy(r.stacked[n+m:], innovations)
+
+	for i, row := range r.update {
+		r.next[i] = dot(row, r.stacked)
 	}
-	copy(r.now, r.next)
-	r.count++
+	copy(r.stacked, r.next)
+	r.sample++
 }
 
-func dot(row, x []float64) (sum float64) {
-	for i, v := range row {
-		sum += v * x[i]
-	}
-	return sum
-}
-
-// Settle solves x = Ax + Bu + L(y − Cx − Du), and leaves the state as it is if that has no solution.
+// Settle fills the delay line with u, and sets the state to the equilibrium of the
+// predictor under constant y and u. If there is no single equilibrium, x stays as it is.
 func (r *Runner) Settle(y, u []float64) {
-	n, p := len(r.next), r.plant
 	for j, ring := range r.past {
 		for k := range ring {
 			ring[k] = u[j] - r.u0[j]
 		}
 	}
-	before := slices.Clone(r.now[:n])
-	clear(r.now)
-	errs := floats.SubTo(make([]float64, len(y)), y, r.Read())
-	r.Drive(u, errs)
-	rest := matrix.Shift(matrix.Sub(matrix.Mul(r.gain, p.C), p.A), 1)
-	if x, ok := matrix.Solve(rest, matrix.Column(r.next)); ok {
-		before = mat.Col(nil, 0, x)
+	state := r.stacked[:len(r.next)]
+	before := slices.Clone(state)
+
+	// The predictor is x⁺ = (A − LC)x + f, and one step from x = 0 gives the constant f.
+	clear(r.stacked)
+	innovations := floats.SubTo(make([]float64, len(y)), y, r.Read())
+	r.Drive(u, innovations)
+	f := matrix.Column(r.next)
+
+	// The equilibrium solves (I − A + LC)x = f.
+	lc := matrix.Mul(r.gain, r.plant.C)
+	x, ok := matrix.Solve(matrix.Shift(matrix.Sub(lc, r.plant.A), 1), f)
+	if !ok {
+		copy(state, before)
+		return
 	}
-	copy(r.now, before)
+	mat.Col(state, 0, x)
+}
+
+// pastInput returns u − u₀ for input j, as it was that many samples ago.
+func (r *Runner) pastInput(j, samples int) float64 {
+	ring := r.past[j]
+	return ring[(r.sample+len(ring)-samples%len(ring))%len(ring)]
+}
+
+// dot returns the dot product over the length of the row. Unlike kernel.Dot it is inlined,
+// which suits the short rows here.
+func dot(row, x []float64) float64 {
+	sum := 0.0
+	for i, v := range row {
+		sum += v * x[i]
+	}
+	return sum
 }
