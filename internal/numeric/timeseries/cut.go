@@ -8,43 +8,73 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// Cut divides the record into windows of about dt, each ending at the sample
-// nearest to its due time. What is left at the end of a segment is dropped.
+// A Window is a span of samples in one segment of a record. It includes both its ends.
+type Window struct{ segment, from, to int }
+
+// Cut divides the record into windows of about the length dt. Window j of a segment ends at
+// the sample nearest to j·dt after the segment's start, but spans at least one step. What
+// is left at the end of a segment is dropped.
 func (r *Record) Cut(dt float64) []Window {
 	var windows []Window
 	for i, s := range r.Segments {
-		for from, due := 0, s.T[0]+dt; from < s.Len()-1 && due <= s.T[s.Len()-1]+s.MeanStep()/2; due += dt {
-			to := min(s.Len()-1, from+1+sort.SearchFloat64s(s.T[from+1:], due))
-			if to > from+1 && due-s.T[to-1] < s.T[to]-due {
-				to--
-			}
-			windows, from = append(windows, Window{i, from, to}), to
+		last := s.Len() - 1
+		latestEnd := s.T[last] + s.MeanStep()/2
+		from := 0
+		for end := s.T[0] + dt; from < last && end <= latestEnd; end += dt {
+			to := from + 1 + nearest(s.T[from+1:], end)
+			windows = append(windows, Window{segment: i, from: from, to: to})
+			from = to
 		}
 	}
 	return windows
 }
 
-// A Window is a span of samples in one segment of a record, ends included.
-type Window struct{ segment, from, to int }
+// nearest returns the index of the time that is nearest to t. A tie goes to the later one.
+func nearest(times []float64, t float64) int {
+	k := min(sort.SearchFloat64s(times, t), len(times)-1)
+	if k > 0 && t-times[k-1] < times[k]-t {
+		return k - 1
+	}
+	return k
+}
 
-// SuggestDt returns a window length for the record: twice the time in which
-// the slowest state changes by its own spread, so that δ_xx stands clear of
-// noise, but short enough to give ten windows for each unknown.
+// SuggestDt returns a window length for the record. That is twice the time in which the
+// slowest state changes by its own standard deviation, so that δ_xx stands clear of noise.
+// It is shortened if the record would otherwise give too few windows, and lengthened if it
+// would give very many.
 func (r *Record) SuggestDt() float64 {
-	n, m := r.Dims()
-	longest, duration := Longest(r.Segments), 0.0
+	const (
+		windowsPerUnknown = 10
+		maxWindows        = 5000 // This bounds the size of the data matrices.
+	)
+	longest := Longest(r.Segments)
+	step := longest.MeanStep()
+	duration := 0.0
 	for _, s := range r.Segments {
 		duration += s.Duration()
 	}
-	// For x with spread σ, half of the variance is new after the lag sought.
+
+	dt := 2 * float64(decorrelationLag(longest.X)) * step
+	minWindows := windowsPerUnknown * RequiredRank(r.Dims())
+	dt = min(dt, longest.Duration()/2, duration/float64(minWindows))
+	return max(dt, duration/maxWindows, step)
+}
+
+// decorrelationLag returns a number of samples over which the mean squared change of each
+// series reaches its variance, so that its autocorrelation has fallen to one half. The lag
+// is a power of two, and stops growing once it is a quarter of the length.
+func decorrelationLag(series [][]float64) int {
 	lag := 1
-	for _, x := range longest.X {
+	for _, x := range series {
 		variance := stat.Variance(x, nil)
-		for lag < len(x)/4 && math.Pow(floats.Distance(x[lag:], x[:len(x)-lag], 2), 2) < variance*float64(len(x)-lag) {
+		correlated := func() bool {
+			pairs := len(x) - lag
+			squaredChange := math.Pow(floats.Distance(x[lag:], x[:pairs], 2), 2)
+			return squaredChange < variance*float64(pairs)
+		}
+		for lag < len(x)/4 && correlated() {
 			lag *= 2
 		}
 	}
-	const mostWindows = 5000
-	dt := min(2*float64(lag)*longest.MeanStep(), longest.Duration()/2, duration/float64(10*RequiredRank(n, m)))
-	return max(dt, duration/mostWindows, longest.MeanStep())
+	return lag
 }

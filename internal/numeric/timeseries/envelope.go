@@ -2,19 +2,21 @@ package timeseries
 
 import "gonum.org/v1/gonum/floats"
 
-// Envelope keeps the least and the greatest sample of each of that many stretches, so
-// that a long series looks the same at a fraction of the points. A stretch that is
-// all NaN leaves a NaN.
+// Envelope thins a long series for plotting. It divides the series into that many
+// stretches, and keeps the smallest and the largest sample of each, in order of time. The
+// plot then looks the same with far fewer points. A stretch that is all NaN leaves NaN, and
+// a series that is already short is returned as it is.
 func Envelope(t, values []float64, stretches int) (x, y []float64) {
 	if len(t) <= 2*stretches {
 		return t, values
 	}
 	for i := range stretches {
 		from, to := i*len(t)/stretches, (i+1)*len(t)/stretches
-		low, high := from+floats.MinIdx(values[from:to]), from+floats.MaxIdx(values[from:to])
-		for _, k := range []int{min(low, high), max(low, high)} {
-			x, y = append(x, t[k]), append(y, values[k])
-		}
+		low := from + floats.MinIdx(values[from:to])
+		high := from + floats.MaxIdx(values[from:to])
+		first, second := min(low, high), max(low, high)
+		x = append(x, t[first], t[second])
+		y = append(y, values[first], values[second])
 	}
 	return x, y
 }

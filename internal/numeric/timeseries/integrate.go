@@ -3,7 +3,6 @@ package timeseries
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
 
@@ -12,153 +11,103 @@ import (
 	"rpi/internal/numeric/parallel"
 )
 
-// GaussLegendre returns the nodes and weights of that rule on [0, length].
+// GaussLegendre returns the nodes and weights of the Gauss-Legendre rule on [0, length].
+// It is exact for polynomials of degree below 2·count.
 func GaussLegendre(count int, length float64) (nodes, weights []float64) {
 	nodes, weights = make([]float64, count), make([]float64, count)
 	quad.Legendre{}.FixedLocations(nodes, weights, 0, length)
 	return nodes, weights
 }
 
-// Integrate returns the data matrices over the given windows. It applies
-// Simpson's rule to every step, so it is of fourth order on uneven steps too.
+// Integrate returns the data matrices over the given windows.
+//
+// It applies Simpson's rule to each step between two samples, with an estimate of the
+// signals at the step's midpoint. The result is of fourth order on uneven steps too.
 func (r *Record) Integrate(windows []Window) *Windows {
 	n, m := r.Dims()
 	out := NewWindows(len(windows), n, m)
-	newRule := r.midpoints()
-	parallel.Chunks(len(windows), 256, func(first, end int) {
-		q := newSimpson(n, m, r.Held, newRule())
-		start, stop := make([]float64, n), make([]float64, n)
-		for j := first; j < end; j++ {
+	newRule := r.midpointRules()
+
+	parallel.Chunks(len(windows), windowsPerTask, func(from, to int) {
+		q := newSimpson(r, newRule())
+		start, end := make([]float64, n), make([]float64, n)
+		for j := from; j < to; j++ {
 			w := windows[j]
-			s := r.Segments[w.segment]
-			for from := w.from; from < w.to; from += simpsonSteps {
-				q.add(out.Ixx.RawRowView(j), out.Ixu.RawRowView(j), s, Window{w.segment, from, min(w.to, from+simpsonSteps)})
+			q.integrate(out.Ixx.RawRowView(j), out.Ixu.RawRowView(j), w)
+			for i, x := range r.Segments[w.segment].X {
+				start[i], end[i] = x[w.from], x[w.to]
 			}
-			for a, x := range s.X {
-				start[a], stop[a] = x[w.from], x[w.to]
-			}
-			matrix.Mirror(mat.NewDense(n, n, out.Ixx.RawRowView(j)))
-			out.SetEnds(j, start, stop)
+			out.SetEnds(j, start, end)
 		}
 	})
 	return out
 }
 
-// simpsonSteps is how many steps make one matrix product.
-const simpsonSteps = 64
+const (
+	batchSteps   = 64 // the steps that are summed in one matrix product
+	nodesPerStep = 3
+	batchNodes   = nodesPerStep * batchSteps
+)
 
-// A simpson holds (x, u) at the three nodes of each step, times the root of their weight.
+// A simpson integrates the products of signals by Simpson's rule. Over a step of length h,
+//
+//	∫ fg dt ≈ (h/6)·(f₀g₀ + 4·f½·g½ + f₁g₁).
+//
+// It multiplies the value of each signal at each node by the square root of that node's
+// weight. Every integral is then the dot product of two rows of such values.
 type simpson struct {
-	n, m                int
-	held                bool
-	midpoint            midpointRule
-	left, middle, right []float64
-	nodes               []float64 // a row for each signal
+	record   *Record
+	midpoint midpointRule
+
+	left, middle, right []float64 // (x, u) at the nodes of one step
+	weighted            []float64 // a row of batchNodes values for each signal
 }
 
-func newSimpson(n, m int, held bool, midpoint midpointRule) *simpson {
-	vectors := matrix.NewColumns(n+m, 3)
-	return &simpson{n, m, held, midpoint, vectors[0], vectors[1], vectors[2], make([]float64, (n+m)*3*simpsonSteps)}
-}
-
-// add fills only the upper triangle of xx.
-func (q *simpson) add(xx, xu []float64, s Segment, w Window) {
-	const stride = 3 * simpsonSteps
-	series := s.Series()
-	for k := w.from; k < w.to; k++ {
-		for c := range series {
-			q.left[c], q.right[c] = series[c][k], series[c][k+1]
-		}
-		if q.held {
-			copy(q.right[q.n:], q.left[q.n:])
-		}
-		q.midpoint(q.middle, w.segment, k, q.left, q.right)
-		root := math.Sqrt((s.T[k+1] - s.T[k]) / 6)
-		for c := range series {
-			at := q.nodes[c*stride+3*(k-w.from):]
-			at[0], at[1], at[2] = root*q.left[c], 2*root*q.middle[c], root*q.right[c]
-		}
-	}
-	kernel.UpperDotsAdd(q.n, q.n, 3*(w.to-w.from), q.nodes, stride, q.nodes, stride, xx, q.n)
-	kernel.DotsAdd(q.n, q.m, 3*(w.to-w.from), q.nodes, stride, q.nodes[q.n*stride:], stride, xu, q.m)
-}
-
-// A midpointRule sets dst to (x, u) halfway through step k of a segment, given
-// their values at its two ends.
-type midpointRule func(dst []float64, segment, k int, left, right []float64)
-
-// midpoints returns the maker of the record's rule, which each goroutine needs for itself.
-func (r *Record) midpoints() func() midpointRule {
-	if r.Held {
-		a := r.roughDynamics()
-		return func() midpointRule { return r.heldMidpoints(a) }
-	}
-	even := make([]bool, len(r.Segments))
-	series := make([][][]float64, len(r.Segments))
-	for i, s := range r.Segments {
-		even[i], series[i] = s.Even(), s.Series()
-	}
-	return func() midpointRule { return r.smoothMidpoints(even, series) }
-}
-
-func (r *Record) smoothMidpoints(even []bool, series [][][]float64) midpointRule {
-	var st stencil
-	wasCentred := false
-	return func(dst []float64, segment, k int, _, _ []float64) {
-		t := r.Segments[segment].T
-		centred := even[segment] && k >= StencilWidth/2-1 && k+StencilWidth/2 < len(t)
-		if centred && wasCentred {
-			st.first = k + 1 - StencilWidth/2 // the same weights serve
-		} else {
-			st.set(t, k, t[k]+(t[k+1]-t[k])/2)
-		}
-		wasCentred = centred
-		for c := range dst {
-			dst[c] = st.apply(series[segment][c])
-		}
-	}
-}
-
-// heldMidpoints cannot interpolate across samples, where ẋ jumps with u. But
-// within a step ẍ = Aẋ, so the midpoint is (x₀+x₁)/2 − (h/8)·A(x₁−x₀) + O(h⁴),
-// and a second-order fit of A from the record is enough to keep that order.
-func (r *Record) heldMidpoints(a *mat.Dense) midpointRule {
-	n, _ := r.Dims()
-	change := make([]float64, n)
-	return func(dst []float64, segment, k int, left, right []float64) {
-		t := r.Segments[segment].T
-		copy(dst, left)
-		floats.SubTo(change, right[:n], left[:n])
-		for i := range n {
-			dst[i] += change[i]/2 - (t[k+1]-t[k])/8*floats.Dot(a.RawRowView(i), change)
-		}
-	}
-}
-
-// roughDynamics fits A in (x₁−x₀)/h = A(x₀+x₁)/2 + Bu₀ over the first steps of
-// the record. It returns zero if they do not determine A.
-func (r *Record) roughDynamics() *mat.Dense {
-	const mostSteps = 20_000
+func newSimpson(r *Record, midpoint midpointRule) *simpson {
 	n, m := r.Dims()
-	columns := make(matrix.Columns, n+m+n)
-	for _, s := range r.Segments {
-		for k := 0; k < s.Len()-1 && len(columns[0]) < mostSteps; k++ {
-			for i, x := range s.X {
-				columns[i] = append(columns[i], (x[k]+x[k+1])/2)
-				columns[n+m+i] = append(columns[n+m+i], (x[k+1]-x[k])/(s.T[k+1]-s.T[k]))
-			}
-			for i, u := range s.U {
-				columns[n+i] = append(columns[n+i], u[k])
-			}
+	nodes := matrix.NewColumns(n+m, nodesPerStep)
+	return &simpson{
+		record:   r,
+		midpoint: midpoint,
+		left:     nodes[0],
+		middle:   nodes[1],
+		right:    nodes[2],
+		weighted: make([]float64, (n+m)*batchNodes),
+	}
+}
+
+// integrate stores ∫ x⊗x dt and ∫ x⊗u dt over the window in xx and xu, which must be zero.
+func (q *simpson) integrate(xx, xu []float64, w Window) {
+	n, m := q.record.Dims()
+	states, inputs := q.weighted, q.weighted[n*batchNodes:]
+	for from := w.from; from < w.to; from += batchSteps {
+		to := min(w.to, from+batchSteps)
+		q.weigh(w.segment, from, to)
+		nodes := nodesPerStep * (to - from)
+		kernel.UpperDotsAdd(n, n, nodes, states, batchNodes, states, batchNodes, xx, n)
+		kernel.DotsAdd(n, m, nodes, states, batchNodes, inputs, batchNodes, xu, m)
+	}
+	matrix.Mirror(mat.NewDense(n, n, xx))
+}
+
+// weigh fills q.weighted for the steps of a segment that start at the samples in [from, to).
+func (q *simpson) weigh(segment, from, to int) {
+	s := q.record.Segments[segment]
+	series := s.Series()
+	n := len(s.X)
+	for k := from; k < to; k++ {
+		for i, values := range series {
+			q.left[i], q.right[i] = values[k], values[k+1]
+		}
+		if q.record.Held { // The next sample's input does not act within this step.
+			copy(q.right[n:], q.left[n:])
+		}
+		q.midpoint(q.middle, segment, k, q.left, q.right)
+
+		root := math.Sqrt((s.T[k+1] - s.T[k]) / 6)
+		for i := range series {
+			nodes := q.weighted[i*batchNodes+nodesPerStep*(k-from):]
+			nodes[0], nodes[1], nodes[2] = root*q.left[i], 2*root*q.middle[i], root*q.right[i]
 		}
 	}
-	columns.Triangularize(n + m)
-	a := matrix.Zeros(n, n)
-	for i, slope := range columns[n+m:] {
-		if !columns.BackSubstitute(n+m, slope, rankTolerance) {
-			return matrix.Zeros(n, n)
-		}
-		a.SetRow(i, slope[:n])
-	}
-	return a
 }

@@ -1,3 +1,9 @@
+// Package timeseries holds what a learner may see of a plant: sampled trajectories, and
+// the integrals over windows of time that the paper's method works on.
+//
+// For a continuous plant, a Record is cut into windows and integrated, which gives Windows.
+// Those are reduced to a Compressed, on which the rank condition is tested and the learners
+// work. For a discrete plant, the learners read the samples themselves, as Steps.
 package timeseries
 
 import (
@@ -6,27 +12,18 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"rpi/internal/numeric/matrix"
 )
 
-// A Segment is an unbroken stretch of samples. Time rises strictly.
+// A Segment is an unbroken stretch of samples, at strictly increasing times T.
 type Segment struct {
 	T    []float64
 	X, U [][]float64 // one series for each state and each input
 }
 
-// A Record is everything that was sampled from one plant.
-type Record struct {
-	Segments []Segment
-	Held     bool // each input keeps its value until the next sample
-}
-
 // Len returns the number of samples.
 func (s Segment) Len() int { return len(s.T) }
-
-// Longest returns the first of the segments that have the most samples.
-func Longest(segments []Segment) Segment {
-	return slices.MaxFunc(segments, func(a, b Segment) int { return a.Len() - b.Len() })
-}
 
 // Duration returns the time from the first sample to the last.
 func (s Segment) Duration() float64 { return s.T[s.Len()-1] - s.T[0] }
@@ -34,10 +31,10 @@ func (s Segment) Duration() float64 { return s.T[s.Len()-1] - s.T[0] }
 // MeanStep returns the mean time between samples.
 func (s Segment) MeanStep() float64 { return s.Duration() / float64(s.Len()-1) }
 
-// Series returns the states and then the inputs.
+// Series returns the series of the states, and then those of the inputs.
 func (s Segment) Series() [][]float64 { return slices.Concat(s.X, s.U) }
 
-// Slice returns the samples from one index up to another, sharing storage.
+// Slice returns the samples with indices in [from, to). It shares their storage.
 func (s Segment) Slice(from, to int) Segment {
 	cut := func(series [][]float64) [][]float64 {
 		out := make([][]float64, len(series))
@@ -49,11 +46,16 @@ func (s Segment) Slice(from, to int) Segment {
 	return Segment{T: s.T[from:to], X: cut(s.X), U: cut(s.U)}
 }
 
-// Even reports whether the samples lie on an even grid, up to a millionth of a
-// step or the rounding of the clock.
+// Even reports whether the samples are evenly spaced, to within a millionth of a step or
+// the rounding error of the times, whichever is larger.
 func (s Segment) Even() bool {
+	const (
+		stepTolerance = 1e-6
+		rounding      = 4 * matrix.Eps
+	)
 	step := s.MeanStep()
-	tolerance := max(1e-6*step, 0x1p-50*max(math.Abs(s.T[0]), math.Abs(s.T[s.Len()-1])))
+	largestTime := max(math.Abs(s.T[0]), math.Abs(s.T[s.Len()-1]))
+	tolerance := max(stepTolerance*step, rounding*largestTime)
 	for k, t := range s.T {
 		if math.Abs(t-s.T[0]-float64(k)*step) > tolerance {
 			return false
@@ -62,48 +64,18 @@ func (s Segment) Even() bool {
 	return true
 }
 
-// SplitAtGaps returns the unbroken stretches of s. A gap is a step so long that
-// random sampling would rarely leave it; interpolation bridges shorter ones.
-func (s Segment) SplitAtGaps() []Segment {
-	return s.split(4.5, func([]float64) bool { return true })
+// Longest returns the segment with the most samples, or the first such one.
+func Longest(segments []Segment) Segment {
+	return slices.MaxFunc(segments, func(a, b Segment) int { return a.Len() - b.Len() })
 }
 
-// SplitAtDrops also splits wherever a regular clock skips a sample. A held input
-// may have changed there unseen, which no interpolation can mend.
-func (s Segment) SplitAtDrops() []Segment {
-	return s.split(1.5, func(steps []float64) bool {
-		usual := median(steps)
-		return 2*floats.Count(func(step float64) bool { return math.Abs(step-usual) < 0.05*usual }, steps) > len(steps)
-	})
-}
+// A Record is everything that was sampled from one plant.
+type Record struct {
+	Segments []Segment
 
-// split cuts at each step that is longer than its neighbours by the factor, if
-// they pass the test. Judged so, a change of rate is not a run of gaps.
-func (s Segment) split(factor float64, test func(neighbours []float64) bool) []Segment {
-	const reach = 16
-	if s.Len() < 3 {
-		return []Segment{s}
-	}
-	steps := floats.SubTo(make([]float64, s.Len()-1), s.T[1:], s.T[:s.Len()-1])
-	var parts []Segment
-	from, shortest := 0, floats.Min(steps)
-	for k, step := range steps {
-		if step <= factor*shortest {
-			continue
-		}
-		first, end := max(0, k-reach), min(len(steps), k+1+reach)
-		if step > factor*max(median(steps[first:k]), median(steps[k+1:end])) && test(steps[first:end]) {
-			parts, from = append(parts, s.Slice(from, k+1)), k+1
-		}
-	}
-	return append(parts, s.Slice(from, s.Len()))
-}
-
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	return slices.Sorted(slices.Values(values))[len(values)/2]
+	// Held says that each input keeps its value until the next sample. Otherwise the inputs
+	// vary smoothly between samples.
+	Held bool
 }
 
 // Dims returns the numbers of states and inputs.
@@ -118,10 +90,11 @@ func (r *Record) Len() int {
 	return total
 }
 
-// Means returns the mean of each state and then of each input.
+// Means returns the mean of each state, and then of each input.
 func (r *Record) Means() []float64 {
 	n, m := r.Dims()
-	means, total := make([]float64, n+m), float64(r.Len())
+	total := float64(r.Len())
+	means := make([]float64, n+m)
 	for _, s := range r.Segments {
 		for i, series := range s.Series() {
 			means[i] += stat.Mean(series, nil) * float64(s.Len()) / total
@@ -130,7 +103,8 @@ func (r *Record) Means() []float64 {
 	return means
 }
 
-// Subtract moves the origin to a point: the states, and then the inputs.
+// Subtract takes an operating point off every sample, in place. The point lists the
+// states, and then the inputs.
 func (r *Record) Subtract(point []float64) {
 	for _, s := range r.Segments {
 		for i, series := range s.Series() {
@@ -139,20 +113,8 @@ func (r *Record) Subtract(point []float64) {
 	}
 }
 
-// IsStaircase reports whether most samples of some series repeat the one before.
-func IsStaircase(all [][]float64) bool {
-	repeats, total := 0, 0
-	for _, u := range all {
-		for k := 1; k < len(u); k++ {
-			if total++; u[k] == u[k-1] {
-				repeats++
-			}
-		}
-	}
-	return 3*repeats > 2*total
-}
-
-// IsStaircase reports whether most samples repeat the inputs of the one before.
+// IsStaircase reports whether more than two thirds of the inputs' samples repeat the one
+// before.
 func (r *Record) IsStaircase() bool {
 	var inputs [][]float64
 	for _, s := range r.Segments {
@@ -161,13 +123,31 @@ func (r *Record) IsStaircase() bool {
 	return IsStaircase(inputs)
 }
 
-// IsSmooth reports whether an input's changes are much like the ones before them, as
-// those of steps or of noisy feedback are not.
-func IsSmooth(u []float64) bool {
-	var first, second float64
-	for k := 2; k < len(u); k++ {
-		change, bend := u[k]-u[k-1], u[k]-2*u[k-1]+u[k-2]
-		first, second = first+change*change, second+bend*bend
+// IsStaircase reports whether more than two thirds of the samples repeat the one before,
+// counted over all the series together.
+func IsStaircase(series [][]float64) bool {
+	repeats, total := 0, 0
+	for _, u := range series {
+		for k := 1; k < len(u); k++ {
+			total++
+			if u[k] == u[k-1] {
+				repeats++
+			}
+		}
 	}
-	return second < first/2
+	return 3*repeats > 2*total
+}
+
+// IsSmooth reports whether an input's second differences have less than half the energy of
+// its first differences. That holds for a sine with nine or more samples in a period. For
+// steps the ratio is 2, and for white noise it is 3.
+func IsSmooth(u []float64) bool {
+	var firstEnergy, secondEnergy float64
+	for k := 2; k < len(u); k++ {
+		first := u[k] - u[k-1]
+		second := u[k] - 2*u[k-1] + u[k-2]
+		firstEnergy += first * first
+		secondEnergy += second * second
+	}
+	return secondEnergy < firstEnergy/2
 }

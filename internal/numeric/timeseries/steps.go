@@ -8,36 +8,42 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// Steps are the samples of a discrete plant. They come block by block, and as often as they are asked for, so
-// that a long record is never held.
+// BlockSteps is the largest number of steps in a block. It is small enough for the
+// products of a block's signals to stay in the cache.
+const BlockSteps = 248
+
+// Steps are the samples of a discrete plant. They come block by block, and can be read any
+// number of times, so that a long record need never be in memory.
 type Steps struct {
 	States, Inputs int
 
-	// Blocks yields each with whether its first sample repeats the last one before. It may reuse a block.
+	// Blocks yields each block, and whether it continues the one before. If it does, its
+	// first sample repeats the last one of that block, so that no step falls between two
+	// blocks. A block's storage may be reused for the next.
 	Blocks iter.Seq2[Segment, bool]
 }
 
-// BlockSteps is the most steps in a block: few enough for their products to stay in the cache.
-const BlockSteps = 248
-
 // Steps returns the record in blocks.
 func (r *Record) Steps() Steps {
-	n, m := r.Dims()
-	return Steps{n, m, func(yield func(Segment, bool) bool) {
+	blocks := func(yield func(Segment, bool) bool) {
 		for _, s := range r.Segments {
-			for fresh := 0; fresh < s.Len(); fresh += BlockSteps {
-				if !yield(s.Slice(max(0, fresh-1), min(s.Len(), fresh+BlockSteps)), fresh > 0) {
+			for firstNew := 0; firstNew < s.Len(); firstNew += BlockSteps {
+				block := s.Slice(max(0, firstNew-1), min(s.Len(), firstNew+BlockSteps))
+				continues := firstNew > 0
+				if !yield(block, continues) {
 					return
 				}
 			}
 		}
-	}}
+	}
+	n, m := r.Dims()
+	return Steps{States: n, Inputs: m, Blocks: blocks}
 }
 
-// Samples yields the blocks with each sample once.
+// Samples yields the blocks without their overlap, so that each sample comes once.
 func (s Steps) Samples(yield func(Segment) bool) {
-	for block, repeats := range s.Blocks {
-		if repeats {
+	for block, continues := range s.Blocks {
+		if continues {
 			block = block.Slice(1, block.Len())
 		}
 		if !yield(block) {
@@ -46,19 +52,25 @@ func (s Steps) Samples(yield func(Segment) bool) {
 	}
 }
 
-// Regress returns the triangular factor of a table with a row for each step, and the number of those.
-// Fill writes a block's part of column j into row j of its matrix.
-func (s Steps) Regress(width int, fill func(columns *mat.Dense, block Segment)) (triangle matrix.Columns, steps int) {
+// Regress returns the triangular factor R of a regression matrix C = QR, which has a row
+// for each step and the given width. It also returns the number of steps.
+//
+// For each block, fill must write that block's part of column j of C into row j of its
+// matrix. It may be called twice for the same block.
+func (s Steps) Regress(width int, fill func(columns *mat.Dense, block Segment)) (r matrix.Columns, steps int) {
 	buffer := matrix.Zeros(width, BlockSteps)
-	triangle = matrix.Triangle(width, func(yield func(*mat.Dense) bool) {
-		steps = 0
+	filledBlocks := func(yield func(*mat.Dense) bool) {
+		steps = 0 // A second pass counts them again.
 		for block := range s.Blocks {
-			columns := matrix.Block(buffer, 0, 0, width, block.Len()-1)
+			count := block.Len() - 1
+			columns := matrix.Block(buffer, 0, 0, width, count)
 			fill(columns, block)
-			if steps += block.Len() - 1; !yield(columns) {
+			steps += count
+			if !yield(columns) {
 				return
 			}
 		}
-	})
-	return triangle, steps
+	}
+	r = matrix.Triangle(width, filledBlocks)
+	return r, steps
 }
