@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
@@ -17,136 +18,220 @@ import (
 	"rpi/internal/write/result"
 )
 
-// A loop is a plant about the operating point (100, …; 20, …), under its design's law.
+// Every sensor and every input in these tests has this operating point.
+const y0, u0 = 100.0, 20.0
+
+// A loop is a simulated plant with the LQG law that was designed for it.
 type loop struct {
-	*result.Law
-	*law.Controller
-	plant sampled.System
-	x     []float64
+	law        *result.Law // A test may change this until it first uses the controller.
+	controller *law.Controller
+	plant      sampled.System
+	x          []float64
 }
 
-func newLoop(a, b, c *mat.Dense, delay float64, track []int, change func(*result.Law)) (*loop, error) {
-	p := sampled.Discretize(a, b, c, 0.1, delay)
-	_, m, sensors := p.Dims()
-	p.V = matrix.Scale(1e-4, matrix.Identity(sensors))
-	d, err := lqg.New(p, lqg.Goal{Q: matrix.Scale(30, matrix.Identity(sensors)), R: matrix.Identity(m), Load: slices.Repeat([]float64{1}, m), Track: track})
-	if err != nil {
-		return nil, err
+// newLoop designs for a continuous plant with a dead time. The tracked sensors count from 0.
+func newLoop(a, b, c *mat.Dense, delay float64, track []int) *loop {
+	plant := sampled.Discretize(a, b, c, 0.1, delay)
+	_, inputs, sensors := plant.Dims()
+	plant.V = matrix.Scale(1e-4, matrix.Identity(sensors))
+	design := testkit.Must(lqg.New(plant, lqg.Goal{
+		Q:     matrix.Scale(30, matrix.Identity(sensors)),
+		R:     matrix.Identity(inputs),
+		Load:  slices.Repeat([]float64{1}, inputs),
+		Track: track,
+	}))
+
+	l := &loop{plant: plant.Realized()}
+	l.law = design.Law(slices.Repeat([]float64{y0}, sensors), slices.Repeat([]float64{u0}, inputs))
+	l.x = make([]float64, l.plant.A.RawMatrix().Rows)
+	return l
+}
+
+// springLoop has the plant ÿ = −stiffness·y − 2ẏ + 3u, with a dead time of 2.5 samples. Its
+// steady gain is 3/stiffness, and it integrates if the stiffness is 0.
+func springLoop(stiffness float64, track ...int) *loop {
+	a := mat.NewDense(2, 2, []float64{0, 1, -stiffness, -2})
+	b := mat.NewDense(2, 1, []float64{0, 3})
+	c := mat.NewDense(1, 2, []float64{1, 0})
+	return newLoop(a, b, c, 0.25, track)
+}
+
+func (l *loop) control() *law.Controller {
+	if l.controller == nil {
+		l.controller = law.Compile(l.law).New()
 	}
-	l, system := d.Law(slices.Repeat([]float64{100}, sensors), slices.Repeat([]float64{20}, m)), p.Realized()
-	change(l)
-	return &loop{l, law.Compile(l).New(), system, make([]float64, system.A.RawMatrix().Rows)}, nil
+	return l.controller
 }
 
-func (l *loop) read() []float64 {
+func (l *loop) readings() []float64 {
 	y := matrix.Apply(l.plant.C, l.x)
-	return floats.AddTo(y, y, l.Y0)
+	floats.AddConst(y0, y)
+	return y
 }
 
-func (l *loop) drive(u []float64) {
-	l.x = matrix.Apply(matrix.Beside(l.plant.A, l.plant.B), append(l.x, floats.SubTo(make([]float64, len(u)), u, l.U0)...))
+// apply advances the plant by one sample.
+func (l *loop) apply(u []float64) {
+	deviation := slices.Clone(u)
+	floats.AddConst(-u0, deviation)
+	l.x = matrix.Apply(matrix.Beside(l.plant.A, l.plant.B), append(l.x, deviation...))
 }
 
-// run closes the loop for some samples, with readings that may be spoiled, and returns the inputs.
-func (l *loop) run(samples int, r []float64, spoil func(y []float64)) (first []float64, status int) {
-	for range samples {
-		y := l.read()
-		if spoil != nil {
-			spoil(y)
-		}
-		var u []float64
-		u, status = l.Step(y, r)
-		l.drive(u)
-		first = append(first, u[0])
+// settleUnder holds the plant's one input for long enough that it comes to rest.
+func (l *loop) settleUnder(u float64) {
+	for range 400 {
+		l.apply([]float64{u})
 	}
-	return first, status
 }
 
-func rows(r ...[]float64) *mat.Dense { return matrix.FromRows(r) }
-
-// second is ÿ = −stiffness·y − 2ẏ + 3u, which integrates for a stiffness of 0.
-func second(stiffness float64, track []int, change func(*result.Law)) *loop {
-	return testkit.Must(newLoop(rows([]float64{0, 1}, []float64{-stiffness, -2}), matrix.Column([]float64{0, 3}), rows([]float64{1, 0}), 0.25, track, change))
+// run closes the loop for some samples. It returns the history of the first input, and
+// the last status.
+func (l *loop) run(samples int, r ...float64) (inputs []float64, status int) {
+	return l.runCorrupted(samples, r, func([]float64) {})
 }
 
-func plain(*result.Law) {}
+// runCorrupted is like run, but lets a function change the readings of each sample.
+func (l *loop) runCorrupted(samples int, r []float64, corrupt func(y []float64)) (inputs []float64, status int) {
+	for range samples {
+		y := l.readings()
+		corrupt(y)
+		var u []float64
+		u, status = l.control().Step(y, r)
+		l.apply(u)
+		inputs = append(inputs, u[0])
+	}
+	return inputs, status
+}
+
+func checkNear(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !scalar.EqualWithinAbs(got, want, tolerance) {
+		t.Errorf("%s is %v, want %v", what, got, want)
+	}
+}
+
+func checkStatus(t *testing.T, when string, got, want int) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s, the status is %d, want %d", when, got, want)
+	}
+}
 
 func TestAPlantAtRestAnywhereStaysThere(t *testing.T) {
-	for _, stiffness := range []float64{0, 1.5} {
-		l, rest := second(stiffness, []int{0}, plain), 20+7*stiffness/3
-		for range 400 {
-			l.drive([]float64{rest})
-		}
-		l.x[0] += 7 - (l.read()[0] - 100)
-		for _, r := range []float64{107, math.NaN()} {
-			if u, status := l.run(50, []float64{r}, nil); floats.Max(u)-rest > 1e-6 || rest-floats.Min(u) > 1e-6 || status != 0 {
-				t.Errorf("stiffness %v, setpoint %v: the input runs from %v to %v, and not at %v", stiffness, r, floats.Min(u), floats.Max(u), rest)
+	const offset = 7
+	for name, stiffness := range map[string]float64{"integrating": 0, "stable": 1.5} {
+		t.Run(name, func(t *testing.T) {
+			l := springLoop(stiffness, 0)
+			holding := u0 + offset*stiffness/3
+			l.settleUnder(holding)
+			l.x[0] += y0 + offset - l.readings()[0] // An integrator must be put there.
+
+			for _, r := range []float64{y0 + offset, math.NaN()} {
+				u, status := l.run(50, r)
+				checkNear(t, "the least input", floats.Min(u), holding, 1e-6)
+				checkNear(t, "the largest input", floats.Max(u), holding, 1e-6)
+				checkStatus(t, "at rest", status, 0)
 			}
-		}
+		})
 	}
 }
 
-func TestATakeoverGoesOnFromTheOperatorsInput(t *testing.T) {
-	for _, track := range [][]int{nil, {0}} {
-		l := second(1.5, track, plain)
-		for range 400 {
-			l.drive([]float64{23})
-		}
-		l.Start(l.read(), []float64{25}) // under a load of −2
-		u, _ := l.run(1, []float64{103}[:len(track)], nil)
-		if l.run(2000, []float64{103}[:len(track)], nil); math.Abs(u[0]-25) > 1e-9 || math.Abs(l.read()[0]-100-3*float64(len(track))) > 1e-6 {
-			t.Errorf("tracking %v: it starts with %v, and ends at %v", track, u, l.read())
-		}
+func TestATakeoverContinuesFromTheOperatorsInput(t *testing.T) {
+	for name, test := range map[string]struct {
+		track     []int
+		setpoints []float64
+		final     float64
+	}{
+		"regulating": {nil, nil, y0},
+		"tracking":   {[]int{0}, []float64{y0 + 3}, y0 + 3},
+	} {
+		t.Run(name, func(t *testing.T) {
+			// The input that is taken over is not the one that holds the plant, as under a load.
+			l := springLoop(1.5, test.track...)
+			l.settleUnder(u0 + 3)
+			l.control().Start(l.readings(), []float64{u0 + 5})
+
+			u, _ := l.run(2000, test.setpoints...)
+			checkNear(t, "the first input", u[0], u0+5, 1e-9)
+			checkNear(t, "the final reading", l.readings()[0], test.final, 1e-6)
+		})
 	}
 }
 
 func TestALostSensorGivesTheSafeInputAndComesBackWithoutABump(t *testing.T) {
-	for _, bad := range []float64{math.NaN(), math.Inf(-1), 9.9e37, 301} {
-		l, r := second(1.5, []int{0}, func(l *result.Law) { l.Safe, l.Valid = []float64{15}, result.Ends{{-40, 300}} }), []float64{104}
-		l.run(500, r, nil)
-		spoil := func(y []float64) { y[0] = bad }
-		if u, status := l.run(result.Patience-1, r, spoil); status != law.Skipped || math.Abs(u[len(u)-1]-22) > 1e-3 {
-			t.Errorf("%v: the status is %d, with the inputs %v", bad, status, u)
-		}
-		if u, status := l.run(200, r, spoil); status != law.Skipped|law.Lost || u[0] != 15 {
-			t.Errorf("%v: the status is %d, with the input %v", bad, status, u[0])
-		}
-		if u, status := l.run(1000, r, nil); status != 0 || math.Abs(u[0]-15) > 1e-9 || math.Abs(l.read()[0]-104) > 1e-6 {
-			t.Errorf("%v: it comes back with %v, and ends at %v", bad, u[0], l.read())
-		}
+	const setpoint, holding, safe = y0 + 4, u0 + 2, 15
+	for name, bad := range map[string]float64{"NaN": math.NaN(), "infinite": math.Inf(-1), "huge": 9.9e37, "invalid": 301} {
+		t.Run(name, func(t *testing.T) {
+			l := springLoop(1.5, 0)
+			l.law.Safe = []float64{safe}
+			l.law.Valid = result.Ends{{-40, 300}}
+			l.run(500, setpoint)
+			corrupt := func(y []float64) { y[0] = bad }
+
+			u, status := l.runCorrupted(result.Patience-1, []float64{setpoint}, corrupt)
+			checkStatus(t, "before the sensor is lost", status, law.Skipped)
+			checkNear(t, "the input just before the sensor is lost", u[len(u)-1], holding, 1e-3)
+
+			u, status = l.runCorrupted(200, []float64{setpoint}, corrupt)
+			checkStatus(t, "while the sensor is lost", status, law.Skipped|law.Lost)
+			checkNear(t, "the input once the sensor is lost", u[0], safe, 0)
+
+			u, status = l.run(1000, setpoint)
+			checkStatus(t, "after the sensor is back", status, 0)
+			checkNear(t, "the input when the sensor comes back", u[0], safe, 1e-9)
+			checkNear(t, "the final reading", l.readings()[0], setpoint, 1e-6)
+		})
 	}
+}
+
+func TestWithoutASafeInputALostSensorGivesTheInputThatHoldsTheSetpoint(t *testing.T) {
+	l := springLoop(1.5, 0) // Its steady gain is 2.
+	u, _ := l.runCorrupted(20, []float64{y0 + 4}, func(y []float64) { y[0] = math.NaN() })
+	checkNear(t, "the input", u[len(u)-1], u0+2, 1e-6)
 }
 
 func TestLosingEitherSensorLeavesAStablePlantBounded(t *testing.T) {
 	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 5))
-		n, m := 2+rng.IntN(4), 1+rng.IntN(2)
-		a := matrix.Gaussian(rng, n, n)
+		states := 2 + rng.IntN(4)
+		inputs := 1 + rng.IntN(2)
+		a := matrix.Gaussian(rng, states, states)
 		a = matrix.Shift(a, -matrix.Abscissa(a)-0.05-0.5*rng.Float64())
-		b, c, track := matrix.Gaussian(rng, n, m), matrix.Gaussian(rng, 2, n), [][]int{nil, {1}, {0, 1}}[rng.IntN(m+1)]
+		b := matrix.Gaussian(rng, states, inputs)
+		c := matrix.Gaussian(rng, 2, states)
+		track := [][]int{nil, {1}, {0, 1}}[rng.IntN(inputs+1)]
+		r := []float64{y0 + 1, y0 - 1}[:len(track)]
+
 		for sensor := range 2 {
-			l, r := testkit.Must(newLoop(a, b, c, 0.2*rng.Float64(), track, plain)), []float64{101, 99}[:len(track)]
-			l.run(50, r, nil)
-			l.run(2500, r, func(y []float64) { y[sensor] = math.NaN() })
-			before := l.read()
-			if l.run(500, r, func(y []float64) { y[sensor] = math.NaN() }); !floats.EqualApprox(l.read(), before, 1e-3) {
-				t.Errorf("seed %d without sensor %d: %v, and then %v", seed, sensor, before, l.read())
+			l := newLoop(a, b, c, 0.2*rng.Float64(), track)
+			lose := func(y []float64) { y[sensor] = math.NaN() }
+			l.run(50, r...)
+			l.runCorrupted(2500, r, lose)
+			settled := l.readings()
+			l.runCorrupted(500, r, lose)
+			if !floats.EqualApprox(l.readings(), settled, 1e-3) {
+				t.Errorf("seed %d without sensor %d: the readings move from %v to %v", seed, sensor, settled, l.readings())
 			}
 		}
 	}
 }
 
-func TestTheRateIsKeptWithoutWindUp(t *testing.T) {
-	l, peak := second(1.5, []int{0}, func(l *result.Law) { l.Rate = []float64{0.02} }), 0.0
-	before := 20.0
+func TestTheRateLimitIsKeptWithoutWindUp(t *testing.T) {
+	const rate, setpoint = 0.02, y0 + 10
+	l := springLoop(1.5, 0)
+	l.law.Rate = []float64{rate}
+
+	previous, peak := u0, 0.0
 	for k := range 3000 {
-		u, status := l.run(1, []float64{110}, nil)
-		if math.Abs(u[0]-before) > 0.02+1e-12 || k == 5 && status != law.AtLimit {
-			t.Fatalf("sample %d: from %v to %v, with the status %d", k, before, u[0], status)
+		u, status := l.run(1, setpoint)
+		if math.Abs(u[0]-previous) > rate+1e-12 {
+			t.Fatalf("at sample %d the input jumps from %v to %v", k, previous, u[0])
 		}
-		before, peak = u[0], max(peak, l.read()[0])
+		if k == 5 {
+			checkStatus(t, "on the ramp", status, law.AtLimit)
+		}
+		previous = u[0]
+		peak = max(peak, l.readings()[0])
 	}
-	if peak > 111 || math.Abs(l.read()[0]-110) > 1e-3 {
-		t.Errorf("it peaks at %v, and ends at %v", peak, l.read())
-	}
+	checkNear(t, "the peak", peak, setpoint, 1)
+	checkNear(t, "the final reading", l.readings()[0], setpoint, 1e-3)
 }

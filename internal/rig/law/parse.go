@@ -10,127 +10,179 @@ import (
 	"strings"
 )
 
-// A reader turns the description into statements. It panics at a fault, which is this
-// package's own and which any test finds.
-type reader struct {
-	known    map[string]*Variable
-	comments []*ast.CommentGroup // those still to come
-}
-
+// parse builds a program from the expanded text of law.tmpl, which may refer to the
+// given variables. It panics if the text is malformed, since the text is part of this
+// package and every test compiles it.
 func parse(source string, variables []*Variable) *Program {
-	file, err := parser.ParseFile(token.NewFileSet(), "law.tmpl", source, parser.ParseComments|parser.SkipObjectResolution)
+	const mode = parser.ParseComments | parser.SkipObjectResolution
+	file, err := parser.ParseFile(token.NewFileSet(), "law.tmpl", source, mode)
 	if err != nil {
 		panic(err)
 	}
-	r := &reader{map[string]*Variable{}, file.Comments}
+
+	t := &translator{scope: map[string]*Variable{}, comments: file.Comments}
 	for _, v := range variables {
-		r.known[v.Name] = v
+		t.scope[v.Name] = v
 	}
-	p := &Program{Start: r.block(file.Decls[0].(*ast.FuncDecl).Body), Step: r.block(file.Decls[1].(*ast.FuncDecl).Body)}
-	used := map[*Variable]bool{}
-	Walk(slices.Concat(p.Start, p.Step), func(e *Expression) {
-		if v := e.Variable; v != nil && !used[v] && v.Role == Local {
-			variables = append(variables, v)
-		}
-		used[e.Variable] = true
-	})
-	p.Variables = slices.DeleteFunc(variables, func(v *Variable) bool { return !used[v] })
-	return p
+	start := t.block(file.Decls[0].(*ast.FuncDecl).Body)
+	step := t.block(file.Decls[1].(*ast.FuncDecl).Body)
+	return &Program{Start: start, Step: step, Variables: usedBy(slices.Concat(start, step), variables)}
 }
 
-func (r *reader) block(b *ast.BlockStmt) (statements []Statement) {
+// usedBy returns those of the declared variables that the statements use, followed by
+// the statements' local variables.
+func usedBy(statements []Statement, declared []*Variable) []*Variable {
+	used := map[*Variable]bool{}
+	var locals []*Variable
+	Walk(statements, func(e *Expression) {
+		v := e.Variable
+		if v == nil || used[v] {
+			return
+		}
+		used[v] = true
+		if v.Role == Local {
+			locals = append(locals, v)
+		}
+	})
+	declared = slices.DeleteFunc(declared, func(v *Variable) bool { return !used[v] })
+	return append(declared, locals...)
+}
+
+// A translator turns Go's syntax tree into statements and expressions, and infers the
+// size and the type of each. It must be given the nodes in the order of the source.
+type translator struct {
+	scope    map[string]*Variable
+	comments []*ast.CommentGroup // those that no statement has taken yet
+}
+
+func (t *translator) block(b *ast.BlockStmt) []Statement {
+	var statements []Statement
 	for _, node := range b.List {
-		var s Statement
-		for ; len(r.comments) > 0 && r.comments[0].Pos() < node.Pos(); r.comments = r.comments[1:] {
-			s.Comment = strings.TrimSpace(r.comments[0].Text())
-		}
-		switch node := node.(type) {
-		case *ast.IfStmt:
-			if s.Condition, s.Then = r.expression(node.Cond), r.block(node.Body); node.Else != nil {
-				s.Else = r.block(node.Else.(*ast.BlockStmt))
-			}
-		case *ast.ExprStmt:
-			args := node.X.(*ast.CallExpr).Args
-			s.Target, s.Value = r.expression(args[0]).Variable, r.expression(args[1])
-			s.Pushes = s.Target.Size > s.Value.Size
-		case *ast.AssignStmt:
-			target := node.Lhs[0].(*ast.Ident).Name
-			if s.Value, s.Declares = r.expression(node.Rhs[0]), node.Tok == token.DEFINE; s.Declares {
-				r.known[target] = &Variable{Name: target, Role: Local, Whole: s.Value.Whole, Size: s.Value.Size}
-			}
-			s.Target = r.expression(node.Lhs[0]).Variable
-		}
-		statements = append(statements, s)
+		statements = append(statements, t.statement(node))
 	}
 	return statements
 }
 
-func name(v *Variable) *Expression {
-	if v.Role == Number {
-		return &Expression{Op: "number", Value: v.Values[0], Size: 1, Whole: true}
+func (t *translator) statement(node ast.Stmt) Statement {
+	s := Statement{Comment: t.commentBefore(node)}
+	switch node := node.(type) {
+	case *ast.IfStmt:
+		s.Condition = t.expression(node.Cond)
+		s.Then = t.block(node.Body)
+		if node.Else != nil {
+			s.Else = t.block(node.Else.(*ast.BlockStmt))
+		}
+
+	case *ast.ExprStmt: // The only call that stands alone is push(line, v).
+		args := node.X.(*ast.CallExpr).Args
+		s.Target = t.expression(args[0]).Variable
+		s.Value = t.expression(args[1])
+		s.Pushes = s.Target.Size > s.Value.Size // A line with no delay is simply assigned.
+
+	case *ast.AssignStmt:
+		s.Value = t.expression(node.Rhs[0])
+		s.Declares = node.Tok == token.DEFINE
+		if s.Declares {
+			name := node.Lhs[0].(*ast.Ident).Name
+			t.scope[name] = &Variable{Name: name, Role: Local, Integer: s.Value.Integer, Size: s.Value.Size}
+		}
+		s.Target = t.expression(node.Lhs[0]).Variable
 	}
-	return &Expression{Op: "name", Variable: v, Size: v.Size, Whole: v.Whole}
+	return s
 }
 
-func (r *reader) expression(node ast.Expr) *Expression {
+// commentBefore takes the comments that precede a node, and returns the lines of the last.
+func (t *translator) commentBefore(node ast.Node) []string {
+	var lines []string
+	for len(t.comments) > 0 && t.comments[0].Pos() < node.Pos() {
+		lines = strings.Split(strings.TrimSpace(t.comments[0].Text()), "\n")
+		t.comments = t.comments[1:]
+	}
+	return lines
+}
+
+func (t *translator) expression(node ast.Expr) *Expression {
 	switch node := node.(type) {
 	case *ast.ParenExpr:
-		return r.expression(node.X)
+		return t.expression(node.X)
 	case *ast.BasicLit:
-		value, _ := strconv.ParseFloat(node.Value, 64) // Go's parser has checked it
-		return &Expression{Op: "number", Value: value, Size: 1, Whole: true}
+		value, _ := strconv.ParseFloat(node.Value, 64) // Go's parser has checked it.
+		return integer(value)
 	case *ast.Ident:
-		if v := r.known[node.Name]; v != nil {
-			return name(v)
+		if v, ok := t.scope[node.Name]; ok {
+			return reference(v)
 		}
 	case *ast.UnaryExpr:
-		return applied("negate", r.expression(node.X))
+		return apply(OpNegate, t.expression(node.X))
 	case *ast.BinaryExpr:
-		return applied(node.Op.String(), r.expression(node.X), r.expression(node.Y))
+		return apply(Op(node.Op.String()), t.expression(node.X), t.expression(node.Y))
 	case *ast.IndexExpr:
-		return gathered(r.expression(node.X), r.expression(node.Index))
+		return gather(t.expression(node.X), t.expression(node.Index))
 	case *ast.CallExpr:
-		var args []*Expression
-		for _, arg := range node.Args {
-			args = append(args, r.expression(arg))
+		args := make([]*Expression, len(node.Args))
+		for i, arg := range node.Args {
+			args[i] = t.expression(arg)
 		}
-		return applied(node.Fun.(*ast.Ident).Name, args...)
+		return apply(Op(node.Fun.(*ast.Ident).Name), args...)
 	}
-	panic(fmt.Sprintf("law.tmpl: cannot read %v", node))
+	panic(fmt.Sprintf("law.tmpl: cannot translate %v", node))
 }
 
-// gathered drops places that change nothing.
-func gathered(from, places *Expression) *Expression {
-	same := from.Size == places.Size
-	for i, place := range places.Variable.Values {
-		same = same && int(place) == i
+// integer returns the expression for a number. All numbers in law.tmpl are integers.
+func integer(value float64) *Expression {
+	return &Expression{Op: OpNumber, Value: value, Size: 1, Integer: true}
+}
+
+// reference returns the expression for the value of v.
+func reference(v *Variable) *Expression {
+	if v.Role == Literal {
+		return integer(v.Values[0])
 	}
-	if same || from.Size == 1 && from.Variable.Role != Argument {
+	return &Expression{Op: OpName, Variable: v, Size: v.Size, Integer: v.Integer}
+}
+
+// gather returns the expression from[indices], or just from if that means the same.
+func gather(from, indices *Expression) *Expression {
+	identity := from.Size == indices.Size
+	for i, index := range indices.Variable.Values {
+		identity = identity && int(index) == i
+	}
+	// Exported code holds a single entry as a scalar, which cannot be indexed and already
+	// stands for any length. Arguments are always arrays.
+	scalar := from.Size == 1 && from.Variable.Role != Argument
+	if identity || scalar {
 		return from
 	}
-	return &Expression{Op: "gather", Args: []*Expression{from, places}, Size: places.Size, Whole: from.Whole}
+	return &Expression{Op: OpGather, Args: []*Expression{from, indices}, Size: indices.Size, Integer: from.Integer}
 }
 
-func applied(op string, args ...*Expression) *Expression {
-	e := &Expression{Op: op, Args: args, Whole: true}
+// apply returns the expression op(args...). Unless op says otherwise, the result is as
+// long as the longest argument, and is an integer if all the arguments are.
+func apply(op Op, args ...*Expression) *Expression {
+	e := &Expression{Op: op, Args: args, Integer: true}
 	for _, arg := range args {
-		e.Size, e.Whole = max(e.Size, arg.Size), e.Whole && arg.Whole
+		e.Size = max(e.Size, arg.Size)
+		e.Integer = e.Integer && arg.Integer
 	}
+
 	switch op {
 	case "*":
-		if m := args[0].Variable; m != nil && m.Columns > 0 {
-			e.Op, e.Size = "product", m.Size
+		left := args[0].Variable
+		if left != nil && left.Columns > 0 {
+			e.Op = OpProduct
+			e.Size = left.Size
 		}
-	case "count":
-		if e.Size = 1; args[0].Size == 1 {
+	case OpCount:
+		if args[0].Size == 1 { // A single flag is its own count.
 			return args[0]
 		}
-	case "curve":
+		e.Size = 1
+	case OpCurve:
 		e.Size = args[2].Size
-	case "pick":
-		e.Whole = args[1].Whole && args[2].Whole
-	case "finite", "&&", "||", "<", "<=", ">", ">=", "==", "!=":
-		e.Whole = true
+	case OpPick:
+		e.Integer = args[1].Integer && args[2].Integer
+	case OpFinite, "&&", "||", "<", "<=", ">", ">=", "==", "!=":
+		e.Integer = true
 	}
 	return e
 }
