@@ -1,76 +1,95 @@
 package code
 
 import (
-	"cmp"
 	"fmt"
 
 	"rpi/internal/rig/law"
 )
 
-// matlab works on whole columns. It fills the state in place, which keeps its types and sizes.
+// matlab is the dialect of MATLAB and Octave. It computes on whole column vectors, and so
+// ignores the index of the loop that the other languages need.
 type matlab struct{}
 
-func (matlab) entry(v *law.Variable, _ string) string {
+func (matlab) variable(v *law.Variable, _ string) string {
 	if v.Role == law.State {
 		return "state." + v.Name
 	}
 	return v.Name
 }
 
-func (matlab) call(e *law.Expression, p printer) (string, int) {
+func (matlab) call(e *law.Expression, p printer) (string, precedence) {
 	args := e.Args
 	switch e.Op {
-	case "gather":
-		return p.whole(args[0]) + "(" + p.whole(args[1]) + ")", atom
-	case "product":
-		vector := p.whole(args[1])
-		if columns := args[0].Variable.Columns; columns < args[1].Size {
+	case law.OpGather:
+		return fmt.Sprintf("%s(%s)", p.array(args[0]), p.array(args[1])), precAtom
+	case law.OpProduct:
+		vector := p.array(args[1])
+		columns := args[0].Variable.Columns
+		if columns < args[1].Size {
 			vector += fmt.Sprintf("(1:%d)", columns)
 		}
-		return p.whole(args[0]) + " * " + vector, multiplying
-	case "curve":
-		return "interp1(" + p.list(args) + ", 'linear', 'extrap')", atom
-	case "clip":
-		return "min(max(" + p.list(args[:2]) + "), " + p.list(args[2:]) + ")", atom
+		return p.array(args[0]) + " * " + vector, precProduct
+	case law.OpCurve:
+		return fmt.Sprintf("interp1(%s, 'linear', 'extrap')", p.arguments(args)), precAtom
+	case law.OpClip:
+		return fmt.Sprintf("min(max(%s), %s)", p.arguments(args[:2]), p.expression(args[2])), precAtom
+	case law.OpCount:
+		return fmt.Sprintf("sum(%s)", p.arguments(args)), precAtom
+	case law.OpFinite:
+		return fmt.Sprintf("isfinite(%s)", p.arguments(args)), precAtom
 	}
-	return cmp.Or(map[string]string{"count": "sum", "finite": "isfinite"}[e.Op], e.Op) + "(" + p.list(args) + ")", atom
+	return fmt.Sprintf("%s(%s)", e.Op, p.arguments(args)), precAtom
 }
 
-func (matlab) operator(op string) string {
-	return cmp.Or(map[string]string{"&&": "&", "||": "|", "!=": "~=", "*": ".*", "/": "./"}[op], op)
+// operator returns the elementwise form of an operator.
+func (matlab) operator(op law.Op) string {
+	switch op {
+	case "&&":
+		return "&"
+	case "||":
+		return "|"
+	case "!=":
+		return "~="
+	case "*", "/":
+		return "." + string(op)
+	}
+	return string(op)
 }
 
 func (d matlab) assignment(s law.Statement, p printer) []string {
-	target, value := d.entry(s.Target, ""), p.text(s.Value, conditional)
+	target := d.variable(s.Target, "")
+	value := p.expression(s.Value)
 	if s.Pushes {
 		value = fmt.Sprintf("[%s; %s(1:end - %d)]", value, target, s.Value.Size)
 	}
+	// Filling a variable in place keeps its type and size, as code generation requires.
 	if !s.Declares && s.Target.Role != law.Argument {
 		target += "(:)"
 	}
 	return []string{target + " = " + value + ";"}
 }
 
-func (matlab) declaration(v *law.Variable) string {
+func (matlab) state(v *law.Variable) string {
 	return fmt.Sprintf("state.%s = zeros(%d, 1);", v.Name, v.Size)
 }
 
 func (matlab) constant(v *law.Variable) string {
-	all := rows(v, func(value float64) string {
-		if v.Places {
-			value++
+	rows := formatRows(v, func(value float64) string {
+		if v.Indices {
+			value++ // MATLAB counts from 1.
 		}
 		return number(value)
 	})
 	switch {
 	case len(v.Values) == 1:
-		return v.Name + " = " + all[0][0] + ";"
+		return v.Name + " = " + rows[0][0] + ";"
 	case v.Columns == 0:
-		return v.Name + " = [" + wrapped(all[0], " ...\n    ") + "]';"
+		return v.Name + " = [" + joinWrapped(rows[0], " ...\n    ") + "]';"
 	}
+
 	text := v.Name + " = ["
-	for _, row := range all {
-		text += "\n    " + wrapped(row, " ...\n      ") + ";"
+	for _, row := range rows {
+		text += "\n    " + joinWrapped(row, " ...\n      ") + ";"
 	}
 	return text + "\n];"
 }

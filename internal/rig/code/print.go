@@ -1,187 +1,182 @@
 package code
 
 import (
-	"cmp"
-	"slices"
 	"strings"
-	"unicode"
 
-	"rpi/internal/read/textfile"
 	"rpi/internal/rig/law"
 )
 
-// A dialect is how a language spells the law.
+// A dialect spells the parts of a law.Program in which the languages differ.
+//
+// C and Python compute a vector entry by entry, in a loop over the index i. MATLAB
+// computes it as a whole.
 type dialect interface {
-	// entry returns a variable at an index, which is "" for one of a single entry and ":" for all.
-	entry(v *law.Variable, index string) string
-	// call returns a function of the law, a product or a gather.
-	call(e *law.Expression, p printer) (text string, precedence int)
-	operator(op string) string
+	// variable returns the code for the entry of v at an index. If the index is "", it
+	// returns the code for v itself.
+	variable(v *law.Variable, index string) string
+	// call returns the code for a function, a product or a gather, and how tightly it binds.
+	call(e *law.Expression, p printer) (string, precedence)
+	// operator translates one of Go's binary operators.
+	operator(op law.Op) string
 
+	// constant returns the definition of a constant, which may span lines.
 	constant(v *law.Variable) string
-	declaration(v *law.Variable) string // of a part of the state
+	// state returns the declaration of a variable of the state.
+	state(v *law.Variable) string
+	// assignment returns the lines of a statement that is not a branch.
 	assignment(s law.Statement, p printer) []string
+	// branch returns the lines that open, divide and end a branch. The last may be "".
 	branch(condition string) (open, otherwise, end string)
+	// comment returns a comment of one line.
 	comment(text string) string
 }
 
-// A printer writes the expressions of one statement.
-type printer struct {
-	dialect
-	index string // of the entry at hand
-}
+// A precedence says how tightly an expression binds. The order is the same in all three
+// languages.
+type precedence int
 
-// The precedences that the three languages share.
 const (
-	conditional = iota
-	either
-	both
-	comparing
-	adding
-	multiplying
-	atom
+	precConditional precedence = iota
+	precOr
+	precAnd
+	precComparison
+	precSum
+	precProduct
+	precAtom
 )
 
-func precedenceOf(op string) int {
+// binaryPrecedence returns the precedence of a binary operator. It returns false for any
+// other operation.
+func binaryPrecedence(op law.Op) (precedence, bool) {
 	switch op {
 	case "||":
-		return either
+		return precOr, true
 	case "&&":
-		return both
+		return precAnd, true
+	case "<", "<=", ">", ">=", "==", "!=":
+		return precComparison, true
 	case "+", "-":
-		return adding
+		return precSum, true
 	case "*", "/":
-		return multiplying
+		return precProduct, true
 	}
-	return comparing
+	return 0, false
 }
 
-// at returns the index for something of a size.
-func (p printer) at(size int) string {
-	if size == 1 {
-		return ""
-	}
-	return p.index
-}
+// A printer writes statements and expressions in a dialect.
+type printer struct{ dialect }
 
-// text returns an expression, in parentheses if it binds less than it must.
-func (p printer) text(e *law.Expression, least int) string {
-	text, precedence := "", atom
-	switch {
-	case e.Op == "number":
-		text = number(e.Value)
-	case e.Op == "name":
-		text = p.entry(e.Variable, p.at(e.Size))
-	case e.Op == "negate":
-		text, precedence = "-"+p.text(e.Args[0], multiplying), adding
-	case unicode.IsLetter(rune(e.Op[0])):
-		text, precedence = p.call(e, p)
-	default:
-		precedence = precedenceOf(e.Op)
-		left := precedence
-		if precedence <= comparing && e.Args[0].Op != e.Op { // compilers ask for parentheses around && within ||
-			left = max(comparing, precedence+1)
+// block returns the lines of a sequence of statements. A comment starts a new paragraph.
+func (p printer) block(statements []law.Statement) []string {
+	var lines []string
+	for i, s := range statements {
+		if len(s.Comment) > 0 && i > 0 {
+			lines = append(lines, "")
 		}
-		text = p.text(e.Args[0], left) + " " + p.operator(e.Op) + " " + p.text(e.Args[1], max(comparing, precedence+1))
+		for _, text := range s.Comment {
+			lines = append(lines, p.comment(text))
+		}
+		lines = append(lines, p.statement(s)...)
 	}
-	if precedence < least {
+	return lines
+}
+
+func (p printer) statement(s law.Statement) []string {
+	if s.Condition == nil {
+		return p.assignment(s, p)
+	}
+
+	open, otherwise, end := p.branch(p.expression(s.Condition))
+	lines := []string{open}
+	lines = append(lines, indented(p.block(s.Then), 1)...)
+	if s.Else != nil {
+		lines = append(lines, otherwise)
+		lines = append(lines, indented(p.block(s.Else), 1)...)
+	}
+	if end != "" {
+		lines = append(lines, end)
+	}
+	return lines
+}
+
+// indented returns a copy of the lines, with those that are not blank indented by depth levels.
+func indented(lines []string, depth int) []string {
+	margin := strings.Repeat("    ", depth)
+	out := make([]string, len(lines))
+	for i, line := range lines {
+		if line != "" {
+			out[i] = margin + line
+		}
+	}
+	return out
+}
+
+// expression returns the code for e, without parentheses around it.
+func (p printer) expression(e *law.Expression) string { return p.operand(e, precConditional) }
+
+// operand returns the code for e, in parentheses if it binds less tightly than required.
+func (p printer) operand(e *law.Expression, required precedence) string {
+	text, binds := p.spell(e)
+	if binds < required {
 		return "(" + text + ")"
 	}
 	return text
 }
 
-func (p printer) list(args []*law.Expression) string {
+// spell returns the code for e, and how tightly it binds.
+func (p printer) spell(e *law.Expression) (string, precedence) {
+	switch e.Op {
+	case law.OpNumber:
+		return number(e.Value), precAtom
+	case law.OpName:
+		return p.variable(e.Variable, loopIndex(e.Variable)), precAtom
+	case law.OpNegate:
+		return "-" + p.operand(e.Args[0], precProduct), precSum
+	}
+	binds, isBinary := binaryPrecedence(e.Op)
+	if !isBinary {
+		return p.call(e, p)
+	}
+
+	// Operators associate to the left, so the right operand must bind more tightly. Since
+	// compilers warn of && within ||, mixed logical operators always get parentheses.
+	right := max(precComparison, binds+1)
+	left := binds
+	if binds <= precComparison && e.Args[0].Op != e.Op {
+		left = right
+	}
+	return p.operand(e.Args[0], left) + " " + p.operator(e.Op) + " " + p.operand(e.Args[1], right), binds
+}
+
+// loopIndex returns the index of the entry of v that a statement works on. A variable of
+// one entry is a scalar and takes no index, except that y, r and u are always arrays.
+func loopIndex(v *law.Variable) string {
+	switch {
+	case v.Size > 1:
+		return "i"
+	case v.Role == law.Argument && !v.Integer:
+		return "0"
+	}
+	return ""
+}
+
+// arguments returns the code for a list of arguments.
+func (p printer) arguments(args []*law.Expression) string {
 	texts := make([]string, len(args))
 	for i, arg := range args {
-		texts[i] = p.text(arg, conditional)
+		texts[i] = p.expression(arg)
 	}
 	return strings.Join(texts, ", ")
 }
 
-// whole returns a named vector itself, and not an entry.
-func (p printer) whole(e *law.Expression) string { return p.entry(e.Variable, ":") }
+// array returns the code for the whole of the variable that e names.
+func (p printer) array(e *law.Expression) string { return p.variable(e.Variable, "") }
 
-// block returns some statements, indented by that many levels.
-func block(d dialect, statements []law.Statement, depth int) string {
-	var lines []string
-	margin, p := strings.Repeat("    ", depth), printer{d, "i"}
-	for i, s := range statements {
-		if s.Comment != "" && i > 0 {
-			lines = append(lines, "")
-		}
-		if s.Comment != "" {
-			lines = append(lines, margin+d.comment(s.Comment))
-		}
-		if s.Condition == nil {
-			for _, line := range d.assignment(s, p) {
-				lines = append(lines, margin+line)
-			}
-			continue
-		}
-		open, otherwise, end := d.branch(p.text(s.Condition, conditional))
-		if lines = append(lines, margin+open, block(d, s.Then, depth+1)); s.Else != nil {
-			lines = append(lines, margin+otherwise, block(d, s.Else, depth+1))
-		}
-		if end != "" {
-			lines = append(lines, margin+end)
-		}
+// row returns the code for row i of the matrix that e names, in C or Python. A matrix of
+// a single row is stored as a vector.
+func (p printer) row(e *law.Expression) string {
+	if e.Size == 1 {
+		return p.array(e)
 	}
-	return strings.Join(lines, "\n")
-}
-
-func number(v float64) string {
-	if v == 0 { // of either sign
-		return "0"
-	}
-	return textfile.Format(v)
-}
-
-// wrapped joins the entries of a constant, a few to a line.
-func wrapped(entries []string, lineBreak string) string {
-	const width = 80
-	text, length := "", 0
-	for i, entry := range entries {
-		if i > 0 && length+len(entry) > width {
-			text, length = text+","+lineBreak, 0
-		} else if i > 0 {
-			text += ", "
-		}
-		text, length = text+entry, length+len(entry)+2
-	}
-	return text
-}
-
-// rows returns a constant's entries as text: a row for each of a matrix, and one for a vector.
-func rows(v *law.Variable, spell func(float64) string) (all [][]string) {
-	for row := range slices.Chunk(v.Values, cmp.Or(v.Columns, v.Size)) {
-		all = append(all, make([]string, len(row)))
-		for j, value := range row {
-			all[len(all)-1][j] = spell(value)
-		}
-	}
-	return all
-}
-
-// nested writes a constant as C and Python do: a number, a list, or a list of lists.
-func nested(v *law.Variable, spell func(float64) string, open, end string) string {
-	all := rows(v, spell)
-	switch {
-	case len(v.Values) == 1:
-		return all[0][0]
-	case len(all) == 1:
-		return open + wrapped(all[0], "\n    ") + end
-	}
-	text := open
-	for _, row := range all {
-		text += "\n    " + open + wrapped(row, "\n     ") + end + ","
-	}
-	return text + "\n" + end
-}
-
-// row returns the index of a matrix's row in C and Python, where one of a single row is a vector.
-func (p printer) row(m *law.Expression) string {
-	if m.Size == 1 {
-		return p.whole(m)
-	}
-	return p.whole(m) + "[" + p.index + "]"
+	return p.array(e) + "[i]"
 }
