@@ -1,102 +1,89 @@
-// Record prints the records of rpi design on simulated hardware, for docs/findings.md:
-// record [flags] RPI rigs|machines|experiments|pids
+// Record prints the records of rpi design on simulated hardware, as docs/findings.md
+// shows them. It runs the binary RPI on the plants of internal/rig/testbed.
+//
+// Usage:
+//
+//	record [flags] RPI rigs|machines|experiments|pids
 package main
 
 import (
 	"cmp"
 	"flag"
 	"fmt"
-	"iter"
 	"log"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"unicode/utf8"
 )
 
-type options struct {
-	binary, only, keep string
-	firstSeed, seeds   uint64
-	verbose            bool
+const usage = "usage: record [flags] RPI rigs|machines|experiments|pids"
+
+// A recorder holds the command line. It has a method for each record.
+type recorder struct {
+	binary    string
+	firstSeed uint64
+	seedCount uint64         // 0 for each record's usual number
+	only      *regexp.Regexp // matches the names of the trials to run
+	keep      string         // if set, the logs are saved below this folder and not run
+	verbose   bool
 }
 
 func main() {
-	var o options
-	flag.Uint64Var(&o.firstSeed, "seed", 3000, "the first seed; lower ones served to tune")
-	flag.Uint64Var(&o.seeds, "seeds", 0, "how many, in place of the record's own number")
-	flag.StringVar(&o.only, "only", "", "run only the trials whose name matches this `pattern`")
-	flag.StringVar(&o.keep, "keep", "", "only write each trial's log and spec below this `folder`")
-	flag.BoolVar(&o.verbose, "v", false, "list every trial")
+	var r recorder
+	flag.Uint64Var(&r.firstSeed, "seed", 3000, "the first seed; lower ones were used in tuning")
+	flag.Uint64Var(&r.seedCount, "seeds", 0, "the number of seeds, in place of the record's usual number")
+	only := flag.String("only", "", "run only the trials whose name matches this `pattern`")
+	flag.StringVar(&r.keep, "keep", "", "save each trial's log and spec below this `folder`, and run nothing")
+	flag.BoolVar(&r.verbose, "v", false, "list every trial")
 	flag.Parse()
-	o.binary = flag.Arg(0)
-	record := map[string]func(){"rigs": o.rigs, "machines": o.machines, "experiments": o.experiments, "pids": o.pids}[flag.Arg(1)]
-	if record == nil {
-		log.Fatal("usage: record [flags] RPI rigs|machines|experiments|pids")
+
+	var err error
+	r.only, err = regexp.Compile(*only)
+	check("-only", err)
+	r.binary = flag.Arg(0)
+
+	switch flag.Arg(1) {
+	case "rigs":
+		r.rigs()
+	case "machines":
+		r.machines()
+	case "experiments":
+		r.experiments()
+	case "pids":
+		r.pids()
+	default:
+		log.Fatal(usage)
 	}
-	record()
 }
 
-// each yields the seeds of a record.
-func (o options) each(usual uint64) iter.Seq[uint64] {
-	return func(yield func(uint64) bool) {
-		for i := range cmp.Or(o.seeds, usual) {
-			if !yield(o.firstSeed + i) {
-				return
-			}
-		}
+// seeds returns the seeds of a record that usually has the given number of them.
+func (r recorder) seeds(usual uint64) []uint64 {
+	seeds := make([]uint64, cmp.Or(r.seedCount, usual))
+	for i := range seeds {
+		seeds[i] = r.firstSeed + uint64(i)
 	}
+	return seeds
 }
 
-func (o options) wants(name string) bool { return regexp.MustCompile(o.only).MatchString(name) }
-
-func (o options) keptAt(name string) string {
-	folder := filepath.Join(o.keep, strings.NewReplacer(", ", "-", " ", "-").Replace(name))
-	check(name, os.MkdirAll(folder, 0o777))
+// folderFor makes the folder in which -keep saves a trial, and returns its path.
+func (r recorder) folderFor(trial string) string {
+	name := strings.NewReplacer(", ", "-", " ", "-").Replace(trial)
+	folder := filepath.Join(r.keep, name)
+	check(trial, os.MkdirAll(folder, 0o777))
 	return folder
 }
 
-func (o options) list(format string, args ...any) {
-	if o.verbose {
+// list prints a line about one trial, if -v asks for that.
+func (r recorder) list(format string, args ...any) {
+	if r.verbose {
 		fmt.Printf(format+"\n", args...)
 	}
 }
 
+// check ends the program if there is an error, and names what caused it.
 func check(name string, err error) {
 	if err != nil {
 		log.Fatalf("%s: %v", name, err)
-	}
-}
-
-// A table counts, for each of some rows and for all, how often each column holds.
-type table struct {
-	columns []string
-	rows    []string
-	counts  map[string][]int
-}
-
-func (t *table) add(row string, holds ...bool) {
-	if t.counts == nil {
-		t.counts = map[string][]int{"all": make([]int, len(holds))}
-	}
-	if t.counts[row] == nil {
-		t.rows, t.counts[row] = append(t.rows, row), make([]int, len(holds))
-	}
-	for i, yes := range holds {
-		if yes {
-			t.counts[row][i]++
-			t.counts["all"][i]++
-		}
-	}
-}
-
-func (t *table) print() {
-	fmt.Printf("  %-20s %s\n", "", strings.Join(t.columns, "  "))
-	for _, row := range append(t.rows, "all") {
-		var cells []string
-		for i, count := range t.counts[row] {
-			cells = append(cells, fmt.Sprintf("%*d", utf8.RuneCountInString(t.columns[i]), count))
-		}
-		fmt.Printf("  %-20s %s\n", row, strings.Join(cells, "  "))
 	}
 }

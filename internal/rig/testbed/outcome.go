@@ -2,81 +2,100 @@ package testbed
 
 import (
 	"math"
-	"os"
 	"path/filepath"
 	"time"
 )
 
-// An Outcome is what one command made of a trial.
+// An Outcome is the score of what rpi design or rpi iterate made of a rig's log.
 type Outcome struct {
-	Refusal string // or else
+	Refusal string // If this is not empty, rpi gave no controller, and only Took is set.
+	Took    time.Duration
+
 	Trusted bool
 	Doubts  []string
-	Excess  float64 // +∞ if the loop is unstable
-	Curved  bool
-	Order   int
-	Delay   float64 // in samples
-	Took    time.Duration
+	Excess  float64 // the cost's relative excess over the optimum, or +∞ for an unstable loop
+
+	// These describe the model of a design.
+	Nonlinear bool
+	Order     int
+	Delay     float64 // in samples
 }
 
-// Run gives the trial to design or iterate of an rpi binary, and scores the answer.
+// Run gives the trial to a command of an rpi binary, design or iterate, and scores the result.
 func (t *Trial) Run(binary, command string) (Outcome, error) {
-	folder, err := os.MkdirTemp("", "rpi-trial")
-	if err != nil {
-		return Outcome{}, err
-	}
-	defer os.RemoveAll(folder)
-	spec, err := t.Write(folder)
-	if err != nil {
-		return Outcome{}, err
-	}
-	return t.Truth.Run(binary, command, spec, "--out", filepath.Join(folder, "out"))
+	return inTempFolder(func(folder string) (Outcome, error) {
+		spec, err := t.Write(folder)
+		if err != nil {
+			return Outcome{}, err
+		}
+		return t.Truth.Run(binary, command, spec, "--out", filepath.Join(folder, resultFolder))
+	})
 }
 
-// Run scores the answer to a command line against the truth.
+// Run runs an rpi binary with the arguments of a design or an iteration, and scores the
+// controller on the true plant. The gain of an iteration is applied as u = −Ky at each sample.
 func (t Truth) Run(binary string, args ...string) (Outcome, error) {
-	type judged struct {
-		Verdict string
-		Doubts  []string
-	}
-	var answer struct {
-		judged
-		Controller Linear
-		Model      struct {
-			Order  int
-			Curves []struct{}
-			Delay  float64
-		}
-		Runs []struct {
-			judged
-			K [][]float64
+	var printed struct {
+		Answer
+		Runs []struct { // Only rpi iterate prints these.
+			Verdict string
+			Doubts  []string
+			K       [][]float64
 		}
 	}
-	took, refusal, err := ask(&answer, binary, args)
-	o := Outcome{Took: took, Refusal: refusal}
+	took, refusal, err := runJSON(&printed, binary, args)
 	if err != nil || refusal != "" {
-		return o, err
+		return Outcome{Refusal: refusal, Took: took}, err
 	}
-	for _, run := range answer.Runs {
-		answer.judged, answer.Controller = run.judged, Static(run.K)
+
+	a := printed.Answer
+	if len(printed.Runs) > 0 {
+		last := printed.Runs[len(printed.Runs)-1]
+		a.Verdict = last.Verdict
+		a.Doubts = last.Doubts
+		a.Controller = Static(last.K)
 	}
-	o.Trusted, o.Doubts, o.Excess = answer.Verdict == "trusted", answer.Doubts, t.Excess(answer.Controller)
-	o.Curved, o.Order, o.Delay = len(answer.Model.Curves) > 0, answer.Model.Order, answer.Model.Delay/t.Dt
-	return o, nil
+	return Outcome{
+		Took:      took,
+		Trusted:   a.Trusted(),
+		Doubts:    a.Doubts,
+		Excess:    t.Excess(a.Controller),
+		Nonlinear: len(a.Model.Curves) > 0,
+		Order:     a.Model.Order,
+		Delay:     a.Model.Delay / t.Dt,
+	}, nil
 }
 
 // A Tally counts outcomes.
-type Tally struct{ Logs, Refused, Unstable, Within1, Curved, Trusted, TrustedUnstable, TrustedWithin10 int }
+type Tally struct {
+	Logs      int
+	Refused   int
+	Unstable  int
+	Within1   int // with a cost within 1 % of the optimum
+	Nonlinear int
 
-// Add counts one more.
+	Trusted         int
+	TrustedUnstable int
+	TrustedWithin10 int // with a cost within 10 % of the optimum, as the verdict claims
+}
+
+// Add counts one more outcome.
 func (t *Tally) Add(o Outcome) {
-	answered, unstable := o.Refusal == "", math.IsInf(o.Excess, 1)
-	for counter, happened := range map[*int]bool{
-		&t.Logs: true, &t.Refused: !answered, &t.Unstable: unstable, &t.Within1: answered && o.Excess <= 0.01,
-		&t.Curved: o.Curved, &t.Trusted: o.Trusted, &t.TrustedUnstable: o.Trusted && unstable, &t.TrustedWithin10: o.Trusted && o.Excess <= 0.1,
-	} {
+	const onePercent, tenPercent = 0.01, 0.1
+	count := func(counter *int, happened bool) {
 		if happened {
 			*counter++
 		}
 	}
+	refused := o.Refusal != ""
+	unstable := math.IsInf(o.Excess, 1)
+
+	t.Logs++
+	count(&t.Refused, refused)
+	count(&t.Unstable, unstable)
+	count(&t.Within1, !refused && o.Excess <= onePercent)
+	count(&t.Nonlinear, o.Nonlinear)
+	count(&t.Trusted, o.Trusted)
+	count(&t.TrustedUnstable, o.Trusted && unstable)
+	count(&t.TrustedWithin10, o.Trusted && o.Excess <= tenPercent)
 }

@@ -1,0 +1,92 @@
+package testbed
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"rpi/internal/numeric/timeseries"
+)
+
+// An Answer is what the testbed reads from the output of rpi design --json.
+type Answer struct {
+	Refusal string // If this is not empty, rpi gave no controller, and only Took is set.
+	Took    time.Duration
+
+	Verdict string
+	Doubts  []string
+	Dt      float64
+	Model   struct {
+		A, B, C [][]float64 // the sampled model, with its dead time as states
+		Order   int
+		Delay   float64
+		Curves  []struct{ Kind string } // the nonlinear terms
+	}
+	Controller Linear
+	PID        []Gains
+}
+
+// Trusted reports whether the verdict is "trusted".
+func (a Answer) Trusted() bool { return a.Verdict == "trusted" }
+
+// String sums the design up on one line.
+func (a Answer) String() string {
+	remarks := a.Refusal + strings.Join(a.Doubts, " | ")
+	return fmt.Sprintf("order %d %v %4d ms %.230s", a.Model.Order, a.Model.Curves, a.Took.Milliseconds(), remarks)
+}
+
+// Ask runs rpi design on a log, with only the given flags for settings.
+func Ask(binary string, log timeseries.Segment, flags ...string) (Answer, error) {
+	return inTempFolder(func(folder string) (Answer, error) {
+		return design(binary, folder, log, "", flags...)
+	})
+}
+
+// design writes a log and a spec into a folder, and runs rpi design on them. The design
+// is left in the folder's resultFolder.
+func design(binary, folder string, log timeseries.Segment, spec string, flags ...string) (Answer, error) {
+	var a Answer
+	path, err := Write(folder, log, spec)
+	if err != nil {
+		return a, err
+	}
+	args := append([]string{"design", path, "--out", filepath.Join(folder, resultFolder)}, flags...)
+	a.Took, a.Refusal, err = runJSON(&a, binary, args)
+	return a, err
+}
+
+// runJSON runs a command of rpi with --json, and decodes its output into the value that
+// printed points to. If rpi refuses the task, the reason is returned as the refusal. An
+// error means that rpi crashed or could not be run.
+func runJSON(printed any, binary string, args []string) (took time.Duration, refusal string, err error) {
+	// This only ends a run that hangs. It must be far more than a busy machine needs.
+	const timeout = 5 * time.Minute
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+
+	args = append(slices.Clone(args), "--json")
+	if args[0] == "design" {
+		args = append(args, "--no-plot")
+	}
+	start := time.Now()
+	output, err := exec.CommandContext(ctx, binary, args...).Output()
+	took = time.Since(start)
+
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		_, reason, refused := strings.Cut(string(exit.Stderr), "rpi: ")
+		if !refused {
+			return took, "", fmt.Errorf("%w: %s", err, exit.Stderr)
+		}
+		return took, strings.TrimSpace(reason), nil
+	}
+	if err != nil {
+		return took, "", err
+	}
+	return took, "", json.Unmarshal(output, printed)
+}
