@@ -9,24 +9,41 @@ import (
 	"rpi/internal/numeric/timeseries"
 )
 
-// Log returns that many rows of x⁺ = Ax + Bu, y = Cx under random steps that act some
-// samples late, with white noise on the sensors.
+// Log simulates a discrete plant from rest, with a sample time of 1:
+//
+//	x[k+1] = Ax[k] + Bu[k−delay],   y[k] = Cx[k] + noise·v[k].
+//
+// The noise v is white, and both it and the levels of the inputs' random steps are
+// standard normal. Before the first row, the inputs are those of that row. Every call
+// uses the same seed.
 func Log(a, b, c [][]float64, rows, delay int, noise float64) timeseries.Segment {
-	rng, advance := rand.New(rand.NewPCG(1, 2)), matrix.Beside(matrix.FromRows(a), matrix.FromRows(b))
-	s := timeseries.Segment{T: make([]float64, rows), X: matrix.NewColumns(rows, len(c)), U: matrix.NewColumns(rows, len(b[0]))}
-	now := make([]float64, len(a)+len(s.U))
+	const meanHold = 10 // samples between the steps of an input
+
+	rng := rand.New(rand.NewPCG(1, 2))
+	states, inputs, sensors := len(a), len(b[0]), len(c)
+	log := timeseries.Segment{
+		T: make([]float64, rows),
+		X: matrix.NewColumns(rows, sensors),
+		U: matrix.NewColumns(rows, inputs),
+	}
+
+	// The next state is [A B] times the vector of the state and the delayed inputs.
+	ab := matrix.Beside(matrix.FromRows(a), matrix.FromRows(b))
+	stacked := make([]float64, states+inputs)
+	x, delayed := stacked[:states], stacked[states:]
 	for k := range rows {
-		s.T[k] = float64(k)
-		for i, y := range s.X {
-			y[k] = floats.Dot(c[i], now[:len(a)]) + noise*rng.NormFloat64()
+		log.T[k] = float64(k)
+		for i, y := range log.X {
+			y[k] = floats.Dot(c[i], x) + noise*rng.NormFloat64()
 		}
-		for j, u := range s.U {
-			if u[k] = u[max(0, k-1)]; rng.IntN(10) == 0 {
+		for j, u := range log.U {
+			u[k] = u[max(0, k-1)]
+			if rng.IntN(meanHold) == 0 {
 				u[k] = rng.NormFloat64()
 			}
-			now[len(a)+j] = u[max(0, k-delay)]
+			delayed[j] = u[max(0, k-delay)]
 		}
-		copy(now, matrix.Apply(advance, now))
+		copy(x, matrix.Apply(ab, stacked))
 	}
-	return s
+	return log
 }
