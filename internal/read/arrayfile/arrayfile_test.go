@@ -90,6 +90,21 @@ func TestEachLayoutGivesTheSameMatrix(t *testing.T) {
 	}
 }
 
+// The array fills the reader's buffer more than twice.
+func TestALongArrayKeepsItsOrder(t *testing.T) {
+	const count = 20_000
+	want := make([]float64, count)
+	for i := range want {
+		want[i] = float64(i)
+	}
+
+	arrays := testkit.Must(readAll(MAT, mat4File(0, count, 1, littleEndian(want...))))
+	got := testkit.Must(arrays[0].Entries(limit.MatrixValues))
+	if !slices.Equal(got, want) {
+		t.Errorf("the entries are not the numbers from 0 to %d in order", count-1)
+	}
+}
+
 // expected.json gives SciPy's reading of each file: the rows of each array that rpi should
 // read, or null for a file that it should refuse.
 func TestFilesOfMATLABReadAsInSciPy(t *testing.T) {

@@ -66,6 +66,17 @@ func TestCellsAsWritersSpellThem(t *testing.T) {
 	}
 }
 
+func TestAFormulaThatGaveEmptyTextCountsAsComputed(t *testing.T) {
+	const text = `<sheetData><row>` +
+		`<c t="str"><f>""</f><v></v></c>` +
+		`<c t="str"><f>""</f></c>` +
+		`</row></sheetData>`
+	got, want := readRows(t, sheetOf(text))[0].Uncomputed, []int{1}
+	if !slices.Equal(got, want) {
+		t.Errorf("the uncomputed columns are %v, want %v", got, want)
+	}
+}
+
 // Most of this sheet's text is values, so that the chunks end inside them.
 func TestNoCellIsLostBetweenChunks(t *testing.T) {
 	const count = 3000
