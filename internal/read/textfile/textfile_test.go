@@ -48,10 +48,13 @@ func TestLinesEndAtLFOrCRLFOrCR(t *testing.T) {
 }
 
 func TestNumberTakesTypesetAndFortranNumbers(t *testing.T) {
-	for text, want := range map[string]float64{"-12.5e-3": -0.0125, "−3": -3, "1.5D2": 150, " 7 ": 7} {
-		got, err := Number(text)
-		if err != nil || got != want {
-			t.Errorf("%q: got %v, %v, want %v", text, got, err, want)
+	for _, c := range []struct {
+		text string
+		want float64
+	}{{"-12.5e-3", -0.0125}, {"−3", -3}, {"1.5D2", 150}, {" 7 ", 7}} {
+		got, err := Number(c.text)
+		if err != nil || got != c.want {
+			t.Errorf("%q: got %v, %v, want %v", c.text, got, err, c.want)
 		}
 	}
 }

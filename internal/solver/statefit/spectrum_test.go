@@ -51,7 +51,7 @@ func TestEachTapersConstantsFollowFromItsShape(t *testing.T) {
 		var second, fourth float64
 		for k := range points {
 			phi := taper.shape((float64(k) + 0.5) / points)
-			second += math.Pow(phi, 2) / points
+			second += phi * phi / points
 			fourth += math.Pow(phi, 4) / points
 		}
 		factor := fourth / (second * second)
