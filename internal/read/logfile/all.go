@@ -43,7 +43,8 @@ func checkMagnitudes(path string, s timeseries.Segment) error {
 			}
 		}
 		if size > huge || size > 0 && size < 1/huge {
-			return fmt.Errorf("%s has a column of size %g, past the limit of %g to %g; use other units", path, size, 1/huge, huge)
+			return fmt.Errorf("%s has a column whose largest magnitude is %g, past the limit of %g to %g; use other units",
+				path, size, 1/huge, huge)
 		}
 	}
 	return nil

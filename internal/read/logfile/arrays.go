@@ -103,7 +103,8 @@ func newSource(file *arrayfile.File, table string) (*source, error) {
 func (s *source) columns(name string) (series [][]float64, names []string, err error) {
 	if number, err := strconv.Atoi(name); err == nil {
 		if s.table == nil {
-			return nil, nil, absent("columns go by number only in one matrix; name that with --table, or give vectors by their names")
+			return nil, nil, absent("a column number needs a matrix to refer to; " +
+				"choose the matrix with --table, or give the vectors by name")
 		}
 		if series, err = s.load(*s.table); err != nil {
 			return nil, nil, err

@@ -145,7 +145,8 @@ func (o *omissions) judge(captured bool, rows int) (notes []string, err error) {
 		return nil, o.cause
 	}
 	if count := o.messages + o.spoiled + o.ends; count > 0 {
-		notes = append(notes, fmt.Sprintf("%d line(s) that hold no whole row were left out; the first is line %d, %s", count, o.firstRow, textfile.Quote(o.first)))
+		notes = append(notes, fmt.Sprintf("%d line(s) without a complete row of data were left out; the first is line %d, %s",
+			count, o.firstRow, textfile.Quote(o.first)))
 	}
 	return notes, nil
 }

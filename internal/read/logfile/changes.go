@@ -17,14 +17,16 @@ func (l *Log) holdChanges() {
 		}
 		empty, onChange := l.emptyCells(u)
 		if name := textfile.Quote(l.InputNames[j]); onChange {
-			l.note("the input %s is logged only when it changes, and holds its value in the %d rows between", name, empty)
+			l.note("the input %s is logged only when it changes, so its last value is held in %d empty cells",
+				name, empty)
 			for k := 1; k < len(u); k++ {
 				if math.IsNaN(u[k]) {
 					u[k] = u[k-1]
 				}
 			}
 		} else if empty > 0 {
-			l.note("the %d empty cell(s) of the input %s are taken as lost, since it is also logged where it does not change", empty, name)
+			l.note("the %d empty cell(s) of the input %s are treated as missing values, "+
+				"because the input does not appear to be logged only when it changes", empty, name)
 		}
 	}
 }

@@ -45,7 +45,7 @@ func (c *clock) seconds(text string) (float64, error) {
 	}
 	match := clockPattern.FindStringSubmatch(text)
 	if match == nil {
-		return 0, fmt.Errorf("%s is not a clock time like those above it", textfile.Quote(text))
+		return 0, fmt.Errorf("%s is not a clock time, although the times above it are", textfile.Quote(text))
 	}
 	part := func(i int) int64 {
 		value, _ := strconv.ParseInt(match[i], 10, 64) // an absent part is 0
@@ -78,7 +78,8 @@ func (c *clock) seconds(text string) (float64, error) {
 	case len(match[2]) == 4:
 		whole += time.Date(int(part(2)), time.Month(part(3)), int(part(4)), 0, 0, 0, 0, time.UTC).Unix()
 	case match[1] != c.firstDate:
-		return 0, fmt.Errorf("the date changes to %s, which could be day or month first; write dates as 2024-12-31", textfile.Quote(match[1]))
+		return 0, fmt.Errorf("the date changes to %s, which could have the day or month first; write dates as 2024-12-31",
+			textfile.Quote(match[1]))
 	case match[1] == "" && c.started && c.previous-whole > 12*3600:
 		c.midnights++
 	}

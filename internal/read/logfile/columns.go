@@ -108,7 +108,7 @@ func (c Columns) usualStates(header []string) ([]string, error) {
 	case c.Sensors && (hasSensors || statesErr != nil):
 		return sensors, err
 	case statesErr != nil && hasSensors:
-		return nil, absent(statesErr.Error() + ", and sensors that are not all the states are for rpi design")
+		return nil, absent(statesErr.Error() + "; if the sensors do not measure every state, use rpi design")
 	}
 	return states, statesErr
 }
@@ -190,7 +190,7 @@ func numberedNames(header []string, letter, things string) ([]string, error) {
 	case len(numbers) == 1 && numbers[0] < 0:
 		return []string{letter}, nil
 	case numbers[0] < 0 || numbers[0] > 1 || numbers[len(numbers)-1]-numbers[0] >= len(numbers):
-		return nil, notFound(header, fmt.Sprintf("the %s are not numbered %s1, %s2, … without a break", things, letter, letter))
+		return nil, notFound(header, fmt.Sprintf("the %s are not numbered consecutively as %s1, %s2, …", things, letter, letter))
 	}
 	names := make([]string, len(numbers))
 	for i, number := range numbers {

@@ -148,7 +148,7 @@ func (h *historian) log(columns Columns) (*Log, error) {
 	} else if c.names = append([]string{"time"}, c.names...); h.clock.started {
 		floats.AddConst(-grid[0], grid)
 	}
-	c.notes = append(c.notes, "each tag is read as a column, and the inputs hold their value until their next row")
+	c.notes = append(c.notes, "each tag is read as a column, and each input is held until its next value")
 	var others []string
 	for place, name := range h.values.names {
 		if !slices.Contains(places, place) {

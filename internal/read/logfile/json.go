@@ -40,7 +40,8 @@ func (w *walker) unexpected() error {
 	if w.next() == 0 {
 		return errCut
 	}
-	return fmt.Errorf("line %d is not JSON from %s on", 1+strings.Count(w.text[:w.at], "\n"), textfile.Quote(w.text[w.at:min(len(w.text), w.at+20)]))
+	return fmt.Errorf("line %d is not valid JSON, starting at %s",
+		1+strings.Count(w.text[:w.at], "\n"), textfile.Quote(w.text[w.at:min(len(w.text), w.at+20)]))
 }
 
 // scalar returns a string without its quotes, or a bare word.
@@ -167,7 +168,7 @@ func readDocument(r io.Reader, size int, columns Columns) (*Log, error) {
 	var notes []string
 	switch {
 	case errors.Is(err, errCut) && isList && d.rows > 1:
-		d.rows, notes = d.rows-1, []string{"the list is cut short, and its last record is left out"}
+		d.rows, notes = d.rows-1, []string{"the JSON list is cut short, so its last record is left out"}
 	case err != nil:
 		return nil, err
 	case w.next() != 0:

@@ -54,7 +54,7 @@ func Read(ctx context.Context, path string, columns Columns) (log *Log, err erro
 	case kind != arrayfile.Text:
 		log, err = readArrays(path, columns)
 	case columns.Table != "":
-		err = fmt.Errorf("%s is text, and --table (log.table) is for a workbook, a .mat or a .npz", path)
+		err = fmt.Errorf("%s is a text file, but --table (log.table) applies only to .xlsx, .mat and .npz files", path)
 	default:
 		log, err = readText(ctx, path, columns)
 	}

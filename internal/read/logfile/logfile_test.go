@@ -85,7 +85,7 @@ func TestLogsAsPeopleSaveThem(t *testing.T) {
 
 func TestAmbiguousOrBrokenLogsAreRefused(t *testing.T) {
 	for want, text := range map[string]string{
-		"row 4: a value is missing: there are 3":       with(",-4,5\n", ",-4"),
+		"row 4: a value is missing: the row has 3":     with(",-4,5\n", ",-4"),
 		`row 3: "t": "#DIV/0!" is not a number`:        with("0.25", "#DIV/0!"),
 		`row 3: the time, "t", is missing`:             with("0.25", "#N/A"),
 		`"inf" is not a finite number`:                 with(",-3", ",inf"),
@@ -101,7 +101,7 @@ func TestAmbiguousOrBrokenLogsAreRefused(t *testing.T) {
 		`"1.234" is ambiguous`:                         "t;x1;u1\n0;999;1\n0,5;1.234;2",
 		"there is no header":                           rows,
 		`no column is named u1, for the inputs`:        with("u1", "force"),
-		"without a break":                              with("x2", "x3"),
+		"not numbered consecutively":                   with("x2", "x3"),
 		"only one row":                                 header + "0,1,2,3",
 		`the column "x2" is empty`:                     "t,x1,x2,u1\n0,1,,3\n1,2,,4",
 		"Markdown code fence":                          "~~~\n" + clean + "~~~\n",

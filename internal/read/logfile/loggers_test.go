@@ -165,7 +165,7 @@ func TestLostInputsAreNotHeld(t *testing.T) {
 			}
 			return fmt.Sprintf("%v,%v,%v\n", s.t, s.y, s.u)
 		}
-		if log := testkit.Must(read(l.write(samplesOf(500)), l.columns)); !floats.HasNaN(log.U[0]) || !strings.Contains(log.Notes[0], "taken as lost") {
+		if log := testkit.Must(read(l.write(samplesOf(500)), l.columns)); !floats.HasNaN(log.U[0]) || !strings.Contains(log.Notes[0], "missing values") {
 			t.Errorf("one in %d: %q", every, log.Notes)
 		}
 	}

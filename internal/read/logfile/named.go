@@ -58,7 +58,7 @@ func (n *named) choose(columns Columns) (places []int, c choice, err error) {
 	}
 	for _, w := range wanted {
 		if places = append(places, w.places[0]); len(w.places) > 1 {
-			return nil, c, fmt.Errorf("several columns are named like %s; give its exact name", w.label)
+			return nil, c, fmt.Errorf("several columns match %s; give the exact name of one", w.label)
 		}
 	}
 	return places, c, err

@@ -48,6 +48,7 @@ func (n *numbers) check(delimiter byte) error {
 	if use.decimal || use.doubtful == "" {
 		return nil
 	}
-	return fmt.Errorf("%s is ambiguous, as its mark could separate thousands or decimals; save the numbers without thousands separators, or with more decimals",
+	return fmt.Errorf("%s is ambiguous, because its separator could mark thousands or decimals; "+
+		"save the numbers without thousands separators, or with more decimals",
 		textfile.Quote(use.doubtful))
 }

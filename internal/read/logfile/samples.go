@@ -60,7 +60,7 @@ func (s *samples) len() int { return len(s.series[0]) }
 
 var (
 	errBackwards = errors.New("time runs backwards")
-	errStray     = errors.New("time runs backwards in the row before this one, and here goes on as it was; mend or delete that row")
+	errStray     = errors.New("time runs backwards in the previous row only; correct or delete that row")
 	errRepeats   = errors.New("the time repeats")
 )
 
@@ -106,7 +106,8 @@ func explainTime(err error, before, now string) error {
 	case errors.Is(err, errBackwards):
 		return fmt.Errorf("%w, from %s to %s; sort the rows, or give each recording its own file", err, before, now)
 	case errors.Is(err, errRepeats):
-		return fmt.Errorf("the time %s repeats, and the sensors disagree; remove one of the rows, or save the times with more digits", now)
+		return fmt.Errorf("the time %s repeats with different sensor readings; "+
+			"remove one of the rows, or save the times with more digits", now)
 	}
 	return err
 }

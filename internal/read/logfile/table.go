@@ -74,7 +74,7 @@ func (t *table) addLine(row int, line string) error {
 	return nil
 }
 
-var errGarbled = errors.New("the row is cut or garbled")
+var errGarbled = errors.New("the row is incomplete or garbled")
 
 // An unreadable says why some cells are no row.
 type unreadable struct{ error }
@@ -156,7 +156,8 @@ func (t *table) checkWidth() error {
 		return fmt.Errorf("there are %d values, but the table has %d columns; decimal commas need semicolons or tabs between the values", len(t.cells), t.width)
 	}
 	if len(t.cells) < t.filled {
-		return fmt.Errorf("a value is missing: there are %d, but the table has %d columns", len(t.cells), t.filled)
+		return fmt.Errorf("a value is missing: the row has %d values, but the table has %d columns",
+			len(t.cells), t.filled)
 	}
 	return nil
 }

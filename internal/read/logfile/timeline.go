@@ -58,7 +58,7 @@ func wrapping(before, now, step float64) float64 {
 // started again, and notes all that was done to the clock.
 func (s *samples) mendClock(log *Log) {
 	if s.arrivals && s.dt == 0 && evenOut(log.T) {
-		log.note("the stamps came in bursts, so the rows are taken as evenly spaced")
+		log.note("the time stamps come in bursts, so the rows are assumed to be evenly spaced")
 	}
 	step, shift := log.MeanStep(), 0.0
 	for k := 1; k < log.Len() && len(s.restarts)+int(shift/step) > 0; k++ {
@@ -70,10 +70,10 @@ func (s *samples) mendClock(log *Log) {
 		log.T[k] += shift
 	}
 	if s.wraps > 0 {
-		log.note("the clock wraps %d time(s), and is carried on", s.wraps)
+		log.note("the clock rolls over %d time(s), so the times were unwrapped", s.wraps)
 	}
 	if s.resets > 0 {
-		log.note("the device restarts %d time(s); the record is split there, and its time goes on after a gap", s.resets)
+		log.note("the device restarts %d time(s); the log is split at each restart, and its time continues after a gap", s.resets)
 	}
 }
 

@@ -72,7 +72,8 @@ func eachRow(ctx context.Context, sheet xlsx.Sheet, first int, path string, plac
 	for row, err := range sheet.Rows() {
 		if err == nil && row.Number > first {
 			if i := slices.IndexFunc(row.Uncomputed, func(place int) bool { return slices.Contains(places, place) }); i >= 0 {
-				return rowError(path, row.Number, fmt.Errorf("column %d holds a formula with no stored value; open the workbook in a spreadsheet and save it, so that it is computed", row.Uncomputed[i]+1))
+				return rowError(path, row.Number, fmt.Errorf("column %d holds a formula with no stored value; "+
+					"to compute it, open the workbook in a spreadsheet program and save it", row.Uncomputed[i]+1))
 			}
 			if time := places[0]; slices.Contains(row.Times, time) || !math.IsNaN(origin) && time < len(row.Cells) {
 				if days, end := textfile.Decimal(row.Cells[time]); end > 0 && end == len(row.Cells[time]) {

@@ -14,7 +14,7 @@ import (
 )
 
 // ErrNone marks a plant that no PID controls within the bounds.
-var ErrNone = errors.New("no PID can do")
+var ErrNone = errors.New("no suitable PID was found")
 
 // Bounds are what a loop must keep to.
 type Bounds struct {
@@ -40,7 +40,9 @@ func Tune(d *lqg.Design, plant sampled.Plant, bounds Bounds) (pid, pi Tuning, er
 			full = plain
 		}
 		if math.IsInf(full.err, 1) {
-			return pid, pi, fmt.Errorf("%w: none holds sensor %d by input %d within a peak sensitivity of %v and the bound on noise; raise controller.sensitivity, pair them otherwise, or leave out --pid",
+			return pid, pi, fmt.Errorf("%w: no tuning controls sensor %d with input %d "+
+				"and keeps both the peak sensitivity within %v and the input's noise within its bound; "+
+				"raise controller.sensitivity, pair the sensors and inputs differently, or leave out --pid",
 				ErrNone, sensor+1, j+1, bounds.Sensitivity)
 		}
 		pid.Loops, pid.Error = append(pid.Loops, full.gains()), pid.Error+full.err
@@ -55,7 +57,8 @@ func Tune(d *lqg.Design, plant sampled.Plant, bounds Bounds) (pid, pi Tuning, er
 		}
 		pid.Loops, pid.Error = Slowed(pid.Loops, 0.88, 1.06), pid.Error/0.88
 	}
-	return pid, pi, fmt.Errorf("%w: the loops disturb each other, or a mode that none of them sees is unstable; pair the sensors and inputs otherwise, or leave out --pid", ErrNone)
+	return pid, pi, fmt.Errorf("%w: the loops interact too strongly, or the plant has an unstable mode "+
+		"that none of them observes; pair the sensors and inputs differently, or leave out --pid", ErrNone)
 }
 
 // Keeps reports whether loops are stable on a plant, within a peak sensitivity.

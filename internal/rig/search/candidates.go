@@ -91,7 +91,7 @@ func autoregressions(logs []timeseries.Segment) ([]sampled.Plant, error) {
 	var constantInput, constantState int
 	r.UUnit, constantInput = clean.Standardize(r.U)
 	if r.YUnit, constantState = clean.Standardize(r.Y); max(constantInput, constantState) >= 0 {
-		return nil, clean.Unusable("a signal never changes")
+		return nil, clean.Unusable("a state or an input is constant")
 	}
 	n, m, filled := len(r.Y), len(r.U), parallel.Map(r.Y, clean.Interpolated)
 	delays := slices.Repeat([]int{slices.Min(r.Survey(filled, clean.RegressionRows).Delays)}, m)

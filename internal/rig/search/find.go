@@ -58,7 +58,8 @@ func (f *Fit) searchFrom(ctx context.Context, r *clean.Record, bounds search, de
 	spans := r.Spans(slices.Max(delays) + 2 + slices.Max(slices.Concat(extras...)) + mostShift*(len(extras)-1))
 	searched, p, m := r.Liveliest(spans, clean.SearchRows), len(r.Y), len(r.U)
 	if bounds.high.Order = min(bounds.high.Order, clean.RowsIn(searched)*p/(5*(2*p+m)+3*len(searched))); bounds.high.Order < bounds.low.Order {
-		return fmt.Errorf("%w for a model of order %d with %d samples of dead time; record for longer, without gaps", clean.ErrTooFewRows, bounds.low.Order, delays[0])
+		return fmt.Errorf("%w for a model of order %d with %d samples of dead time; record for longer, without gaps",
+			clean.ErrTooFewRows, bounds.low.Order, delays[0])
 	}
 	f.Search = nil
 	improves := func(extra []int) bool {
@@ -85,7 +86,8 @@ func (f *Fit) searchFrom(ctx context.Context, r *clean.Record, bounds search, de
 		}
 	}
 	if f.Search == nil || ctx.Err() != nil {
-		return cmp.Or(ctx.Err(), clean.Unusable("no linear model with a stable predictor fits it; check the columns, and excite the plant about one operating point"))
+		return cmp.Or(ctx.Err(), clean.Unusable("no linear model with a stable predictor could be fitted to it; "+
+			"check that the right columns are chosen, and excite the plant around one operating point"))
 	}
 	f.All, f.models = f.Search.Over(spans), f.Search.ranked()
 	return nil
