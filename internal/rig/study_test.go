@@ -41,14 +41,21 @@ controller: {dt: 0.5, `+keys+`}`)
 	return out, err
 }
 
-// writeLog writes a log of one input and one sensor as CSV.
+// writeLog writes a log of one input as CSV.
 func writeLog(t *testing.T, path string, log timeseries.Segment) {
 	t.Helper()
 	var text strings.Builder
-	text.WriteString("t,y,u\n")
-	for k, time := range log.T {
-		fmt.Fprintf(&text, "%v,%v,%v\n", time, log.X[0][k], log.U[0][k])
+	text.WriteString("t,u")
+	for i := range log.X {
+		fmt.Fprintf(&text, ",y%d", i+1)
 	}
+	for k, time := range log.T {
+		fmt.Fprintf(&text, "\n%v,%v", time, log.U[0][k])
+		for _, y := range log.X {
+			fmt.Fprintf(&text, ",%v", y[k])
+		}
+	}
+	text.WriteString("\n")
 	if err := os.WriteFile(path, []byte(text.String()), 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -97,6 +104,13 @@ func TestAKnownPlantIsDescribedAsItWasGiven(t *testing.T) {
 		want := -math.Atan(10*omega) - 1.25*omega
 		checkClose(t, "the phase", phase.Y[k], want*180/math.Pi, 1.5)
 	}
+}
+
+func TestAPIDsExcessCostIsMeasuredAgainstTheOptimalController(t *testing.T) {
+	optimal := testkit.Must(designForLag(t, "track: [1]"))
+	pid := testkit.Must(designForLag(t, "track: [1], form: pid"))
+	checkClose(t, "the optimal controller's excess cost", optimal.Excess, 0, 0)
+	checkClose(t, "the PID's excess cost", pid.Excess, float64(pid.Cost/optimal.Cost)-1, 1e-9)
 }
 
 func TestARequestedSettlingTimeIsJustMet(t *testing.T) {
@@ -194,5 +208,27 @@ controller: {track: [1], curves: none}`)
 	}
 	if out.Verdict != result.Doubtful || len(out.Doubts) == 0 {
 		t.Errorf("it is %v, with the doubts %q", out.Verdict, out.Doubts)
+	}
+}
+
+// Two sensors need a state-space model. The controller reads only every third row.
+func TestAStateSpaceModelIsResampledToTheControllersRate(t *testing.T) {
+	dir := t.TempDir()
+	a := [][]float64{{0.9, 0}, {0.2, 0.8}}
+	b := [][]float64{{0.1}, {0}}
+	c := [][]float64{{1, 0}, {0, 1}}
+	writeLog(t, filepath.Join(dir, "log.csv"), testkit.Log(a, b, c, 600, 0, 0.003))
+	_, out, err := design(t, dir, `
+log: {file: log.csv}
+controller: {dt: 3}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	model := out.Model.A
+	checkClose(t, "the sum of the poles", model[0][0]+model[1][1], math.Pow(0.9, 3)+math.Pow(0.8, 3), 0.01)
+	step := out.Evidence.Steps[0]
+	for k, time := range step.X {
+		checkClose(t, "the first sensor's step response", step.Y[k], 1-math.Pow(0.9, time), 0.01)
 	}
 }

@@ -202,3 +202,20 @@ func TestFeedforwardCancelsAMeasuredDisturbance(t *testing.T) {
 	checkClose(t, "the steady input", f.Steady[0][0], -1.5, 1e-6)
 	checkClose(t, "the first input", f.KMeasured[0][0], -1.5, 1e-6)
 }
+
+// In x₁⁺ = 0.9x₁ + u and x₂⁺ = 0.5x₂ + d, a disturbance of 1 takes x₂ to 2. The reading
+// x₁ + x₂ returns to 0 only at x₁ = −2, which needs u = −0.2.
+func TestFeedforwardSteersToTheStateThatOffsetsADisturbance(t *testing.T) {
+	a := matrix.Diagonal([]float64{0.9, 0.5})
+	plant := sampled.Discrete(a, matrix.Identity(2), matrix.FromRows([][]float64{{1, 1}}), dt, 0)
+	f := testkit.Must(Feedforward(plant, 1, nil, []float64{1}))
+
+	var x1, x2, u float64
+	for range 100 {
+		u = f.KMeasured[0][0] - f.K[0][0]*x1 - f.K[0][1]*x2
+		x1 = 0.9*x1 + u
+		x2 = 0.5*x2 + 1
+	}
+	checkClose(t, "the last reading", x1+x2, 0, 1e-6)
+	checkClose(t, "the last input", u, -0.2, 1e-6)
+}
