@@ -93,14 +93,15 @@ func mulAdd(m, n, k int, alpha float64, a, b Operand, c []float64, ldc int, uppe
 			rows = min(m, j+columns)
 		}
 		for l := 0; l < k; l += blockDepth {
-			whole := w.load(b.From(l, j), min(blockDepth, k-l), columns)
+			part := w.load(b.From(l, j), min(blockDepth, k-l), columns)
+			firstColumn := j
 			for i := 0; i < rows; i += tileRows {
-				skipped := 0 // tiles that lie wholly below the diagonal
-				if upper {
-					skipped = max(0, i-j) / tileColumns
+				firstTileBelowDiagonal := i >= firstColumn+tileColumns
+				if upper && firstTileBelowDiagonal {
+					part.dropFirstTile()
+					firstColumn += tileColumns
 				}
-				part := whole.withoutTiles(skipped)
-				w.addStrip(i, m, alpha, a.From(0, l), &part, c[j+skipped*tileColumns:], ldc)
+				w.addStrip(i, m, alpha, a.From(0, l), &part, c[firstColumn:], ldc)
 			}
 		}
 	}
@@ -114,11 +115,10 @@ type block struct {
 	next           int // the distance between tiles
 }
 
-// withoutTiles returns the block without that many of its first tiles.
-func (b block) withoutTiles(count int) block {
-	b.data = b.data[count*b.next:]
-	b.columns -= count * tileColumns
-	return b
+// dropFirstTile narrows the block, so that it starts at its second tile.
+func (b *block) dropFirstTile() {
+	b.data = b.data[b.next:]
+	b.columns -= tileColumns
 }
 
 // A workspace holds a packed block of B, and its product with a few rows of A.
