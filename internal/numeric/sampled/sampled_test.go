@@ -119,6 +119,19 @@ func TestTheFrequencyResponseAndTheModeOfALag(t *testing.T) {
 	}
 }
 
+// Direct feedthrough acts after one sample, whatever the dead time, and so adds F/z.
+func TestTheFrequencyResponseOfFeedthrough(t *testing.T) {
+	const theta = 0.7
+	p := Discrete(scalar(0.8), scalar(0), scalar(1), 0.1, 3)
+	p.Shift = scalar(7)
+
+	got := p.Frequency()(theta)[0][0]
+	want := 7 / cmplx.Rect(1, theta)
+	if cmplx.Abs(got-want) > 1e-13 {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 // A random walk that is read under noise of the same variance has the golden ratio φ as
 // the variance of its prediction error, and the Kalman gain φ/(φ + 1) = 1/φ.
 func TestTheKalmanGainOfARandomWalk(t *testing.T) {
