@@ -3,8 +3,6 @@ package figure
 import (
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"gonum.org/v1/plot"
 )
@@ -15,103 +13,162 @@ type scale int
 const (
 	linear scale = iota
 	logarithmic
-	whole // linear, with ticks at whole numbers only
+	integer // An integer axis is linear, with ticks at whole numbers only.
 )
 
-// An extent is the range of the values that an axis can show.
+const (
+	// An axis shows magnitudes between these. They are far enough inside the range of
+	// float64 that the ends of the axis can be rounded outwards.
+	largestShown  = 1e150
+	smallestShown = 1 / largestShown
+
+	// The labels of a linear axis have tickDigits significant digits, so they cannot tell
+	// apart values whose relative difference is below resolution.
+	tickDigits = 10
+	resolution = 1e-9
+
+	// These keep the labels of neighbouring ticks apart. Those of an integer axis are short,
+	// so it has room for more.
+	mostLinearSteps  = 7
+	mostIntegerSteps = 11
+	mostDecadeLabels = 8
+)
+
+// An extent is the range of the values that an axis must show. It is empty if low > high.
 type extent struct {
 	scale     scale
 	low, high float64
 }
 
-func newExtent(s scale) extent { return extent{s, math.Inf(1), math.Inf(-1)} }
+// newExtent returns an empty extent.
+func newExtent(s scale) extent {
+	return extent{scale: s, low: math.Inf(1), high: math.Inf(-1)}
+}
 
+func (e extent) isEmpty() bool { return e.low > e.high }
+
+// include widens the extent to hold those of the values that its scale can show.
 func (e *extent) include(values ...float64) {
-	const largest = 1e150 // leaves room to round outwards
 	for _, v := range values {
-		if math.Abs(v) <= largest && (e.scale != logarithmic || v >= 1/largest) {
-			e.low, e.high = min(e.low, v), max(e.high, v)
+		fits := math.Abs(v) <= largestShown
+		hasPosition := e.scale != logarithmic || v >= smallestShown
+		if fits && hasPosition {
+			e.low = min(e.low, v)
+			e.high = max(e.high, v)
 		}
 	}
 }
 
-// apply gives an axis a range that is never empty, and its ticks.
+// apply sets the range and the ticks of an axis. The range is never empty. It is the extent,
+// with the fraction margin of its width added at each end.
 func (e extent) apply(axis *plot.Axis, margin float64) {
-	if e.low > e.high {
-		e.low, e.high = 1, 1
+	if e.isEmpty() {
+		e.include(1)
 	}
 	if e.scale == logarithmic {
-		low, high := math.Log10(e.low), math.Log10(e.high)
-		if high-low < 2 { // whole decades, so that two ticks have labels
-			low, high = math.Floor(low), max(math.Ceil(high), math.Floor(low)+1)
-		}
-		axis.Min, axis.Max = math.Pow(10, low-margin*(high-low)), math.Pow(10, high+margin*(high-low))
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decadeTicks)
-		return
+		e.applyLogarithmic(axis, margin)
+	} else {
+		e.applyLinear(axis, margin)
 	}
-	room := margin * (e.high - e.low)
-	if e.high-e.low <= 1e-9*math.Abs(e.high)+1e-150 {
-		room = max(0.5, math.Abs(e.high)/2)
-	}
-	axis.Min, axis.Max = e.low-room, e.high+room
-	axis.Tick.Marker = plot.TickerFunc(func(low, high float64) []plot.Tick { return roundTicks(low, high, e.scale == whole) })
 }
 
+func (e extent) applyLogarithmic(axis *plot.Axis, margin float64) {
+	low, high := math.Log10(e.low), math.Log10(e.high)
+	// A narrow range grows to whole decades, so that at least two ticks have labels.
+	if high-low < 2 {
+		low = math.Floor(low)
+		high = max(math.Ceil(high), low+1)
+	}
+	padding := margin * (high - low)
+	axis.Min = math.Pow(10, low-padding)
+	axis.Max = math.Pow(10, high+padding)
+	axis.Scale = plot.LogScale{}
+	axis.Tick.Marker = plot.TickerFunc(decadeTicks)
+}
+
+func (e extent) applyLinear(axis *plot.Axis, margin float64) {
+	width := e.high - e.low
+	padding := margin * width
+	isConstant := width <= resolution*math.Abs(e.high)+smallestShown
+	if isConstant {
+		padding = max(1, math.Abs(e.high)) / 2
+	}
+	axis.Min = e.low - padding
+	axis.Max = e.high + padding
+
+	axis.Tick.Marker = plot.TickerFunc(linearTicks)
+	if e.scale == integer {
+		axis.Tick.Marker = plot.TickerFunc(integerTicks)
+	}
+}
+
+// decadeTicks returns a tick at each power of ten. If there is room to label them all, it
+// also returns minor ticks at 2 to 9 times each.
 func decadeTicks(low, high float64) []plot.Tick {
-	first, last := int(math.Floor(math.Log10(low))), int(math.Ceil(math.Log10(high)))
-	stride := (last - first + 7) / 8
+	first := int(math.Floor(math.Log10(low)))
+	last := int(math.Ceil(math.Log10(high)))
+	stride := ceilDiv(last-first, mostDecadeLabels)
+
 	var ticks []plot.Tick
 	for exponent := first; exponent <= last; exponent++ {
-		tick := plot.Tick{Value: math.Pow10(exponent)}
+		decade := plot.Tick{Value: math.Pow10(exponent)}
 		if exponent%stride == 0 {
-			tick.Label = power(exponent)
+			decade.Label = powerOfTen(exponent)
 		}
-		ticks = append(ticks, tick)
-		for digit := 2.0; stride == 1 && digit < 10; digit++ {
-			ticks = append(ticks, plot.Tick{Value: digit * tick.Value})
+		ticks = append(ticks, decade)
+		if stride > 1 {
+			continue
+		}
+		for digit := 2; digit <= 9; digit++ {
+			ticks = append(ticks, plot.Tick{Value: float64(digit) * decade.Value})
 		}
 	}
 	return slices.DeleteFunc(ticks, func(t plot.Tick) bool { return t.Value < low || t.Value > high })
 }
 
-// roundTicks steps by 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64, wholeOnly bool) []plot.Tick {
-	least := (high - low) / 7
-	if wholeOnly {
-		least = max(1, (high-low)/11)
-	}
+func linearTicks(low, high float64) []plot.Tick {
+	return ticksEvery(roundStep((high-low)/mostLinearSteps), low, high)
+}
+
+func integerTicks(low, high float64) []plot.Tick {
+	return ticksEvery(roundStep(max(1, (high-low)/mostIntegerSteps)), low, high)
+}
+
+// roundStep rounds a step up to 1, 2 or 5 times a power of ten.
+func roundStep(least float64) float64 {
 	decade := math.Pow(10, math.Floor(math.Log10(least)))
-	step := 10 * decade
-	for _, leading := range []float64{5, 2, 1} {
-		if leading*decade >= least {
-			step = leading * decade
+	for _, digit := range []float64{1, 2, 5} {
+		if digit*decade >= least {
+			return digit * decade
 		}
 	}
+	return 10 * decade
+}
+
+// ticksEvery returns a labelled tick at each multiple of step between low and high.
+func ticksEvery(step, low, high float64) []plot.Tick {
 	var ticks []plot.Tick
 	for k := math.Ceil(low / step); k*step <= high; k++ {
-		ticks = append(ticks, plot.Tick{Value: k * step, Label: number(k*step, 10)})
+		ticks = append(ticks, plot.Tick{Value: k * step, Label: number(k*step, tickDigits)})
 	}
 	return ticks
 }
 
-func power(exponent int) string {
-	return Math("10$^{" + strings.Replace(strconv.Itoa(exponent), "-", "−", 1) + "}$")
+// setCategories makes an axis show the labels at 0, 1, 2 and so on. If there are more than
+// most, it labels only every second tick, or every third, and so on.
+func setCategories(axis *plot.Axis, labels []string, most int) {
+	stride := ceilDiv(len(labels), most)
+	ticks := make(plot.ConstantTicks, len(labels))
+	for i, label := range labels {
+		ticks[i].Value = float64(i)
+		if i%stride == 0 {
+			ticks[i].Label = label
+		}
+	}
+	axis.Min = -0.5
+	axis.Max = float64(len(labels)) - 0.5
+	axis.Tick.Marker = ticks
 }
 
-// number typesets a value to the given significant digits.
-func number(value float64, digits int) string {
-	if value == 0 {
-		return "0"
-	}
-	text := strconv.FormatFloat(value, 'g', digits, 64)
-	mantissa, exponent, scientific := strings.Cut(strings.Replace(text, "e+", "e", 1), "e")
-	mantissa = strings.Replace(mantissa, "-", "−", 1)
-	if !scientific {
-		return mantissa
-	}
-	decades, _ := strconv.Atoi(exponent) // FormatFloat wrote it
-	if mantissa == "1" {
-		return power(decades)
-	}
-	return mantissa + "×" + power(decades)
-}
+// ceilDiv returns ⌈a/b⌉ for positive a and b.
+func ceilDiv(a, b int) int { return (a + b - 1) / b }

@@ -11,30 +11,44 @@ func Claims(claims []result.Claim) []*Sheet {
 	var sheets []*Sheet
 	for _, claim := range claims {
 		if len(claim.Chart.Curves) > 0 {
-			sheets = append(sheets, claimSheet(claim))
+			sheets = append(sheets, claimSheet(claim.Name, claim.Chart))
 		}
 	}
 	return sheets
 }
 
-func claimSheet(claim result.Claim) *Sheet {
-	chart := claim.Chart
-	s := &Sheet{Name: claim.Name, columns: 1, xLabel: Math(chart.XLabel), yLabel: Math(chart.YLabel), xScale: whole, yScale: logarithmic}
+func claimSheet(name string, chart result.Chart) *Sheet {
+	s := &Sheet{
+		Name:    name,
+		panels:  []panel{{title: Math(chart.Title), curves: claimCurves(chart.Curves)}},
+		columns: 1,
+		xLabel:  Math(chart.XLabel),
+		yLabel:  Math(chart.YLabel),
+		xScale:  integer,
+		yScale:  logarithmic,
+	}
 	if chart.LogX {
 		s.xScale = logarithmic
 	}
-	p := panel{title: Math(chart.Title)}
-	var labels []string
-	for _, c := range chart.Curves {
-		if !c.Bound && !slices.Contains(labels, c.Label) {
-			labels = append(labels, c.Label)
-		}
-		cv := curve{label: Math(c.Label), look: look(slices.Index(labels, c.Label)), x: c.X, y: c.Y, dashed: c.Bound, failure: "lost stability"}
-		if c.Bound {
-			cv.look = black
-		}
-		p.curves = append(p.curves, cv)
-	}
-	s.panels = []panel{p}
 	return s
+}
+
+// claimCurves makes the bounds black and dashed. Measurements with the same label share a look.
+func claimCurves(lines []result.Curve) []curve {
+	var curves []curve
+	var measured []string
+	for _, line := range lines {
+		cv := curve{label: Math(line.Label), x: line.X, y: line.Y, failure: lostStability}
+		if line.Bound {
+			cv.look = black
+			cv.kind = dashedLine
+		} else {
+			if !slices.Contains(measured, line.Label) {
+				measured = append(measured, line.Label)
+			}
+			cv.look = look(slices.Index(measured, line.Label))
+		}
+		curves = append(curves, cv)
+	}
+	return curves
 }

@@ -7,72 +7,118 @@ import (
 	"rpi/internal/write/result"
 )
 
-// convergence is the paper's Fig. 1: the error against i, with a row of panels
-// for each ξ and a column for each initial gain.
-func (d drawing) convergence() *Sheet {
-	rows, columns := evenly(d.xis, mostRows), evenly(d.gains, mostColumns)
-	s := &Sheet{Name: "convergence", Title: "Convergence", columns: len(columns), xLabel: Math("iteration $i$"), yLabel: Math(errorLabel), xScale: whole, yScale: d.yScale}
-	if !d.scored {
-		s.yLabel = Math(`change $‖K̂_i − K̂_{i−1}‖_\F$`)
+// convergence returns the paper's Fig. 1: the error against the iteration, with a row of
+// panels for each ξ and a column for each initial gain. Without a true plant, it shows the
+// change of the gain in place of the error.
+func (v studyView) convergence() *Sheet {
+	xis := selectEvenly(v.xis, mostRows)
+	gains := selectEvenly(v.gains, mostColumns)
+	s := &Sheet{
+		Name:    "convergence",
+		Title:   "Convergence",
+		panels:  v.convergencePanels(xis, gains),
+		columns: len(gains),
+		xLabel:  Math("iteration $i$"),
+		yLabel:  Math(errorLabel),
+		xScale:  integer,
+		yScale:  logarithmic,
 	}
-	if d.yScale == linear {
+	if !v.scored {
+		s.yLabel = Math(changeLabel)
+	}
+	if v.Linear {
+		s.yScale = linear
 		s.yIncludes = []float64{0}
 	}
-	for _, xi := range rows {
-		if !d.disturbed && len(rows) == 1 {
-			xi = ""
+
+	// addCurve puts a curve in the panel of a setting, unless the setting is left out.
+	addCurve := func(setting result.Setting, fill func(*curve)) {
+		row := slices.Index(xis, xiLabel(setting))
+		column := slices.Index(gains, setting.Gain)
+		cv, isShown := v.newCurve(setting)
+		if !isShown || row < 0 || column < 0 {
+			return
 		}
-		for _, gain := range columns {
-			s.panels = append(s.panels, panel{title: join(xi, gainLabel(gain))})
-		}
+		fill(&cv)
+		p := &s.panels[row*len(gains)+column]
+		p.curves = append(p.curves, cv)
 	}
-	place := func(setting result.Setting, fill func(*curve)) {
-		row, column := slices.Index(rows, xiLabel(setting)), slices.Index(columns, setting.Gain)
-		if cv, shown := d.styled(setting); shown && row >= 0 && column >= 0 {
-			fill(&cv)
-			p := &s.panels[row*len(columns)+column]
-			p.curves = append(p.curves, cv)
+	showsStatistics := v.Summary != nil && (v.hasSpread() || len(v.Runs) == 0)
+	if showsStatistics {
+		for _, cell := range v.Summary.Cells {
+			addCurve(cell.Setting, func(cv *curve) { cv.addCell(cell) })
 		}
-	}
-	if d.Summary != nil && (d.draws > 1 || len(d.Runs) == 0) {
-		for _, cell := range d.Summary.Cells {
-			place(cell.Setting, func(cv *curve) {
-				cv.failure = "half or more have failed"
-				for i, spread := range cell.Iterations {
-					cv.addSpread(float64(i+1), spread, true)
-				}
-			})
-		}
-		s.extraKeys = append(s.extraKeys, d.bandKey())
+		s.extraKeys = append(s.extraKeys, v.spreadNote())
 	} else {
-		for _, run := range d.Runs {
-			place(run.Setting, func(cv *curve) { cv.addRun(run, d.scored) })
+		for _, run := range v.Runs {
+			addCurve(run.Setting, func(cv *curve) { cv.addRun(run, v.scored) })
 		}
 	}
-	s.noteOmissions("values of ξ", d.xis, mostRows)
-	s.noteOmissions("gains", d.gains, mostColumns)
-	s.noteOmissions("variants", d.variants, looks)
+
+	s.noteOmissions("values of ξ", len(v.xis), len(xis))
+	s.noteOmissions("gains", len(v.gains), len(gains))
+	s.noteOmissions("variants", len(v.variants), looks)
 	return s
 }
 
-func (cv *curve) addRun(run result.Run, scored bool) {
-	for i, it := range run.Iterations {
-		y := float64(it.Error)
-		if !scored {
-			y = run.Change(i)
+// convergencePanels returns the panels with their titles, and with no curves yet.
+func (v studyView) convergencePanels(xis, gains []string) []panel {
+	xiMatters := v.disturbed || len(xis) > 1
+	var panels []panel
+	for _, xi := range xis {
+		for _, gain := range gains {
+			title := gainLabel(gain)
+			if xiMatters {
+				title = join(xi, title)
+			}
+			panels = append(panels, panel{title: title})
 		}
-		cv.x, cv.y = append(cv.x, float64(i+1)), append(cv.y, y)
 	}
-	if !run.Status.Failed() {
-		return
+	return panels
+}
+
+// addCell adds the statistics of the error at each iteration.
+func (cv *curve) addCell(cell result.Cell) {
+	cv.failure = "half or more have failed"
+	for i, spread := range cell.Iterations {
+		cv.addSpread(float64(i+1), spread, true)
 	}
-	if last := len(cv.y) - 1; last >= 0 && math.IsNaN(cv.y[last]) {
-		cv.x, cv.y = cv.x[:last], cv.y[:last]
+}
+
+// addRun adds a point for each iteration of a run, and a cross if the run failed.
+func (cv *curve) addRun(run result.Run, scored bool) {
+	values := make([]float64, len(run.Iterations))
+	for i, iteration := range run.Iterations {
+		if scored {
+			values[i] = float64(iteration.Error)
+		} else {
+			values[i] = run.Change(i)
+		}
 	}
-	cv.x, cv.y = append(cv.x, float64(len(cv.x)+1)), append(cv.y, math.Inf(1))
-	if cv.failure = "lost stability"; run.Status == result.RankDeficient {
-		cv.failure = "lost rank"
-	} else if run.Status == result.Failed {
-		cv.failure = "failed"
+
+	if run.Status.Failed() {
+		// A last gain that has no value is where the run failed. Otherwise it failed in
+		// finding the next gain.
+		last := len(values) - 1
+		if last >= 0 && math.IsNaN(values[last]) {
+			values = values[:last]
+		}
+		values = append(values, math.Inf(1))
+		cv.failure = failureLabel(run.Status)
+	}
+
+	for i, value := range values {
+		cv.add(float64(i+1), value)
+	}
+}
+
+func failureLabel(status result.Status) string {
+	switch status {
+	case result.RankDeficient:
+		return "lost rank"
+	case result.Failed:
+		return "failed"
+	default:
+		return lostStability
 	}
 }

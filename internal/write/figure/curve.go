@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"image/color"
 	"math"
 	"slices"
 
@@ -10,146 +9,176 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// looks is how many curves can be told apart.
-const looks = 8
+// A lineKind says how the points of a curve are drawn.
+type lineKind int
 
-// A look is the colour and marker of a curve. The colours are Okabe and Ito's,
-// which colour-blind readers can tell apart; the markers survive grey print.
-type look int
+const (
+	markedLine lineKind = iota // The line has a marker at each point, if they are few.
+	bareLine                   // The line has no markers.
+	thinLine                   // The line is thin and has no markers, for dense data.
+	dashedLine                 // The line shows a bound or a fit.
+	dotsOnly                   // The points are not joined.
+)
 
-// black is the look of bounds and fits.
-const black look = 6
+// These are the widths of lines, in points.
+const (
+	lineWidth       vg.Length = 1.1
+	dashedLineWidth vg.Length = 0.9
+	thinLineWidth   vg.Length = 0.6
+)
 
-func (l look) colour() color.NRGBA {
-	rgb := [looks]uint32{0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x56B4E9, 0xD55E00, 0x000000, 0x999999}[l%looks]
-	return color.NRGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 255}
-}
+// These patterns are the lengths of a stroke and of the gap after it, in points.
+var (
+	dashes  = []vg.Length{4, 2.5}
+	dotting = []vg.Length{1, 2}
+)
 
-// shade is the colour of a band.
-func (l look) shade() color.NRGBA {
-	colour := l.colour()
-	colour.A = 48
-	return colour
-}
+const (
+	// mostMarkers is the number of markers that fit across a panel without touching.
+	mostMarkers = 40
 
-func (l look) marker() draw.GlyphStyle {
-	shapes := [looks]draw.GlyphDrawer{
-		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{},
-		draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.PlusGlyph{}, draw.CircleGlyph{},
-	}
-	return draw.GlyphStyle{Color: l.colour(), Radius: 2.1, Shape: shapes[l%looks]}
-}
+	// crossInset is how far below the top of the panel a cross stands, so that all of it shows.
+	crossInset vg.Length = 4
+)
 
-// A curve is one line of a panel. Where y is infinite the run has failed, and a
-// cross on the top edge says so. A 0 on a logarithmic axis is an arrowhead on
-// the bottom edge. Where y is NaN there is nothing.
+// A curve is one line of a panel. Three values of y are special:
+//
+//   - +Inf means that the run has failed there. It is a cross on the top edge.
+//   - 0 on a logarithmic axis is an arrowhead on the bottom edge.
+//   - NaN is not drawn.
 type curve struct {
 	label     string
 	look      look
+	kind      lineKind
 	x, y      []float64
-	low, high []float64 // a band, or nil
-	dashed    bool      // a bound or a fit, without markers
-	thin      bool      // dense data, without markers
-	bare      bool      // without markers
-	broken    bool      // the line stops at a NaN
-	dotted    bool      // marks alone
-	failure   string    // what the cross means
+	low, high []float64 // the edges of a band, or nil
+	hasGaps   bool      // whether the line stops at a NaN, or joins its neighbours
+	failure   string    // what a cross means, for the legend
 }
 
-func (cv curve) stroke() draw.LineStyle {
-	style := draw.LineStyle{Color: cv.look.colour(), Width: 1.1}
-	if cv.dashed {
-		style.Width, style.Dashes = 0.9, []vg.Length{4, 2.5}
-	}
-	if cv.thin {
-		style.Width = 0.6
-	}
-	return style
+// add appends a point.
+func (cv *curve) add(x, y float64) {
+	cv.x = append(cv.x, x)
+	cv.y = append(cv.y, y)
 }
 
+// addBand gives the band its edges at the last point.
+func (cv *curve) addBand(low, high float64) {
+	cv.low = append(cv.low, low)
+	cv.high = append(cv.high, high)
+}
+
+func (cv curve) lineStyle() draw.LineStyle {
+	colour := cv.look.colour()
+	switch cv.kind {
+	case dashedLine:
+		return draw.LineStyle{Color: colour, Width: dashedLineWidth, Dashes: dashes}
+	case thinLine:
+		return draw.LineStyle{Color: colour, Width: thinLineWidth}
+	default:
+		return draw.LineStyle{Color: colour, Width: lineWidth}
+	}
+}
+
+// hasMarkers reports whether each point has a marker. A single point always has one, since it
+// makes no line.
 func (cv curve) hasMarkers() bool {
-	return !cv.dashed && !cv.thin && !cv.bare && len(cv.x) <= 40 || len(cv.x) == 1
+	if len(cv.x) == 1 {
+		return true
+	}
+	return cv.kind == markedLine && len(cv.x) <= mostMarkers
 }
 
-// Plot implements plot.Plotter.
+func isFailure(y float64) bool { return math.IsInf(y, 1) }
+
+func isOnLine(y float64) bool { return !math.IsNaN(y) && !isFailure(y) }
+
+// A placer maps a point of the data to the canvas.
+type placer func(x, y float64) vg.Point
+
+// Plot implements plot.Plotter. A point beyond the axes is drawn on the edge of the panel.
 func (cv curve) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
-	at := func(x, y float64) vg.Point {
-		return vg.Point{X: toX(min(max(x, p.X.Min), p.X.Max)), Y: toY(min(max(y, p.Y.Min), p.Y.Max))}
+	place := func(x, y float64) vg.Point {
+		return vg.Point{X: toX(clamp(x, p.X.Min, p.X.Max)), Y: toY(clamp(y, p.Y.Min, p.Y.Max))}
 	}
-	if cv.dotted {
-		points := make([]vg.Point, len(cv.x))
-		for i, x := range cv.x {
-			points[i] = at(x, cv.y[i])
-		}
-		markDots(c, points, cv.look.colour())
+	if cv.kind == dotsOnly {
+		cv.plotDots(c, place)
 		return
 	}
-	var line, upper, lower []vg.Point
+	cv.plotBand(c, place)
+	cv.plotLine(c, place)
+	cv.plotMarks(c, place, p.Y.Min)
+}
+
+func (cv curve) plotDots(c draw.Canvas, place placer) {
+	points := make([]vg.Point, len(cv.x))
 	for i, x := range cv.x {
-		if cv.low != nil && !math.IsInf(cv.low[i], 1) && !math.IsNaN(cv.low[i]+cv.high[i]) {
-			lower, upper = append(lower, at(x, cv.low[i])), append(upper, at(x, cv.high[i]))
+		points[i] = place(x, cv.y[i])
+	}
+	drawDots(c, points, cv.look.colour())
+}
+
+// plotBand fills the band. Where only its upper edge has failed, it reaches the top of the panel.
+func (cv curve) plotBand(c draw.Canvas, place placer) {
+	if cv.low == nil {
+		return
+	}
+	var lower, upper []vg.Point
+	for i, x := range cv.x {
+		if isOnLine(cv.low[i]) && !math.IsNaN(cv.high[i]) {
+			lower = append(lower, place(x, cv.low[i]))
+			upper = append(upper, place(x, cv.high[i]))
 		}
 	}
-	if len(lower) > 0 {
-		slices.Reverse(upper)
-		c.FillPolygon(cv.look.shade(), append(lower, upper...))
+	if len(lower) == 0 {
+		return
+	}
+	slices.Reverse(upper)
+	c.FillPolygon(cv.look.bandColour(), append(lower, upper...))
+}
+
+func (cv curve) plotLine(c draw.Canvas, place placer) {
+	var piece []vg.Point
+	endPiece := func() {
+		if len(piece) > 1 {
+			c.StrokeLines(cv.lineStyle(), piece)
+		}
+		piece = nil
 	}
 	for i, y := range cv.y {
-		if !math.IsNaN(y) && !math.IsInf(y, 1) {
-			line = append(line, at(cv.x[i], y))
-		}
-		if last := i+1 == len(cv.y); last || cv.broken && math.IsNaN(y) {
-			if len(line) > 1 {
-				c.StrokeLines(cv.stroke(), line)
-			}
-			line = nil
+		switch {
+		case isOnLine(y):
+			piece = append(piece, place(cv.x[i], y))
+		case cv.hasGaps && math.IsNaN(y):
+			endPiece()
 		}
 	}
+	endPiece()
+}
+
+// plotMarks draws the markers, the crosses, and the arrowheads for values below bottom.
+func (cv curve) plotMarks(c draw.Canvas, place placer, bottom float64) {
 	for i, y := range cv.y {
-		switch point := cv.x[i]; {
-		case math.IsInf(y, 1):
-			cv.markFailure(c, i, at)
-		case y < p.Y.Min:
-			markZero(c, at(point, y), cv.look.colour())
+		switch {
+		case isFailure(y):
+			cv.plotFailure(c, place, i)
+		case y < bottom:
+			drawArrowhead(c, place(cv.x[i], y), cv.look.colour())
 		case cv.hasMarkers() && !math.IsNaN(y):
-			c.DrawGlyphNoClip(cv.look.marker(), at(point, y))
+			c.DrawGlyphNoClip(cv.look.marker(), place(cv.x[i], y))
 		}
 	}
 }
 
-func (cv curve) markFailure(c draw.Canvas, i int, at func(x, y float64) vg.Point) {
-	top := at(cv.x[i], cv.y[i]).Sub(vg.Point{Y: 4})
-	if i > 0 && !math.IsNaN(cv.y[i-1]) && !math.IsInf(cv.y[i-1], 1) {
-		c.StrokeLines(draw.LineStyle{Color: cv.look.colour(), Width: 0.9, Dashes: []vg.Length{1, 2}}, []vg.Point{at(cv.x[i-1], cv.y[i-1]), top})
+// plotFailure draws the cross of point i, and a dotted line to it from the point before.
+func (cv curve) plotFailure(c draw.Canvas, place placer, i int) {
+	cross := place(cv.x[i], cv.y[i]).Sub(vg.Point{Y: crossInset})
+	if i > 0 && isOnLine(cv.y[i-1]) {
+		dotted := draw.LineStyle{Color: cv.look.colour(), Width: dashedLineWidth, Dashes: dotting}
+		c.StrokeLines(dotted, []vg.Point{place(cv.x[i-1], cv.y[i-1]), cross})
 	}
-	markCross(c, top, cv.look.colour())
+	drawCross(c, cross, cv.look.colour())
 }
 
-func markCross(c draw.Canvas, at vg.Point, colour color.Color) {
-	const arm = 3.6
-	style := draw.LineStyle{Color: colour, Width: 1.8}
-	c.StrokeLine2(style, at.X-arm, at.Y-arm, at.X+arm, at.Y+arm)
-	c.StrokeLine2(style, at.X-arm, at.Y+arm, at.X+arm, at.Y-arm)
-}
-
-// markDots draws small squares in one path, and leaves out those that others would cover.
-func markDots(c draw.Canvas, points []vg.Point, colour color.Color) {
-	const side = 2
-	var path vg.Path
-	taken := map[vg.Point]bool{}
-	for _, p := range points {
-		cell := vg.Point{X: vg.Length(math.Round(float64(p.X))), Y: 2 * vg.Length(math.Round(float64(p.Y)/2))}
-		if !taken[cell] {
-			taken[cell] = true
-			path.Move(cell.Sub(vg.Point{Y: 1}))
-			path.Line(cell.Add(vg.Point{Y: 1}))
-		}
-	}
-	c.SetLineStyle(draw.LineStyle{Color: colour, Width: side})
-	c.Stroke(path)
-}
-
-func markZero(c draw.Canvas, tip vg.Point, colour color.Color) {
-	c.FillPolygon(colour, []vg.Point{tip, tip.Add(vg.Point{X: -3, Y: 5}), tip.Add(vg.Point{X: 3, Y: 5})})
-}
+func clamp(x, low, high float64) float64 { return min(max(x, low), high) }

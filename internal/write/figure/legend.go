@@ -1,8 +1,8 @@
 package figure
 
 import (
+	"fmt"
 	"image/color"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot/text"
@@ -10,93 +10,149 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
+// These are the measures of the legend, in points.
 const (
-	legendLine   vg.Length = 14 // the height of a row
-	legendSample vg.Length = 22 // the width of a key's picture
-	legendGap    vg.Length = 12
+	legendRowHeight vg.Length = 14
+	legendLift                = 0.2 * legendRowHeight // above the bottom edge of the sheet
+	legendGap       vg.Length = 12                    // between two keys
+
+	sampleWidth  vg.Length = 16
+	sampleHeight vg.Length = 8
+	sampleIndent vg.Length = 1
+	sampleRoom   vg.Length = 22 // from the start of a key to its label
+	sampleDotGap vg.Length = 5
 )
 
 // A key is one entry of the legend, which stands below the panels so that it
 // hides no data.
 type key struct {
-	label  string
-	sample func(c draw.Canvas, centre vg.Point) // nil for a note
+	label      string
+	drawSample func(c draw.Canvas, centre vg.Point) // nil for a note
 }
 
-// keys returns the sheet's own keys, after one for each label and each kind of
-// mark on its curves.
+// note returns a key that is only text.
+func note(format string, args ...any) key {
+	return key{label: fmt.Sprintf(format, args...)}
+}
+
+// swatch returns a key whose sample is a patch of colour.
+func swatch(label string, colour color.Color) key {
+	return key{label, func(c draw.Canvas, centre vg.Point) {
+		corner := vg.Point{X: sampleWidth / 2, Y: sampleHeight / 2}
+		c.SetColor(colour)
+		c.Fill(vg.Rectangle{Min: centre.Sub(corner), Max: centre.Add(corner)}.Path())
+	}}
+}
+
+// noteOmissions says in the legend that only some of the things are shown, if that is so.
+func (s *Sheet) noteOmissions(things string, total, shown int) {
+	if total > shown {
+		s.extraKeys = append(s.extraKeys, note("%d of %d %s shown", shown, total, things))
+	}
+}
+
+// keys returns the whole legend: a key for each label of a curve, one for each kind of mark
+// on the curves, and the sheet's own keys.
 func (s *Sheet) keys() []key {
 	var curves, marks []key
-	add := func(list *[]key, k key) {
-		if k.label != "" && !slices.ContainsFunc(*list, func(other key) bool { return other.label == k.label }) {
-			*list = append(*list, k)
-		}
-	}
 	for _, p := range s.panels {
 		for _, cv := range p.curves {
-			add(&curves, key{cv.label, cv.sample})
-			if slices.Contains(cv.y, math.Inf(1)) {
-				add(&marks, key{cv.failure, func(c draw.Canvas, at vg.Point) { markCross(c, at, color.Black) }})
+			curves = appendNew(curves, key{cv.label, cv.drawSample})
+			if slices.ContainsFunc(cv.y, isFailure) {
+				marks = appendNew(marks, key{cv.failure, drawCrossSample})
 			}
 			if s.yScale == logarithmic && slices.Contains(cv.y, 0) {
-				add(&marks, key{"exactly 0", func(c draw.Canvas, at vg.Point) { markZero(c, at.Sub(vg.Point{Y: 2.5}), color.Black) }})
+				marks = appendNew(marks, key{"exactly 0", drawArrowheadSample})
 			}
 		}
 	}
 	return slices.Concat(curves, marks, s.extraKeys)
 }
 
-func (cv curve) sample(c draw.Canvas, centre vg.Point) {
-	if cv.dotted {
-		markDots(c, []vg.Point{centre, centre.Add(vg.Point{X: 5}), centre.Sub(vg.Point{X: 5})}, cv.look.colour())
+// appendNew appends k to the keys, unless its label is empty or is among them.
+func appendNew(keys []key, k key) []key {
+	isListed := slices.ContainsFunc(keys, func(other key) bool { return other.label == k.label })
+	if k.label == "" || isListed {
+		return keys
+	}
+	return append(keys, k)
+}
+
+func (cv curve) drawSample(c draw.Canvas, centre vg.Point) {
+	if cv.kind == dotsOnly {
+		gap := vg.Point{X: sampleDotGap}
+		drawDots(c, []vg.Point{centre, centre.Add(gap), centre.Sub(gap)}, cv.look.colour())
 		return
 	}
-	c.StrokeLine2(cv.stroke(), centre.X-8, centre.Y, centre.X+8, centre.Y)
+	c.StrokeLine2(cv.lineStyle(), centre.X-sampleWidth/2, centre.Y, centre.X+sampleWidth/2, centre.Y)
 	if cv.hasMarkers() {
 		c.DrawGlyphNoClip(cv.look.marker(), centre)
 	}
 }
 
-func swatch(label string, colour color.Color) key {
-	return key{label, func(c draw.Canvas, at vg.Point) {
-		c.SetColor(colour)
-		c.Fill(vg.Rectangle{Min: at.Sub(vg.Point{X: 8, Y: 4}), Max: at.Add(vg.Point{X: 8, Y: 4})}.Path())
-	}}
+func drawCrossSample(c draw.Canvas, centre vg.Point) {
+	drawCross(c, centre, color.Black)
 }
 
-func (k key) width(style text.Style) vg.Length {
-	if k.sample == nil {
-		return style.Width(k.label) + legendGap
-	}
-	return legendSample + style.Width(k.label) + legendGap
+func drawArrowheadSample(c draw.Canvas, centre vg.Point) {
+	drawArrowhead(c, centre.Sub(vg.Point{Y: arrowHeight / 2}), color.Black)
 }
 
-// wrapKeys breaks the keys into rows that fit the width.
-func wrapKeys(keys []key, style text.Style, width vg.Length) [][]key {
-	var rows [][]key
-	used := width
-	for _, k := range keys {
-		if used += k.width(style); used > width {
-			rows, used = append(rows, nil), k.width(style)
-		}
-		rows[len(rows)-1] = append(rows[len(rows)-1], k)
-	}
-	return rows
+// A legend is keys that have been broken into rows.
+type legend struct {
+	rows  [][]key
+	style text.Style
 }
 
-func drawLegend(c draw.Canvas, rows [][]key, style text.Style) {
+// newLegend fills rows of the given width with the keys, in their order.
+func newLegend(keys []key, style text.Style, width vg.Length) legend {
 	style.YAlign = text.YCenter
-	for i, row := range rows {
-		at := vg.Point{X: c.Center().X + legendGap/2, Y: c.Min.Y + legendLine*(vg.Length(len(rows)-i)-0.3)}
+	l := legend{style: style}
+	var used vg.Length
+	for _, k := range keys {
+		if len(l.rows) == 0 || used+l.keyWidth(k) > width {
+			l.rows = append(l.rows, nil)
+			used = 0
+		}
+		last := len(l.rows) - 1
+		l.rows[last] = append(l.rows[last], k)
+		used += l.keyWidth(k)
+	}
+	return l
+}
+
+func (l legend) height() vg.Length { return legendRowHeight * vg.Length(len(l.rows)) }
+
+// keyWidth returns the width of a key, with the gap after it.
+func (l legend) keyWidth(k key) vg.Length {
+	return k.labelIndent() + l.style.Width(k.label) + legendGap
+}
+
+func (k key) labelIndent() vg.Length {
+	if k.drawSample == nil {
+		return 0
+	}
+	return sampleRoom
+}
+
+// draw draws the legend at the bottom of the canvas, with each row centred.
+func (l legend) draw(c draw.Canvas) {
+	for i, row := range l.rows {
+		rowWidth := -legendGap // The last key needs no gap.
 		for _, k := range row {
-			at.X -= k.width(style) / 2
+			rowWidth += l.keyWidth(k)
+		}
+		rowsBelow := vg.Length(len(l.rows) - 1 - i)
+		start := vg.Point{
+			X: c.Center().X - rowWidth/2,
+			Y: c.Min.Y + legendLift + rowsBelow*legendRowHeight + legendRowHeight/2,
 		}
 		for _, k := range row {
-			if k.sample != nil {
-				k.sample(c, at.Add(vg.Point{X: legendSample/2 - 2}))
+			if k.drawSample != nil {
+				k.drawSample(c, start.Add(vg.Point{X: sampleIndent + sampleWidth/2}))
 			}
-			at.X += k.width(style)
-			c.FillText(style, at.Sub(vg.Point{X: style.Width(k.label) + legendGap}), k.label)
+			c.FillText(l.style, start.Add(vg.Point{X: k.labelIndent()}), k.label)
+			start.X += l.keyWidth(k)
 		}
 	}
 }

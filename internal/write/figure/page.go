@@ -10,7 +10,7 @@ import (
 	"rpi/internal/write/result"
 )
 
-// PageMark opens every page.
+// PageMark is how every report page begins. It tells rpi's pages from a user's own.
 const PageMark = `<!doctype html>
 <html lang="en">
 <head>
@@ -18,13 +18,13 @@ const PageMark = `<!doctype html>
 <meta name="generator" content="rpi">`
 
 //go:embed report.html.tmpl
-var pageLayout string
+var pageTemplate string
 
 // A Report is the stored results of one folder: a design, a study, or both.
 type Report struct {
 	Name   string
 	Design *result.Design
-	Export string // the command that exports it
+	Export string // the command that exports the design
 	Study  *Study
 }
 
@@ -41,28 +41,33 @@ type Block struct {
 	Rows [][]string
 }
 
+// A picture is a sheet that has been drawn for the page.
 type picture struct {
 	*Sheet
 	SVG template.HTML
 }
 
-// HTML returns the page.
+// HTML returns the report as one page, which needs no other file.
 func (r Report) HTML() ([]byte, error) {
-	t, err := template.New("report").Funcs(template.FuncMap{"figures": Design, "draw": inline}).Parse(pageLayout)
+	functions := template.FuncMap{"figures": Design, "draw": drawPictures}
+	page, err := template.New("report").Funcs(functions).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
 	}
 	var out bytes.Buffer
-	err = t.Execute(&out, r)
+	err = page.Execute(&out, r)
 	return out.Bytes(), err
 }
 
-func inline(sheets []*Sheet) ([]picture, error) {
-	pictures, errs := make([]picture, len(sheets)), make([]error, len(sheets))
+// drawPictures draws the sheets in parallel.
+func drawPictures(sheets []*Sheet) ([]picture, error) {
+	pictures := make([]picture, len(sheets))
+	errs := make([]error, len(sheets))
 	parallel.For(len(sheets), func(i int) {
-		var svg []byte
-		svg, errs[i] = sheets[i].Inline()
-		pictures[i] = picture{sheets[i], template.HTML(svg)} // the canvas has escaped every label
+		svg, err := sheets[i].Inline()
+		// The canvas has escaped every label, so the SVG is safe to embed.
+		pictures[i] = picture{Sheet: sheets[i], SVG: template.HTML(svg)}
+		errs[i] = err
 	})
 	return pictures, errors.Join(errs...)
 }

@@ -6,22 +6,37 @@ import (
 	"rpi/internal/numeric/timeseries"
 )
 
-// Trajectory returns the figure of the states and inputs against time. Sensors
-// says that X holds those.
+// trajectoryPoints is about the width of the figure in pixels. A longer signal is thinned to
+// its envelope.
+const trajectoryPoints = 1200
+
+// Trajectory returns the figure of the states and the inputs against time. If sensors is true,
+// the segment's X holds sensors in place of states.
 func Trajectory(segment timeseries.Segment, sensors bool) *Sheet {
-	s := &Sheet{Name: "trajectory", columns: 1, xLabel: Math("time $t$"), ownY: true, wide: true}
-	s.panels = []panel{{yLabel: Math("state $x$")}, {yLabel: Math("input $u$")}}
-	colour, letters := look(0), "xu"
+	label, symbol := "state", "x"
 	if sensors {
-		s.panels[0].yLabel, letters = Math("sensor $y$"), "yu"
+		label, symbol = "sensor", "y"
 	}
-	for p, group := range [][][]float64{segment.X, segment.U} {
-		for i, series := range group {
-			cv := curve{label: Math(fmt.Sprintf("$%c_{%d}$", letters[p], i+1)), look: colour, thin: true}
-			cv.x, cv.y = timeseries.Envelope(segment.T, series, 1200)
-			s.panels[p].curves = append(s.panels[p].curves, cv)
-			colour++
-		}
+	return &Sheet{
+		Name: "trajectory",
+		panels: []panel{
+			signalsPanel(label, symbol, segment.T, segment.X, 0),
+			signalsPanel("input", "u", segment.T, segment.U, look(len(segment.X))),
+		},
+		columns:   1,
+		xLabel:    Math("time $t$"),
+		separateY: true,
+		wide:      true,
 	}
-	return s
+}
+
+// signalsPanel returns a panel of numbered signals, whose looks count up from first.
+func signalsPanel(label, symbol string, times []float64, signals [][]float64, first look) panel {
+	p := panel{yLabel: Math(label + " $" + symbol + "$")}
+	for i, signal := range signals {
+		cv := curve{label: Math(fmt.Sprintf("$%s_{%d}$", symbol, i+1)), look: first + look(i), kind: thinLine}
+		cv.x, cv.y = timeseries.Envelope(times, signal, trajectoryPoints)
+		p.curves = append(p.curves, cv)
+	}
+	return p
 }

@@ -25,11 +25,6 @@ func (l *factList) addf(name, format string, args ...any) {
 	l.add(name, fmt.Sprintf(format, args...))
 }
 
-// Facts returns the facts about the model, the controller and the verdict as one list.
-func (d *Design) Facts() []Fact {
-	return slices.Concat(d.ModelFacts(), d.ControllerFacts(), d.VerdictFacts())
-}
-
 // VerdictFacts returns the range that the verdict covers and, if the true plant is known,
 // how the controller does on it.
 func (d *Design) VerdictFacts() []Fact {
