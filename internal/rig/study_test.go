@@ -226,7 +226,7 @@ controller: {dt: 3}`)
 	}
 
 	model := out.Model.A
-	checkClose(t, "the sum of the poles", model[0][0]+model[1][1], math.Pow(0.9, 3)+math.Pow(0.8, 3), 0.01)
+	checkClose(t, "the sum of the poles", model[0][0]+model[1][1], 0.9*0.9*0.9+0.8*0.8*0.8, 0.01)
 	step := out.Evidence.Steps[0]
 	for k, time := range step.X {
 		checkClose(t, "the first sensor's step response", step.Y[k], 1-math.Pow(0.9, time), 0.01)
