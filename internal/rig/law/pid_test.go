@@ -119,6 +119,11 @@ func TestFeedforwardRegulatesItsCopyOfTheModel(t *testing.T) {
 func TestASensorIsLostIfMoreThanTwoThirdsOfItsReadingsAreBad(t *testing.T) {
 	for badInARow, wantLost := range map[int]bool{2: false, 3: true} {
 		c := law.Compile(proportionalLaw()).New()
+		// A burst comes first, since a good reading clears a count of one or two entirely.
+		for range result.Patience / 2 {
+			step(c, math.NaN(), y0)
+		}
+
 		lost := false
 		for k := range 200 {
 			y := math.NaN()

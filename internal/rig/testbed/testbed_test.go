@@ -17,25 +17,26 @@ func checkNear(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
-// firstOrder returns the plant ẋ = −x + u, y = x.
-func firstOrder(dt, delay float64) Truth {
+// firstOrder returns the plant ẋ = −x + u, y = x, with a dead time.
+func firstOrder(delay float64) Truth {
 	return Truth{
 		A: [][]float64{{-1}}, B: [][]float64{{1}}, C: [][]float64{{1}},
-		Dt: dt, Delay: delay, Noise: []float64{0.2}, Load: 0.5, Q: []float64{3}, R: []float64{0.4},
+		Dt: 0.1, Delay: delay, Noise: []float64{0.2}, Load: 0.5, Q: []float64{3}, R: []float64{0.4},
 	}
 }
 
 func TestADeadTimeBetweenSamplesIsExact(t *testing.T) {
-	const dt, delay = 0.1, 0.23
-	step := firstOrder(dt, delay).Stepper()
+	const delay = 0.23
+	truth := firstOrder(delay)
+	step := truth.Stepper()
 	for k := 1; k <= 8; k++ {
-		want := 1 - math.Exp(-max(0, float64(k)*dt-delay))
+		want := 1 - math.Exp(-max(0, float64(k)*truth.Dt-delay))
 		checkNear(t, "the step response", step([]float64{1})[0], want, 1e-12)
 	}
 }
 
 func TestTheCostsOfAScalarPlantHaveTheirClosedForms(t *testing.T) {
-	truth := firstOrder(0.1, 0)
+	truth := firstOrder(0)
 	a := math.Exp(-truth.Dt)
 	b := 1 - a
 	q, r := truth.Q[0], truth.R[0]
@@ -89,7 +90,7 @@ func TestAPIThatCancelsALagHasTheTextbookScore(t *testing.T) {
 	// The PI cancels the sampled pole, which leaves the loop L = g/(z − 1). Its sensitivity
 	// (z − 1)/(z − 1 + g) peaks at z = −1. The error never changes sign, so the IAE is 1/Ki.
 	const g = 0.3
-	p := &Process{Truth: firstOrder(0.1, 0), Time: 1}
+	p := unitLag()
 	a := math.Exp(-p.Dt)
 	gains := Gains{Kp: g * a / (1 - a), Ki: g / p.Dt}
 
