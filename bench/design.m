@@ -13,7 +13,8 @@ for folder = argv()'
     signals -= mean(signals);
     p = numel(given.Q);
     try
-        [model, ~, noise] = moen4(iddata(signals(:, 1:p), signals(:, p + 1:end), 1), "n", given.order, "s", max(12, 2 * given.order));
+        data = iddata(signals(:, 1:p), signals(:, p + 1:end), 1);
+        [model, ~, noise] = moen4(data, "n", given.order, "s", max(12, 2 * given.order));
         [a, b, c] = ssdata(model);
         k = dlqr(a, b, c' * diag(given.Q) * c, diag(given.R));
         x = dare(a', c', noise.Q + given.load^2 * b * b', noise.Ry, noise.S);

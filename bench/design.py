@@ -1,113 +1,165 @@
-"""rpi design beside Octave's moen4 and LQG, on the rigs of scripts/record."""
+"""Benchmarks of rpi design: beside Octave, on long logs, and with each of its searches."""
 
 import json
-import math
 import os
 import re
 import subprocess
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
-from harness import ROOT, Rpi, seconds
-from peer import Array
+from harness import ROOT, Array, Rpi, read_json, read_log
+from truth import Truth
 
 
-class Truth:
-    """A rig at its sample time, with its past inputs among the states."""
+class Score(NamedTuple):
+    """How one design did."""
 
-    def __init__(self, given: dict[str, Any]) -> None:
-        a, b, c = (np.array(given[name]) for name in "ABC")
-        (n, m), dt, delay = b.shape, given["Dt"], given["Delay"]
+    excess: float  # The relative excess of its cost over the optimum.
+    seconds: float
 
-        def hold(time: float) -> Array:
-            return scipy.linalg.expm(time * np.block([[a, b], [np.zeros((m, n + m))]]))[:n]
 
-        whole = int(delay / dt + 1e-9)
-        size, newer = n + m * (whole + 1), hold((whole + 1) * dt - delay)[:, n:]
-        both = np.zeros((size, size + m))  # on (x, u, the inputs before it)
-        both[:n, :n], both[:n, -2 * m:], both[n:, n:size] = hold(dt)[:, :n], np.hstack([newer, hold(dt)[:, n:] - newer]), np.eye(size - n)
-        self.a, self.b, self.c = np.hstack([both[:, :n], both[:, n + m:]]), both[:, n:n + m], np.pad(c, ((0, 0), (0, size - n)))
-        self.q, self.r = np.diag(given["Q"]), np.diag(given["R"])
-        self.w, self.v = given["Load"] ** 2 * self.b @ self.b.T, np.diag(given["sensor_noise"]) ** 2
-        self.order, self.best = n + m * math.ceil(delay / dt - 1e-9), given["best_cost"]
+def save_logs(rpi: Rpi, record: str, *flags: str) -> Path:
+    """Have scripts/record save the logs of a record. Return the folder that holds a folder for each."""
+    logs = rpi.folder / record
+    command = ["go", "run", "./scripts/record", "-keep", str(logs), *flags, str(rpi.binary), record]
+    subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+    return logs
 
-    def excess(self, controller: dict[str, Any]) -> float:
-        """Return the cost over the best, less 1. It is infinite without a stable loop."""
-        if "D" not in controller:
-            return math.inf
-        p, m = len(self.q), len(self.r)
-        b, c, d = np.reshape(controller["B"], (-1, p)), np.reshape(controller["C"], (m, -1)), np.reshape(controller["D"], (m, p))
-        loop = np.block([[self.a + self.b @ d @ self.c, self.b @ c], [b @ self.c, np.reshape(controller["A"], (len(b), -1))]])
-        if np.abs(np.linalg.eigvals(loop)).max() >= 1:
-            return math.inf
-        entry, inputs, outputs = np.vstack([self.b @ d, b]), np.hstack([d @ self.c, c]), np.pad(self.c, ((0, 0), (0, len(b))))
-        x = entry @ self.v @ entry.T + np.pad(self.w, (0, len(b)))
-        for _ in range(40):
-            x, loop = x + loop @ x @ loop.T, loop @ loop
-        return float(np.trace(self.q @ outputs @ x @ outputs.T) + np.trace(self.r @ (inputs @ x @ inputs.T + d @ self.v @ d.T))) / self.best - 1
+
+def score_rpi(rpi: Rpi, folder: Path, truth: Truth) -> Score:
+    took = rpi.seconds("design", str(folder / "rig.yaml"), "--out", str(folder / "out"), repeats=1)
+    controller = read_json(folder / "out/design.json")["controller"]
+    return Score(truth.excess(controller), took)
+
+
+def score_octave(truths: dict[Path, Truth]) -> list[Score]:
+    """Run design.m on the log in each folder. It gets the same cost and load as rpi, and the true order."""
+    for folder, truth in truths.items():
+        fields = read_json(folder / "truth.json")
+        spec = (folder / "rig.yaml").read_text()
+        load = float(re.findall(r"load: ([^}]*)", spec)[0])
+        given = {"Q": fields["Q"], "R": fields["R"], "load": load, "order": truth.order}
+        (folder / "given.json").write_text(json.dumps(given))
+
+    subprocess.run(["octave-cli", "--norc", ROOT / "bench/design.m", *truths], check=True, capture_output=True)
+
+    scores = []
+    for folder, truth in truths.items():
+        result = read_json(folder / "peer.json")
+        scores.append(Score(truth.excess(result), result["seconds"]))
+    return scores
+
+
+def print_scores(name: str, scores: list[Score]) -> None:
+    excess, times = np.array(scores).T
+    within_1 = np.sum(excess <= 0.01)
+    within_10 = np.sum(excess <= 0.1)
+    failed = np.sum(np.isinf(excess))
+    print(
+        f"  {name:14} within 1 %: {within_1:2}, within 10 %: {within_10:2}, unstable or none: {failed:2};"
+        f"  median {np.median(times):.2f} s, 90 % {np.quantile(times, 0.9):.2f} s, most {times.max():.2f} s"
+    )
 
 
 def bench_design(rpi: Rpi) -> None:
-    logs = rpi.folder / "rigs"
-    subprocess.run(["go", "run", "./scripts/record", "-keep", logs, "-only", "design usual.*3000", rpi.binary, "rigs"], cwd=ROOT, check=True, capture_output=True)
-    truths: dict[Path, Truth] = {}
-    results: dict[str, list[tuple[float, float]]] = {"rpi design": [], "moen4 and LQG": []}
-    for folder in sorted(logs.iterdir()):
-        given, spec = json.loads((folder / "truth.json").read_text()), folder / "rig.yaml"
-        truths[folder] = Truth(given)
-        load = float(re.findall(r"load: ([^}]*)", spec.read_text())[0])
-        (folder / "given.json").write_text(json.dumps({"Q": given["Q"], "R": given["R"], "load": load, "order": truths[folder].order}))
-        took = seconds(lambda: rpi.run("design", str(spec), "--out", str(folder / "out")), 1)
-        results["rpi design"].append((truths[folder].excess(json.loads((folder / "out/design.json").read_text())["controller"]), took))
-    subprocess.run(["octave-cli", "--norc", ROOT / "bench/design.m", *truths], check=True, capture_output=True)
-    for folder, truth in truths.items():
-        answer = json.loads((folder / "peer.json").read_text())
-        results["moen4 and LQG"].append((truth.excess(answer), answer["seconds"]))
-    print(f"{len(truths)} logs of 3000 or 6000 rows; rpi's time is its whole process, and Octave's is without its start")
-    for name, pairs in results.items():
-        excess, times = np.array(pairs).T
-        print(f"  {name:14} within 1 %: {np.sum(excess <= 0.01):2}, within 10 %: {np.sum(excess <= 0.1):2}, unstable or none: {np.sum(np.isinf(excess)):2};"
-              f"  median {np.median(times):.2f} s, 90 % {np.quantile(times, 0.9):.2f} s, most {times.max():.2f} s")
+    """Compare rpi design with Octave's moen4 and LQG, on the first seed of the usual rigs."""
+    logs = save_logs(rpi, "rigs", "-only", "design usual.*3000")
+    truths = {folder: Truth(read_json(folder / "truth.json")) for folder in sorted(logs.iterdir())}
+    ours = [score_rpi(rpi, folder, truth) for folder, truth in truths.items()]
+    theirs = score_octave(truths)
+
+    print(
+        f"{len(truths)} logs of 3000 or 6000 rows;"
+        " rpi's time is its whole process, and Octave's is without its start"
+    )
+    print_scores("rpi design", ours)
+    print_scores("moen4 and LQG", theirs)
 
 
 def bench_long_design(rpi: Rpi) -> None:
+    """Measure the time and the memory of a design against the length of its log."""
+    command = ["design", "heaters", "--data", "rig/trajectory.csv", "--out", "design"]
     print("rpi design on the built-in heaters, report included")
     for rows in (6000, 60_000, 100_000, 1_000_000):
         rpi.run("simulate", "heaters", "--set", f"sampling.rows={rows}", "--out", "rig")
-        command = ["design", "heaters", "--data", "rig/trajectory.csv", "--out", "design"]
-        took, memory = rpi.seconds(3, *command), rpi.megabytes(*command)
-        found, page = json.loads((rpi.folder / "design/design.json").read_text()), (rpi.folder / "design/report.html").stat().st_size
-        print(f"  {rows:9,} rows: {took:5.2f} s  {memory:4.0f} MB  {found['verdict']}, excess {found['excess']:.0e}, a report of {page / 1e6:.2f} MB")
+        took = rpi.seconds(*command, repeats=3)
+        memory = rpi.megabytes(*command)
+        design = read_json(rpi.folder / "design/design.json")
+        report_bytes = (rpi.folder / "design/report.html").stat().st_size
+        print(
+            f"  {rows:9,} rows: {took:5.2f} s  {memory:4.0f} MB"
+            f"  {design['verdict']}, excess {design['excess']:.0e}, a report of {report_bytes / 1e6:.2f} MB"
+        )
 
 
 def bench_searches(rpi: Rpi) -> None:
-    """What curves, a PID and a settling time add. RPI_BENCH_PEER may name an older rpi."""
-    def kept(record: str, pattern: str) -> list[Path]:
-        logs = rpi.folder / record
-        subprocess.run(["go", "run", "./scripts/record", "-keep", logs, "-seeds", "1", "-only", pattern, rpi.binary, record], cwd=ROOT, check=True, capture_output=True)
-        return sorted(logs.glob("*/rig.yaml"))
+    """Time what the searches for nonlinearities, for a PID and for a settling time add to a design."""
+    time_nonlinearities(rpi)
+    time_tuning(rpi)
+    time_held_steps(rpi)
 
-    def times(who: Rpi, specs: list[Path], *flags: str) -> Array:
-        return np.array([who.seconds(3, "design", str(spec), "--out", "design", *flags) for spec in specs])
 
-    linear = kept("rigs", "design usual")[::3]
-    own = times(rpi, linear)
-    print(f"{len(linear)} linear logs: median {np.median(own):.2f} s")
-    if peer := os.environ.get("RPI_BENCH_PEER"):
-        ratios = own / times(Rpi(Path(peer), rpi.folder), linear)
-        print(f"  over the older rpi: median {np.median(ratios):.2f}, most {ratios.max():.2f}")
-    ratios = times(rpi, kept("machines", "plain|usual")) / np.median(own)
-    print(f"  {len(ratios)} machines of 6000 rows, over that: median {np.median(ratios):.1f}, most {ratios.max():.1f}")
-    processes = kept("experiments", "random steps")
-    plain = times(rpi, processes, "--track", "1")
-    asked = [json.loads(rpi.run("design", str(spec), "--track", "1", "--out", "design", "--json"))["fastest_settle"] for spec in processes]
-    settle = np.array([times(rpi, [spec], "--settle", str(2 * time))[0] for spec, time in zip(processes, asked)])
-    for flag, took in (("--pid", times(rpi, processes, "--pid")), ("--settle", settle)):
-        print(f"  {flag} over --track, on {len(processes)} processes: median {np.median(took / plain):.2f}, most {(took / plain).max():.2f}")
+def saved_specs(rpi: Rpi, record: str, pattern: str) -> list[Path]:
+    """Save the logs of a record's first seed whose names match a pattern, and return their specs."""
+    logs = save_logs(rpi, record, "-seeds", "1", "-only", pattern)
+    return sorted(logs.glob("*/rig.yaml"))
+
+
+def design_time(rpi: Rpi, spec: Path, *flags: str) -> float:
+    return rpi.seconds("design", str(spec), "--out", "design", *flags, repeats=3)
+
+
+def design_times(rpi: Rpi, specs: list[Path], *flags: str) -> Array:
+    return np.array([design_time(rpi, spec, *flags) for spec in specs])
+
+
+def describe(ratios: Array, decimals: int) -> str:
+    return f"median {np.median(ratios):.{decimals}f}, most {ratios.max():.{decimals}f}"
+
+
+def time_nonlinearities(rpi: Rpi) -> None:
+    """Time nonlinear machines against linear rigs. RPI_BENCH_PEER may name an older rpi to compare with."""
+    rigs = saved_specs(rpi, "rigs", "design usual")[::3]
+    linear = design_times(rpi, rigs)
+    print(f"{len(rigs)} linear logs: median {np.median(linear):.2f} s")
+
+    older_binary = os.environ.get("RPI_BENCH_PEER")
+    if older_binary:
+        older = design_times(Rpi(Path(older_binary), rpi.folder), rigs)
+        print(f"  over the older rpi: {describe(linear / older, decimals=2)}")
+
+    machines = saved_specs(rpi, "machines", "plain|usual")
+    ratios = design_times(rpi, machines) / np.median(linear)
+    print(f"  {len(machines)} machines of 6000 rows, over that: {describe(ratios, decimals=1)}")
+
+
+def time_tuning(rpi: Rpi) -> None:
+    """Time --pid and --settle against --track. Each process is asked to settle in twice its shortest time."""
+    specs = saved_specs(rpi, "experiments", "random steps")
+    track = design_times(rpi, specs, "--track", "1")
+
+    designs = [rpi.result("design", str(spec), "--track", "1", "--out", "design") for spec in specs]
+    asked = [2 * design["fastest_settle"] for design in designs]
+    settle = np.array([design_time(rpi, spec, "--settle", str(time)) for spec, time in zip(specs, asked)])
+    pid = design_times(rpi, specs, "--pid")
+
+    for flag, times in (("--pid", pid), ("--settle", settle)):
+        print(f"  {flag} over --track, on {len(specs)} processes: {describe(times / track, decimals=2)}")
+
+
+def time_held_steps(rpi: Rpi) -> None:
+    """Time rpi iterate on a log whose input is held between samples, beside NumPy only reading it."""
+    log = "held/trajectory.csv"
     for rows in (100_000, 1_000_000):
-        rpi.run("simulate", "smoke", "--set", "input={steps: 1}", "--set", f"sampling={{rows: {rows}, step: 0.02}}", "--set", "disturbance={sensor_noise: 0.001}", "--out", "held")
-        took, reading = rpi.beside(lambda: np.loadtxt(rpi.folder / "held/trajectory.csv", delimiter=",", skiprows=1), 3, "iterate", "--data", "held/trajectory.csv", "--states", "y1,y2")
+        rpi.run(
+            "simulate", "smoke",
+            "--set", "input={steps: 1}",
+            "--set", f"sampling={{rows: {rows}, step: 0.02}}",
+            "--set", "disturbance={sensor_noise: 0.001}",
+            "--out", "held",
+        )
+        command = ["iterate", "--data", log, "--states", "y1,y2"]
+        took, reading = rpi.seconds_beside(lambda: read_log(rpi.folder / log), *command, repeats=3)
         print(f"  iterate on {rows:9,} rows of held steps: {took:.2f} s, {took / reading:.1f} times numpy.loadtxt")
