@@ -1,6 +1,13 @@
 #!/usr/bin/env bash
-# Regenerates some of figures/, the example logs, and the tables in docs/findings.md:
-# figures.sh RPI PART…, where each part is a function below
+# Regenerates figures/, the example logs, and the tables in docs/findings.md.
+#
+# Usage: figures.sh RPI PART…
+#
+# The parts are paper, robustness, methods, verdicts, example, records and comparison. Each is
+# a function that fills figures/ and tables/ in a scratch folder. Those are copied into the
+# repository once every part has succeeded.
+
+# shellcheck disable=SC2016 # The programs in single quotes are awk's.
 set -euo pipefail
 export LC_ALL=C
 binary=$(realpath "$1")
@@ -10,15 +17,24 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 mkdir figures tables
 
-rpi() { "$binary" "$@" | sed '/^wrote /d'; }
+data_driven_methods=off-policy,on-policy,value-iteration,indirect
 
-# columns PROGRAM FILE… runs awk over CSV files, with their cells in v[heading].
-columns() {
-  local program=$1
-  shift
-  awk -F, 'FNR == 1 { split($0, heading); next } { for (i = 1; i <= NF; i++) v[heading[i]] = $i }'"$program" "$@"
+# rpi ARGUMENT… runs the binary, and drops the lines that name the files it wrote.
+rpi() {
+  "$binary" "$@" | sed '/^wrote /d'
 }
 
+# awk_csv PROGRAM ARGUMENT… runs awk on the rows of CSV files, with each cell in cell[heading].
+awk_csv() {
+  local program=$1
+  shift
+  awk -F, '
+    FNR == 1 { split($0, heading); next }
+    { for (i = 1; i <= NF; i++) cell[heading[i]] = $i }
+  '"$program" "$@"
+}
+
+# paper reproduces the paper's figure, and checks its claims.
 paper() {
   rpi sweep --xi 0.01,0.5 --out fig1 --quiet
   cp fig1/convergence.png figures/fig1.png
@@ -30,95 +46,173 @@ paper() {
   cp claims/{theorem-2,lemma-stability}.png figures
 }
 
+# robustness repeats the paper's experiment over 1000 seeds, with two inputs and with one.
 robustness() {
   rpi sweep --xi 1e-4..1:9 --seeds 1000 --out reactor >tables/reactor
   cp reactor/{error-vs-xi,failures}.png figures
   rpi sweep --xi 0.01,0.5 --seeds 1000 --out caption --quiet
   cp caption/convergence.png figures/fig1-draws.png
   rpi sweep cstr-single-input --xi 1e-3,0.01,0.1,0.5 --seeds 1000 --out single --no-plot >tables/single-input
-  for study in caption single; do
-    # shellcheck disable=SC2016 # the program is awk's
-    columns '
-      { seeds[v["seed"]]; if (v["status"] == "destabilized") lost[v["seed"]] }
-      END { for (s in seeds) n++; for (s in lost) k++; printf "  %-12s some run loses stability for %d of %d seeds\n", name ":", k, n }
-    ' name="$([ $study = caption ] && echo two inputs || echo one input)" $study/runs.csv
-  done >tables/caption
+  {
+    count_lost_seeds "two inputs" caption
+    count_lost_seeds "one input" single
+  } >tables/caption
 }
 
+# count_lost_seeds LABEL FOLDER prints how many seeds of a sweep have a run that lost stability.
+count_lost_seeds() {
+  awk_csv '
+    { seeds[cell["seed"]] = 1 }
+    cell["status"] == "destabilized" { lost[cell["seed"]] = 1 }
+    END {
+      for (seed in seeds) seed_count++
+      for (seed in lost) lost_count++
+      printf "  %-12s some run loses stability for %d of %d seeds\n", label ":", lost_count, seed_count
+    }
+  ' label="$1" "$2/runs.csv"
+}
+
+# methods compares the data-driven methods under several kinds of disturbance.
 methods() {
   rpi sweep --xi 1e-4..1:9 --seeds 50 --set iteration.gains.near=null --out methods --quiet \
-    --vary iteration.method=off-policy,on-policy,value-iteration,indirect
+    --vary "iteration.method=$data_driven_methods"
   cp methods/error-vs-xi.png figures/methods.png
-  local far=(--set sampling.step=0.001 --set iteration.gains.near=null)
+
+  local far_gain_only=(--set sampling.step=0.001 --set iteration.gains.near=null)
   {
     printf '  %-9s %-38s %-22s %s\n' plant disturbance 'off-policy (lost)' 'indirect (lost)'
-    compare cstr '{xi: 0.01}' "${far[@]}"
-    compare cstr '{xi: 0.5}' "${far[@]}"
-    compare cstr '{xi: 0.5, range: [-500, 500]}' "${far[@]}"
-    compare cstr '{xi: 0.5, sensor_noise: 1e-4}' "${far[@]}"
-    compare cstr '{xi: 0.01, sensor_noise: 1e-3}' "${far[@]}"
-    compare cstr '{process_noise: 0.01}' "${far[@]}"
-    compare cstr '{process_noise: 0.1}' "${far[@]}"
-    compare cstr '{offset: 0.5}' "${far[@]}"
-    compare smoke '{process_noise: 0.1}'
-    compare smoke '{xi: 0.5, count: 2, range: [1, 5]}'
-    compare smoke '{xi: 0.1, count: 20, range: [0, 10]}'
+    methods_row cstr '{xi: 0.01}' "${far_gain_only[@]}"
+    methods_row cstr '{xi: 0.5}' "${far_gain_only[@]}"
+    methods_row cstr '{xi: 0.5, range: [-500, 500]}' "${far_gain_only[@]}"
+    methods_row cstr '{xi: 0.5, sensor_noise: 1e-4}' "${far_gain_only[@]}"
+    methods_row cstr '{xi: 0.01, sensor_noise: 1e-3}' "${far_gain_only[@]}"
+    methods_row cstr '{process_noise: 0.01}' "${far_gain_only[@]}"
+    methods_row cstr '{process_noise: 0.1}' "${far_gain_only[@]}"
+    methods_row cstr '{offset: 0.5}' "${far_gain_only[@]}"
+    methods_row smoke '{process_noise: 0.1}'
+    methods_row smoke '{xi: 0.5, count: 2, range: [1, 5]}'
+    methods_row smoke '{xi: 0.1, count: 20, range: [0, 10]}'
   } >tables/methods
 }
 
-# compare SPEC DISTURBANCE [FLAG…] prints one row of the table of methods.
-compare() {
-  rpi sweep "$1" --set "disturbance=$2" "${@:3}" --seeds 100 --vary iteration.method=off-policy,indirect --out compare --no-plot --quiet
-  printf '  %-9s %-38s' "$1" "$2"
-  columns '{ printf(FNR == 2 ? " %-22s" : " %s\n", (v["median"] == "inf" ? "inf" : sprintf("%.1e", v["median"])) " (" v["destabilized"] ")") }' compare/summary.csv
-}
+# methods_row SPEC DISTURBANCE [FLAG…] prints the median error and the number of lost runs,
+# for off-policy and then for indirect.
+methods_row() {
+  local spec=$1 disturbance=$2
+  shift 2
+  rpi sweep "$spec" --set "disturbance=$disturbance" "$@" --seeds 100 \
+    --vary iteration.method=off-policy,indirect --out compare --no-plot --quiet
 
-verdicts() {
-  local count=0 plant seeds xi noise offset
-  # judge SPEC FLAG… adds one sweep of every data-driven method to the tally.
-  judge() {
-    count=$((count + 1))
-    rpi sweep "$@" --seed 1000 --seeds "$seeds" --verdict --out verdicts/$count --no-plot --quiet \
-      --vary iteration.method=off-policy,on-policy,value-iteration,indirect
-    # The default ε is a tenth of ‖P*‖.
-    columns '{ print v["method"], v["verdict"], (v["error"] == "" ? -1 : v["error"] / (10 * epsilon)) }' \
-      epsilon="$(columns 'FNR == 2 { print v["epsilon"] }' verdicts/$count/summary.csv)" verdicts/$count/runs.csv >>tally
-  }
-  for plant in cstr cstr-single-input smoke pendulum diesel; do
-    seeds=6 xi=0,1e-3..1:7 noise=1e-4..0.1:4 offset=1e-3,0.1
-    case $plant in pendulum | diesel) xi=0,1e-6..0.1:6 noise=1e-6..1e-2:5 offset=1e-5,1e-2 ;; esac
-    case $plant in diesel) seeds=3 ;; esac
-    judge $plant --xi $xi
-    judge $plant --xi 0 --vary disturbance.sensor_noise=$noise
-    judge $plant --xi 0 --vary disturbance.process_noise=$noise
-    judge $plant --xi 0 --vary disturbance.offset=$offset
-  done
-  awk '
-    function add(m) {
-      runs[m]++; good[m] += $3 >= 0 && $3 <= 0.001
-      if ($2 == "trusted") { trusted[m]++; lost[m] += $3 < 0; kept[m] += $3 >= 0 && $3 <= 0.1; found[m] += $3 >= 0 && $3 <= 0.001 }
+  printf '  %-9s %-38s' "$spec" "$disturbance"
+  awk_csv '
+    {
+      median = cell["median"] == "inf" ? "inf" : sprintf("%.1e", cell["median"])
+      format = FNR == 2 ? " %-22s" : " %s\n"
+      printf format, median " (" cell["destabilized"] ")"
     }
-    { add($1); add("all") }
-    END {
-      printf "  %-16s %5s %8s %12s %15s %13s %16s\n", "method", "runs", "trusted", "destabilize", "meet the claim", "within 0.1 %", "of those trusted"
-      split("off-policy on-policy value-iteration indirect all", order)
-      for (i = 1; i <= 5; i++) {
-        m = order[i]
-        printf "  %-16s %5d %8d %12d %13.1f %% %13d %14.1f %%\n", m, runs[m], trusted[m], lost[m], 100 * kept[m] / trusted[m], good[m], 100 * found[m] / good[m]
-      }
-    }' tally >tables/verdicts
+  ' compare/summary.csv
 }
 
+# verdicts tabulates how often the verdict is right, over five plants and four kinds of disturbance.
+verdicts() {
+  local plant seeds xi noise offset
+  for plant in cstr cstr-single-input smoke pendulum diesel; do
+    case $plant in
+      pendulum | diesel)
+        xi=0,1e-6..0.1:6
+        noise=1e-6..1e-2:5
+        offset=1e-5,1e-2
+        ;;
+      *)
+        xi=0,1e-3..1:7
+        noise=1e-4..0.1:4
+        offset=1e-3,0.1
+        ;;
+    esac
+    seeds=6
+    if [ "$plant" = diesel ]; then
+      seeds=3
+    fi
+    judged_runs "$seeds" "$plant" --xi "$xi"
+    judged_runs "$seeds" "$plant" --xi 0 --vary "disturbance.sensor_noise=$noise"
+    judged_runs "$seeds" "$plant" --xi 0 --vary "disturbance.process_noise=$noise"
+    judged_runs "$seeds" "$plant" --xi 0 --vary "disturbance.offset=$offset"
+  done >judged-runs
+  tabulate_verdicts judged-runs >tables/verdicts
+}
+
+# judged_runs SEEDS SPEC FLAG… sweeps every data-driven method. For each run it prints the
+# method, the verdict, and the error relative to ‖P*‖, or −1 if the run has no final error.
+judged_runs() {
+  local seeds=$1 epsilon
+  shift
+  rm -rf judged
+  rpi sweep "$@" --seed 1000 --seeds "$seeds" --verdict --out judged --no-plot --quiet \
+    --vary "iteration.method=$data_driven_methods"
+
+  epsilon=$(awk_csv 'FNR == 2 { print cell["epsilon"] }' judged/summary.csv)
+  awk_csv '
+    {
+      optimum = 10 * epsilon # The default ε is a tenth of ‖P*‖.
+      error = cell["error"] == "" ? -1 : cell["error"] / optimum
+      print cell["method"], cell["verdict"], error
+    }
+  ' epsilon="$epsilon" judged/runs.csv
+}
+
+# tabulate_verdicts FILE counts the lines of judged_runs by method. A trusted verdict claims an
+# error of at most 10 %. The last column is the share of the accurate runs that are trusted.
+tabulate_verdicts() {
+  awk -v methods="$data_driven_methods,all" '
+    function count(method, verdict, error,    is_lost, is_accurate) {
+      is_lost = error < 0
+      is_accurate = !is_lost && error <= 0.001
+      runs[method]++
+      accurate[method] += is_accurate
+      if (verdict == "trusted") {
+        trusted[method]++
+        trusted_lost[method] += is_lost
+        meet_claim[method] += !is_lost && error <= 0.1
+        trusted_accurate[method] += is_accurate
+      }
+    }
+    {
+      count($1, $2, $3)
+      count("all", $2, $3)
+    }
+    END {
+      printf "  %-16s %5s %8s %12s %15s %13s %16s\n",
+        "method", "runs", "trusted", "destabilize", "meet the claim", "within 0.1 %", "of those trusted"
+      rows = split(methods, order, ",")
+      for (row = 1; row <= rows; row++) {
+        m = order[row]
+        printf "  %-16s %5d %8d %12d %13.1f %% %13d %14.1f %%\n",
+          m, runs[m], trusted[m], trusted_lost[m], 100 * meet_claim[m] / trusted[m],
+          accurate[m], 100 * trusted_accurate[m] / accurate[m]
+      }
+    }
+  ' "$1"
+}
+
+# example regenerates the two logs in examples/, and the figure of the design from one of them.
 example() {
   rpi simulate smoke --xi 0.05 --set 'disturbance.range=[15, 30]' --set disturbance.sensor_noise=0.001 \
     --set sampling.windows=100 --set sampling.step=0.02 --trajectory --out example --quiet
-  # A rig's log as people have it: far from zero, rounded, and with a few readings lost or wild.
+
+  # Make the log look like that of a real rig: far from zero, rounded, with a few readings
+  # missing from the first sensor and a few outliers in the second.
   rpi simulate heaters --out rig --quiet
-  # shellcheck disable=SC2016 # the program is awk's
-  columns '
+  awk_csv '
     FNR == 2 { print "t,y1,y2,u1,u2" }
-    { printf "%g,%s,%.2f,%.0f,%.0f\n", v["t"], FNR % 397 ? sprintf("%.2f", v["y1"] + 42) : "", FNR % 611 ? v["y2"] + 38 : 20, v["u1"] + 40, v["u2"] + 40 }
+    {
+      missing = FNR % 397 == 0
+      outlier = FNR % 611 == 0
+      y1 = missing ? "" : sprintf("%.2f", cell["y1"] + 42)
+      y2 = outlier ? 20 : cell["y2"] + 38
+      printf "%g,%s,%.2f,%.0f,%.0f\n", cell["t"], y1, y2, cell["u1"] + 40, cell["u2"] + 40
+    }
   ' rig/trajectory.csv >heaters.csv
+
   cp "$root/examples/heaters.yaml" .
   rpi design heaters.yaml --out design --quiet
   rpi plot design --quiet
@@ -127,40 +221,73 @@ example() {
   cp heaters.csv "$root/examples"
 }
 
+# records tries rpi design on simulated hardware.
 records() {
+  local record
   for record in rigs machines experiments pids; do
-    (cd "$root" && go run ./scripts/record "$binary" $record) >tables/$record
+    (cd "$root" && go run ./scripts/record "$binary" "$record") >"tables/$record"
   done
 }
 
+# comparison compares three learners on the discrete plants, against the length of the data.
 comparison() {
-  printf '  %-14s %-16s %7s %12s %7s %8s %14s\n' plant method rows 'median cost' 'lost %' trusted 'trusted, lost' >tables/comparison
+  local plant
+  printf '  %-14s %-16s %7s %12s %7s %8s %14s\n' \
+    plant method rows 'median cost' 'lost %' trusted 'trusted, lost' >tables/comparison
   for plant in three-state laplacian batch-reactor; do
-    rpi sweep $plant --set disturbance.process_noise=1 --seeds 1000 --verdict --out $plant --quiet \
+    rpi sweep "$plant" --set disturbance.process_noise=1 --seeds 1000 --verdict --out "$plant" --quiet \
       --vary iteration.method=off-policy,value-iteration,indirect --vary sampling.rows=1000,10000,100000
-    cp $plant/cost-vs-sampling-rows.png figures/$plant.png
-    columns '
-      { cell = v["method"] v["sampling.rows"] }
-      FILENAME ~ /runs/ && v["verdict"] == "trusted" { trusted[cell]++; wrongly[cell] += v["status"] == "destabilized" }
-      FILENAME ~ /summary/ {
-        printf "  %-14s %-16s %7d %12s %7.1f %8d %14d\n", plant, v["method"], v["sampling.rows"],
-          v["cost_median"] == "inf" ? "lost" : sprintf("%.2g", v["cost_median"]), (v["destabilized"] + v["rank_deficient"]) / v["runs"] * 100, trusted[cell], wrongly[cell]
-      }' plant=$plant $plant/runs.csv $plant/summary.csv >>tables/comparison
+    cp "$plant/cost-vs-sampling-rows.png" "figures/$plant.png"
+    comparison_rows "$plant" >>tables/comparison
   done
+}
+
+# comparison_rows PLANT prints a row for each method and length in the plant's sweep.
+comparison_rows() {
+  awk_csv '
+    { group = cell["method"] cell["sampling.rows"] }
+    FILENAME ~ /runs/ && cell["verdict"] == "trusted" {
+      trusted[group]++
+      trusted_lost[group] += cell["status"] == "destabilized"
+    }
+    FILENAME ~ /summary/ {
+      cost = cell["cost_median"] == "inf" ? "lost" : sprintf("%.2g", cell["cost_median"])
+      lost_percent = (cell["destabilized"] + cell["rank_deficient"]) / cell["runs"] * 100
+      printf "  %-14s %-16s %7d %12s %7.1f %8d %14d\n",
+        plant, cell["method"], cell["sampling.rows"], cost, lost_percent, trusted[group], trusted_lost[group]
+    }
+  ' plant="$1" "$1/runs.csv" "$1/summary.csv"
+}
+
+# insert_tables PAGE prints a page in which the code block after each <!-- table NAME --> line
+# holds tables/NAME. A block whose table was not made is kept as it is.
+insert_tables() {
+  awk '
+    # This prints a file with each run of blank lines reduced to one, and none at the end.
+    function print_table(file,    line, after_blank) {
+      while ((getline line <file) > 0) {
+        if (line != "") {
+          if (after_blank) print ""
+          print line
+        }
+        after_blank = line == ""
+      }
+    }
+    in_old_table && /^```$/ { in_old_table = 0 }
+    !in_old_table { print }
+    /^<!-- table / && system("test -f tables/" $3) == 0 { table = "tables/" $3 }
+    table && /^```text$/ {
+      print_table(table)
+      table = ""
+      in_old_table = 1
+    }
+  ' "$1"
 }
 
 for part in "${@:2}"; do
   "$part"
 done
 
-# Each table goes into the code block that follows its <!-- table NAME --> line.
-awk '
-  skipping && /^```$/ { skipping = 0 }
-  !skipping { print }
-  /^<!-- table / && !system("test -f tables/" $3) { table = "tables/" $3 }
-  table && /^```text$/ {
-    for (blank = 0; (getline line <table) > 0; blank = line == "") if (line != "") print (blank ? "\n" : "") line
-    table = ""; skipping = 1
-  }' "$root/docs/findings.md" >findings.md
+insert_tables "$root/docs/findings.md" >findings.md
 cp findings.md "$root/docs/findings.md"
 cp -R figures/. "$root/figures"
