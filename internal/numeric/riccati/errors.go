@@ -102,8 +102,8 @@ func (p Problem) notStabilizable(mode complex128, scale float64, grows bool) err
 		behaviour = "grows"
 	}
 	states := describeStates(statesOfMode(p.A, p.B, mode))
-	return fmt.Errorf("%w: (A, B) is not stabilizable, as no input reaches the mode at %s: "+
-		"%s %s, and no input reaches it", ErrNoSolution, formatMode(mode, scale), states, behaviour)
+	return fmt.Errorf("%w: (A, B) is not stabilizable, as no input reaches the mode at %s: %s %s",
+		ErrNoSolution, formatMode(mode, scale), states, behaviour)
 }
 
 // statesOfMode returns the numbers, from 1, of the states in the left eigenvector w of an
