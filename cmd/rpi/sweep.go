@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -182,7 +183,7 @@ func showSweep(o *output, d *drawing, folder *store.Folder, results *result.Resu
 		if err != nil {
 			return err
 		}
-		paths = append(figures, tables...)
+		paths = slices.Concat(figures, tables)
 	}
 	return o.show(results, sweepSummary(results, o.cmd.Flags().Changed("epsilon")), paths)
 }

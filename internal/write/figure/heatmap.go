@@ -25,8 +25,9 @@ const (
 	// A tile shows its value if it is larger than this.
 	labelledTileWidth, labelledTileHeight vg.Length = 32, 9
 
+	// The value is small and short, so that it fits such a tile.
 	tileFontSize vg.Length = 7
-	tileDigits             = 2
+	tileDigits   int       = 2
 
 	// The text is white on a tile whose grey level, out of 255, is below darkGrey.
 	darkGrey = 135
