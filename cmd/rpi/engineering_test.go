@@ -64,7 +64,7 @@ func TestAPIDIsNearTheBestAndALoopSettlesAsAsked(t *testing.T) {
 			experiment := experiments[i%len(experiments)]
 			process := testbed.NewProcess(kind, testbedSeed, experiment)
 			log, _ := process.Record(experiment)
-			design := testkit.Must(testbed.Ask("rpi", log, "--pid"))
+			design := testkit.Must(testbed.RunDesign("rpi", log, "--pid"))
 			if len(design.PID) != 1 {
 				t.Fatal(design)
 			}

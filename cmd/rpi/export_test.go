@@ -112,7 +112,7 @@ var hostileNames = []string{"<script>alert(1)</script>", `*/ int x; /* ??/`, "\"
 
 // hostileLog writes a log whose columns have those names, and returns the flags that read it.
 func hostileLog(t *testing.T) (args []string) {
-	_, spec := trial(t, "heaters", testbed.Condition{Few: true, Wild: 0.003, Missing: 0.01})
+	_, spec := trial(t, "heaters", testbed.Condition{Few: true, Outliers: 0.003, Missing: 0.01})
 	folder := filepath.Dir(spec)
 	header := "t"
 	for _, name := range hostileNames {

@@ -140,7 +140,7 @@ func trial(t *testing.T, name string, condition testbed.Condition) (*testbed.Tri
 	long(t)
 	kinds := testbed.Kinds()
 	kind := kinds[slices.IndexFunc(kinds, func(k testbed.Kind) bool { return k.Name == name })]
-	rig := testkit.Must(testbed.Play(kind, condition, testbedSeed))
+	rig := testkit.Must(testbed.NewTrial(kind, condition, testbedSeed))
 	return rig, testkit.Must(rig.Write(t.TempDir()))
 }
 

@@ -21,7 +21,7 @@ func TestMachinesWorkAndAreTrusted(t *testing.T) {
 		t.Run(kind.Name, func(t *testing.T) {
 			t.Parallel()
 			job := testbed.NewJob(kind, testbed.Variants()[0], testbedSeed)
-			shown := testkit.Must(job.Show("rpi", job.Log(false, machineLogRows), job.BestPID()))
+			shown := testkit.Must(job.DesignAndScore("rpi", job.Log(false, machineLogRows), job.BestPID()))
 			if !shown.Works() {
 				t.Errorf("the cost is %.2f times the PID's, and the final error %.3f", shown.Ratio, shown.Tail)
 			}
@@ -43,9 +43,9 @@ func TestAMachineThatFailsIsDoubted(t *testing.T) {
 	magnet := machines[len(machines)-1]
 	heavyWeight := testbed.Variants()[1]
 	job := testbed.NewJob(magnet, heavyWeight, testbedSeed)
-	shown := testkit.Must(job.Show("rpi", job.Log(false, machineLogRows), job.BestPID()))
+	shown := testkit.Must(job.DesignAndScore("rpi", job.Log(false, machineLogRows), job.BestPID()))
 	if !shown.Fails() || shown.Refusal != "" {
-		t.Fatalf("the %s must get a loop that fails, or nothing is tested: %v", magnet.Name, shown.Answer)
+		t.Fatalf("the %s must get a loop that fails, or nothing is tested: %v", magnet.Name, shown.DesignOutput)
 	}
 	if shown.Trusted() {
 		t.Errorf("it is trusted, at %.2f times the PID's cost and a final error of %.3f", shown.Ratio, shown.Tail)
@@ -60,7 +60,7 @@ func TestEachExperimentGivesTheStepResponse(t *testing.T) {
 			t.Parallel()
 			process := testbed.NewProcess(testbed.Processes()[i%stableKinds], testbedSeed, experiment)
 			log, flags := process.Record(experiment)
-			design := testkit.Must(testbed.Ask("rpi", log, flags...))
+			design := testkit.Must(testbed.RunDesign("rpi", log, flags...))
 			if design.Refusal != "" {
 				t.Fatal(design.Refusal)
 			}

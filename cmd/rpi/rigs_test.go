@@ -38,7 +38,7 @@ func TestRigsGetTheirBestCost(t *testing.T) {
 func TestARareTransientIsNoOutlier(t *testing.T) {
 	for _, kind := range []string{"servo", "drive"} {
 		_, spec := trial(t, kind, testbed.Condition{TwoSteps: true})
-		if d, _ := designed(t, spec); d.Cleaning.Wild > 0 || d.Verdict != result.Trusted {
+		if d, _ := designed(t, spec); d.Cleaning.Outliers > 0 || d.Verdict != result.Trusted {
 			t.Errorf("%s: %v; %q", kind, d.Cleaning, d.Doubts)
 		}
 	}

@@ -115,10 +115,10 @@ func (c *simulateCommand) collectMatrices(ctx context.Context, s *spec.Spec) err
 func (c *simulateCommand) recordLog(ctx context.Context, s *spec.Spec) error {
 	// The log of a rig holds sensors, for design. That of a discrete plant holds states,
 	// for iterate.
-	simulate := experiment.PlayRig
+	simulate := experiment.SimulateRig
 	prefix, signal, nextCommand := sensorPrefix, "sensor", "design"
 	if s.IsDiscrete() {
-		simulate = experiment.PlayDiscrete
+		simulate = experiment.SimulateDiscrete
 		prefix, signal, nextCommand = statePrefix, "state", "iterate"
 	}
 	c.output.warn(s.Warnings...)

@@ -27,9 +27,9 @@ func checkGrowth(s *spec.Spec) error {
 		sim.ErrOverflow, radius, s.Sampling.Rows)
 }
 
-// PlayDiscrete simulates a discrete plant, and returns the whole of the record that the
+// SimulateDiscrete simulates a discrete plant, and returns the whole of the record that the
 // learners read block by block.
-func PlayDiscrete(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
+func SimulateDiscrete(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
 	values := float64(s.Sampling.Rows) * float64(1+s.States+s.Inputs)
 	if err := limit.SampleValues.Check(values, "sampled values"); err != nil {
 		return timeseries.Segment{}, s.Errorf([]string{"sampling", "rows"}, "%v", err)

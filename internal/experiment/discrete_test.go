@@ -101,7 +101,7 @@ func TestADiscreteRecordObeysItsEquationAcrossBlocks(t *testing.T) {
 	const rows, xi, frequency = 700, 0.5, 0.3
 	s := builtIn(t, "batch-reactor", fmt.Sprint("sampling.rows=", rows),
 		fmt.Sprintf("disturbance={xi: %v, frequencies: [%v], offset: [1, 2, 3, 4]}", xi, frequency)).Spec
-	log := testkit.Must(PlayDiscrete(t.Context(), s))
+	log := testkit.Must(SimulateDiscrete(t.Context(), s))
 
 	// The disturbance is w = x⁺ − [A B]·(x, u), with a column for each step.
 	series := matrix.FromRows(log.Series())

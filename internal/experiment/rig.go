@@ -14,9 +14,9 @@ import (
 	"rpi/internal/sim"
 )
 
-// PlayRig simulates a spec whose input is a sequence of held steps, and returns the log
+// SimulateRig simulates a spec whose input is a sequence of held steps, and returns the log
 // that a test rig would record. The log's X holds the sensors' readings.
-func PlayRig(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
+func SimulateRig(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
 	rig := rigOf(s)
 
 	values := float64(s.Sampling.Rows) * float64(1+s.Outputs+s.Inputs)
@@ -30,7 +30,7 @@ func PlayRig(ctx context.Context, s *spec.Spec) (timeseries.Segment, error) {
 	}
 
 	random := func(purpose string) *rand.Rand { return Random(s.Seed, "rig "+purpose) }
-	log, err := rig.Play(ctx, s.Sampling.Rows, random)
+	log, err := rig.Simulate(ctx, s.Sampling.Rows, random)
 	return log, locateOverflow(s, err)
 }
 

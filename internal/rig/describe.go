@@ -115,7 +115,7 @@ func (s *Study) describeLearned(out *result.Design, l *learned) {
 	out.Range = &l.evidence.Range
 	out.Validation = l.validation
 	out.Cleaning = describeCleaning(l.logs.Cleaning)
-	addTraces(&out.Evidence, l.trace, l.logs.Cleaning.Wild)
+	addTraces(&out.Evidence, l.trace, l.logs.Cleaning.Outliers)
 }
 
 // describeLearnedModel adds a learned model's fits, dead times, transfer functions and
@@ -141,7 +141,7 @@ func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
 	}
 	a, b, c := l.continuous()
 	if a != nil {
-		addTransfers(m, transferFunctions(a, b, c, delays, minDecay/duration), l.plant(1).Shift)
+		addTransfers(m, transferFunctions(a, b, c, delays, minDecay/duration), l.plant(1).Feedthrough)
 	}
 
 	if simple, ok := l.model.(processModel); ok {
@@ -156,7 +156,7 @@ func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
 func describeCleaning(c clean.Cleaning) *result.Cleaning {
 	total := &result.Cleaning{Rows: c.Rows, MissingInputs: c.MissingInputs, Gaps: c.Gaps, Jitter: c.Jitter}
 	for i := range c.Missing {
-		total.Wild += len(c.Wild[i])
+		total.Outliers += len(c.Outliers[i])
 		total.Missing += c.Missing[i]
 	}
 	return total
@@ -164,14 +164,14 @@ func describeCleaning(c clean.Cleaning) *result.Cleaning {
 
 // transferFunctions returns those of ẋ = Ax + Bu, y = Cx, with a row for each sensor and a
 // dead time for each input. A pole slower than minRate counts as an integrator.
-func transferFunctions(a, b, c *mat.Dense, delays []float64, minRate float64) [][]sampled.Fraction {
+func transferFunctions(a, b, c *mat.Dense, delays []float64, minRate float64) [][]sampled.TransferFunction {
 	sensors, n := c.Dims()
-	rows := make([][]sampled.Fraction, sensors)
+	rows := make([][]sampled.TransferFunction, sensors)
 	for i := range rows {
 		for j, delay := range delays {
 			input := matrix.Clone(matrix.Block(b, 0, j, n, 1))
 			sensor := matrix.Clone(matrix.Block(c, i, 0, 1, n))
-			f := sampled.FractionOf(a, input, sensor, minRate)
+			f := sampled.TransferFunctionOf(a, input, sensor, minRate)
 			f.Delay = delay
 			rows[i] = append(rows[i], f)
 		}
@@ -182,7 +182,7 @@ func transferFunctions(a, b, c *mat.Dense, delays []float64, minRate float64) []
 // addTransfers gives a model its transfer functions and steady-state gains. The gains include
 // the direct feedthrough, which may be nil. It adds nothing if a coefficient has overflowed,
 // as happens with hundreds of states.
-func addTransfers(m *result.Model, rows [][]sampled.Fraction, feedthrough *mat.Dense) {
+func addTransfers(m *result.Model, rows [][]sampled.TransferFunction, feedthrough *mat.Dense) {
 	gains := make([][]result.Number, len(rows))
 	transfers := make([][]result.Transfer, len(rows))
 	for i, row := range rows {
@@ -196,7 +196,7 @@ func addTransfers(m *result.Model, rows [][]sampled.Fraction, feedthrough *mat.D
 			}
 			gains[i] = append(gains[i], result.Number(gain))
 
-			// A Fraction has rising powers of s, and a Transfer falling ones.
+			// A TransferFunction has rising powers of s, and a Transfer falling ones.
 			transfer := result.Transfer{Num: reversed(f.Num), Den: reversed(f.Den), Delay: f.Delay}
 			transfers[i] = append(transfers[i], transfer)
 		}

@@ -169,7 +169,7 @@ func (s *Study) describeTransfers(m *result.Model) {
 	p := s.Spec.Plant
 	m.Order = s.Spec.States
 	m.Delays = slices.Repeat([]float64{math.Inf(1)}, len(s.inputs))
-	transfers := make([][]sampled.Fraction, len(p.Transfers))
+	transfers := make([][]sampled.TransferFunction, len(p.Transfers))
 	for i, row := range p.Transfers {
 		for j, f := range row {
 			f.Delay += p.Delay

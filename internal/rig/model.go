@@ -140,7 +140,7 @@ func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misf
 	if add(verdict.Change, found.Halves...); m.mayBeSmooth {
 		add(verdict.Unheld, m.Plant.Delayed(0.5))
 	}
-	if m.Plant.Shift != nil { // or else each row holds the input that came before its reading
+	if m.Plant.Feedthrough != nil { // or else each row holds the input that came before its reading
 		add(verdict.Margin, m.Plant.Delayed(1))
 	}
 	return linearMember(0, m.plant(multiple).First(m.inputs), m.Y0, m.U0[:m.inputs]), members

@@ -41,7 +41,7 @@ func (s *Study) choosePlan(optimal *lqg.Design, inputSpreads []float64, maxGainF
 func (p plan) law(y0, u0 []float64) *result.Law {
 	l := p.Law(y0, u0)
 	if p.loops == nil {
-		l.Ease = p.setpointPole
+		l.SetpointPole = p.setpointPole
 		return l
 	}
 

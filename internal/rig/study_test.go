@@ -187,8 +187,8 @@ controller: {track: [1], curves: none}`)
 	checkClose(t, "the gain", out.Model.Gain[0][0], 3, 0.03)
 	checkClose(t, "the dead time", out.Model.Delay, 2, 0.1)
 	checkClose(t, "the excess cost on the true plant", out.Excess, 0, 0.01)
-	if out.Verdict != result.Trusted || out.Cleaning.Wild != 1 {
-		t.Errorf("it is %v with %d outliers, and the doubts %q", out.Verdict, out.Cleaning.Wild, out.Doubts)
+	if out.Verdict != result.Trusted || out.Cleaning.Outliers != 1 {
+		t.Errorf("it is %v with %d outliers, and the doubts %q", out.Verdict, out.Cleaning.Outliers, out.Doubts)
 	}
 
 	_, variance := stat.PopMeanVariance(log.U[0], nil)

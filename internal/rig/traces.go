@@ -26,7 +26,7 @@ func addTraces(e *result.Evidence, t *replay.Trace, outliers [][]clean.Reading) 
 			Logged:      line(y),
 			Predicted:   line(t.Predicted[i]),
 			Residual:    line(t.Residuals[i]),
-			Wild:        outlierMarks(t.T, outliers[i]),
+			Outliers:    outlierMarks(t.T, outliers[i]),
 			Missing:     missingMarks(t.T, y, outliers[i]),
 			Correlation: autocorrelation(t.Residuals[i]),
 		}

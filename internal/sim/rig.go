@@ -44,9 +44,11 @@ type Rig struct {
 	SensorNoise  []float64 // the standard deviation of each sensor's noise
 }
 
-// Play simulates the rig, and returns a log of the given number of rows. Each source of
+// Simulate runs the rig, and returns a log of the given number of rows. Each source of
 // randomness takes its own stream from random, so that turning one on changes no other.
-func (r *Rig) Play(ctx context.Context, rows int, random func(purpose string) *rand.Rand) (timeseries.Segment, error) {
+func (r *Rig) Simulate(
+	ctx context.Context, rows int, random func(purpose string) *rand.Rand,
+) (timeseries.Segment, error) {
 	// The context is checked this seldom, so that it costs nothing.
 	const rowsPerCheck = 4096
 

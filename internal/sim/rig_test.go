@@ -40,7 +40,7 @@ func TestRigHasItsDeadTimeAndNonlinearity(t *testing.T) {
 	curve := func(u float64) float64 { return min(u, 3*u) }
 	stepResponse := func(t float64) float64 { return 1 - math.Exp(-max(0, t-delay)) }
 
-	log, err := rig.Play(t.Context(), 60, streamFor)
+	log, err := rig.Simulate(t.Context(), 60, streamFor)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -63,7 +63,7 @@ func TestRigHasItsDeadTimeAndNonlinearity(t *testing.T) {
 func TestRigProcessNoiseHasItsStatedIntensity(t *testing.T) {
 	rig := firstOrderRig(0)
 	rig.ProcessNoise = 3
-	log, err := rig.Play(t.Context(), 10_000, streamFor)
+	log, err := rig.Simulate(t.Context(), 10_000, streamFor)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -81,11 +81,11 @@ func TestRigProcessNoiseHasItsStatedIntensity(t *testing.T) {
 func TestUnstableRigOverflowsWithoutFeedback(t *testing.T) {
 	rig := firstOrderRig(1)
 	rig.Amplitude = 1
-	if _, err := rig.Play(t.Context(), 1000, streamFor); !errors.Is(err, ErrOverflow) {
+	if _, err := rig.Simulate(t.Context(), 1000, streamFor); !errors.Is(err, ErrOverflow) {
 		t.Errorf("in open loop: got %v, want an overflow", err)
 	}
 	rig.Feedback = func(y []float64) []float64 { return []float64{-2 * y[0]} }
-	if _, err := rig.Play(t.Context(), 1000, streamFor); err != nil {
+	if _, err := rig.Simulate(t.Context(), 1000, streamFor); err != nil {
 		t.Errorf("in closed loop: %v", err)
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	"rpi/internal/rig/testbed"
@@ -20,7 +21,7 @@ func (r recorder) experiments() {
 			}
 		}
 	}
-	t.print()
+	fmt.Print(t)
 }
 
 // experiment runs one trial, and counts it.
@@ -37,7 +38,7 @@ func (r recorder) experiment(t *table, p *testbed.Process, experiment string) {
 		return
 	}
 
-	a, err := testbed.Ask(r.binary, log, flags...)
+	a, err := testbed.RunDesign(r.binary, log, flags...)
 	check(p.Name, err)
 	stepError := math.Inf(1)
 	if a.Refusal == "" {

@@ -1,6 +1,10 @@
 package main
 
-import "rpi/internal/rig/testbed"
+import (
+	"fmt"
+
+	"rpi/internal/rig/testbed"
+)
 
 // machines prints the record on nonlinear machines, which the exported C controls.
 func (r recorder) machines() {
@@ -12,7 +16,7 @@ func (r recorder) machines() {
 			}
 		}
 	}
-	t.print()
+	fmt.Print(t)
 }
 
 // machine runs one trial, and counts it. If the design has doubts, it also follows the
@@ -32,7 +36,7 @@ func (r recorder) machine(t *table, kind testbed.MachineKind, variant testbed.Va
 	}
 
 	pidCost := job.BestPID()
-	p, err := job.Show(r.binary, log, pidCost)
+	p, err := job.DesignAndScore(r.binary, log, pidCost)
 	check(job.Name, err)
 	r.listPerformance(job.Name, p)
 
@@ -49,5 +53,5 @@ func (r recorder) machine(t *table, kind testbed.MachineKind, variant testbed.Va
 }
 
 func (r recorder) listPerformance(label string, p testbed.Performance) {
-	r.list("%-32s cost %5.2f tail %4.1f %% %v", label, p.Ratio, 100*p.Tail, p.Answer)
+	r.list("%-32s cost %5.2f tail %4.1f %% %v", label, p.Ratio, 100*p.Tail, p.DesignOutput)
 }

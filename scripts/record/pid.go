@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"log"
 	"math"
 	"slices"
 
@@ -24,6 +25,9 @@ type pidRecord struct {
 
 // pids prints the record of --pid beside two textbook rules, and the record of --settle.
 func (r recorder) pids() {
+	if r.keep != "" {
+		log.Fatal("-keep cannot save the trials of the record pids")
+	}
 	record := pidRecord{table: newTable("within 1.25", "trusted", "trusted, Ms > 2", "settles as asked")}
 	for _, kind := range testbed.Processes() {
 		for _, experiment := range []string{"random steps", "one step"} {
@@ -33,8 +37,7 @@ func (r recorder) pids() {
 		}
 	}
 
-	record.table.print()
-	fmt.Println()
+	fmt.Println(record.table)
 	printRow("", "IAE over the best: median  90 %   Ms: median  90 %")
 	printQuantiles("rpi", record.rpi)
 	printQuantiles("SIMC", record.simc)
@@ -55,7 +58,7 @@ func (r recorder) pid(record *pidRecord, kind, experiment string, seed uint64) {
 		return
 	}
 	log, _ := p.Record(experiment)
-	a, err := testbed.Ask(r.binary, log, "--pid")
+	a, err := testbed.RunDesign(r.binary, log, "--pid")
 	check(p.Name, err)
 
 	scorer := p.Scorer()

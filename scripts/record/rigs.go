@@ -53,7 +53,7 @@ func (r recorder) tally(command string, set logSet) testbed.Tally {
 				if !r.only.MatchString(name) {
 					continue
 				}
-				trial, err := testbed.Play(kind, condition, seed)
+				trial, err := testbed.NewTrial(kind, condition, seed)
 				check(name, err)
 				if r.keep != "" {
 					check(name, saveTrial(trial, r.folderFor(trial.Name)))

@@ -7,7 +7,7 @@ import (
 )
 
 // A table counts trials. Each row is a group of trials, and each column a property that a
-// trial may have. It prints the number of logs first, and the totals last.
+// trial may have. It shows the number of logs first, and the totals last.
 type table struct {
 	columns []string
 	rows    []string // in the order of their first trials
@@ -37,15 +37,20 @@ func (t *table) add(row string, properties ...bool) {
 	}
 }
 
-func (t *table) print() {
-	printRow("", strings.Join(t.columns, "  "))
+// String returns the table, with each count right-aligned under the name of its column.
+func (t *table) String() string {
+	var out strings.Builder
+	out.WriteString(formatRow("", strings.Join(t.columns, "  ")))
 	for _, row := range append(t.rows, totalRow) {
 		cells := make([]string, len(t.columns))
 		for i, count := range t.counts[row] {
 			cells[i] = fmt.Sprintf("%*d", utf8.RuneCountInString(t.columns[i]), count)
 		}
-		printRow(row, strings.Join(cells, "  "))
+		out.WriteString(formatRow(row, strings.Join(cells, "  ")))
 	}
+	return out.String()
 }
 
-func printRow(label, cells string) { fmt.Printf("  %-20s %s\n", label, cells) }
+func formatRow(label, cells string) string { return fmt.Sprintf("  %-20s %s\n", label, cells) }
+
+func printRow(label, cells string) { fmt.Print(formatRow(label, cells)) }

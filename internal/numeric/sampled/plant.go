@@ -25,10 +25,10 @@ type Plant struct {
 	Delays     []int
 	Noise
 
-	// Shift is the direct feedthrough, or nil. Its product with the inputs of the previous
+	// Feedthrough is a direct gain, or nil. Its product with the inputs of the previous
 	// sample is added to the readings, whatever the dead time. A heater's current can
 	// disturb its own sensor in this way.
-	Shift *mat.Dense
+	Feedthrough *mat.Dense
 
 	// Units are typical sizes of the inputs. The states of a delay line hold the inputs
 	// divided by them.
@@ -78,7 +78,7 @@ func (p Plant) Dims() (n, m, sensors int) {
 // inputs that the plant depends on.
 func (p Plant) Lag() int {
 	longest := slices.Max(p.Delays)
-	if p.Shift != nil {
+	if p.Feedthrough != nil {
 		return max(1, longest)
 	}
 	return longest
@@ -92,8 +92,8 @@ func (p Plant) First(m int) Plant {
 	}
 	p.B = firstColumns(p.B)
 	p.D = firstColumns(p.D)
-	if p.Shift != nil {
-		p.Shift = firstColumns(p.Shift)
+	if p.Feedthrough != nil {
+		p.Feedthrough = firstColumns(p.Feedthrough)
 	}
 	p.Delays = p.Delays[:m]
 	p.Units = p.Units[:m]

@@ -49,8 +49,8 @@ func (p Plant) Frequency() func(theta float64) matrix.Complex {
 			deadTime := cmplx.Rect(1, -theta*float64(delay))
 			for i, row := range g {
 				row[j] = (row[j] + complex(p.D.At(i, j), 0)) * deadTime
-				if p.Shift != nil {
-					row[j] += cmplx.Rect(p.Shift.At(i, j), -theta)
+				if p.Feedthrough != nil {
+					row[j] += cmplx.Rect(p.Feedthrough.At(i, j), -theta)
 				}
 			}
 		}
@@ -74,8 +74,8 @@ func (p Plant) Step(count, stride int) []*mat.Dense {
 			}
 		}
 		y := matrix.Add(matrix.Mul(slow.C, x), matrix.Rescale(nil, slow.D, arrived))
-		if k > 0 && p.Shift != nil {
-			y.Add(y, p.Shift)
+		if k > 0 && p.Feedthrough != nil {
+			y.Add(y, p.Feedthrough)
 		}
 		responses[k] = y
 		x = matrix.Add(matrix.Mul(slow.A, x), matrix.Rescale(nil, slow.B, arrived))

@@ -57,7 +57,7 @@ func NewRunner(p Plant, gain *mat.Dense, y0, u0 []float64) *Runner {
 	if gain == nil {
 		gain = matrix.Zeros(n, sensors)
 	}
-	feedthrough := p.Shift
+	feedthrough := p.Feedthrough
 	if feedthrough == nil {
 		feedthrough = matrix.Zeros(sensors, m)
 	}

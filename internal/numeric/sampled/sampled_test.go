@@ -90,7 +90,7 @@ func TestVariantsOfAPlant(t *testing.T) {
 		return response(0.5, k) + 2*response(0.9, k)
 	})
 
-	p.Shift = scalar(7)
+	p.Feedthrough = scalar(7)
 	checkStepResponse(t, "with feedthrough", p, func(k int) float64 {
 		return response(0.5, k) + 7*float64(min(k, 1))
 	})
@@ -123,7 +123,7 @@ func TestTheFrequencyResponseAndTheModeOfALag(t *testing.T) {
 func TestTheFrequencyResponseOfFeedthrough(t *testing.T) {
 	const theta = 0.7
 	p := Discrete(scalar(0.8), scalar(0), scalar(1), 0.1, 3)
-	p.Shift = scalar(7)
+	p.Feedthrough = scalar(7)
 
 	got := p.Frequency()(theta)[0][0]
 	want := 7 / cmplx.Rect(1, theta)
@@ -162,7 +162,7 @@ func TestASettledPredictorStaysAtRest(t *testing.T) {
 	}
 }
 
-func checkTransferFunction(t *testing.T, got, want Fraction) {
+func checkTransferFunction(t *testing.T, got, want TransferFunction) {
 	t.Helper()
 	if !floats.EqualApprox(got.Num, want.Num, 1e-9) || !floats.EqualApprox(got.Den, want.Den, 1e-9) {
 		t.Errorf("got %v, want %v", got, want)
@@ -171,21 +171,21 @@ func checkTransferFunction(t *testing.T, got, want Fraction) {
 
 func TestACommonFactorCancels(t *testing.T) {
 	// (s + 1)(s + 6)/((s + 1)(s + 2)s) is (3 + s/2)/(s + s²/2).
-	f := Fraction{
+	f := TransferFunction{
 		Num: Polynomial([]complex128{-1, -6}),
 		Den: Polynomial([]complex128{-1, -2, 0}),
 	}
 	a, b, c := f.Realized()
-	checkTransferFunction(t, FractionOf(a, b, c, 0), Fraction{Num: []float64{3, 0.5}, Den: []float64{0, 1, 0.5}})
+	checkTransferFunction(t, TransferFunctionOf(a, b, c, 0), TransferFunction{Num: []float64{3, 0.5}, Den: []float64{0, 1, 0.5}})
 }
 
 func TestContinuousUndoesSampling(t *testing.T) {
 	// The denominator has one real pole and a complex pair.
-	want := Fraction{Num: []float64{2, 1, 3}, Den: []float64{1, 2, 3, 1}}
+	want := TransferFunction{Num: []float64{2, 1, 3}, Den: []float64{1, 2, 3, 1}}
 	a, b, c := want.Realized()
 
 	// A dead time of 1.4 samples is rounded up to 2, by when the input has acted for 0.6.
 	p := Discretize(a, b, c, 0.5, 0.7)
 	a, b, c = p.Continuous([]float64{0.6})
-	checkTransferFunction(t, FractionOf(a, b, c, 0), want)
+	checkTransferFunction(t, TransferFunctionOf(a, b, c, 0), want)
 }

@@ -49,9 +49,9 @@ func (p Plant) Realized() System {
 		matrix.Place(s.C, 0, tap, matrix.Scale(p.Units[j], column(p.D, j)))
 	}
 
-	if p.Shift != nil {
+	if p.Feedthrough != nil {
 		newest := matrix.Block(s.C, 0, n, sensors, m)
-		newest.Add(newest, matrix.Rescale(nil, p.Shift, p.Units))
+		newest.Add(newest, matrix.Rescale(nil, p.Feedthrough, p.Units))
 	}
 	return s
 }

@@ -13,23 +13,23 @@ import (
 	"rpi/internal/numeric/riccati"
 )
 
-// A Fraction is the transfer function e^{−Delay·s}·Num(s)/Den(s). The coefficients are in
+// A TransferFunction is the transfer function e^{−Delay·s}·Num(s)/Den(s). The coefficients are in
 // ascending powers of s.
-type Fraction struct {
+type TransferFunction struct {
 	Num, Den []float64
 	Delay    float64
 }
 
-// FractionOf returns the transfer function c(sI − A)⁻¹b of one input and one sensor, in its
+// TransferFunctionOf returns the transfer function c(sI − A)⁻¹b of one input and one sensor, in its
 // lowest terms. A pole whose modulus is at most minRate counts as an integrator. The lowest
 // nonzero coefficient of Den is 1, so without an integrator Num[0] is the steady-state gain.
-func FractionOf(a, b, c *mat.Dense, minRate float64) Fraction {
+func TransferFunctionOf(a, b, c *mat.Dense, minRate float64) TransferFunction {
 	// Rounding moves the poles of a double integrator by about √ε·‖A‖.
 	const integratorTolerance = 1e-7
 
 	a, b, c = Minimal(a, b, c)
 	if a == nil {
-		return Fraction{Num: []float64{0}, Den: []float64{1}}
+		return TransferFunction{Num: []float64{0}, Den: []float64{1}}
 	}
 	poles := matrix.Eigenvalues(a)
 	num := numerator(a, b, c, Polynomial(poles))
@@ -46,7 +46,7 @@ func FractionOf(a, b, c *mat.Dense, minRate float64) Fraction {
 	scale := 1 / den[lowest]
 	floats.Scale(scale, num)
 	floats.Scale(scale, den)
-	return Fraction{Num: num, Den: den}
+	return TransferFunction{Num: num, Den: den}
 }
 
 // numerator returns the numerator of c(sI − A)⁻¹b over den, the characteristic polynomial
@@ -80,7 +80,7 @@ func numerator(a, b, c *mat.Dense, den []float64) []float64 {
 
 // Realized returns the transfer function in observable canonical form, in which the first
 // state is the output. It leaves out the dead time. Num must be of lower degree than Den.
-func (f Fraction) Realized() (a, b, c *mat.Dense) {
+func (f TransferFunction) Realized() (a, b, c *mat.Dense) {
 	n := len(f.Den) - 1
 	a, b, c = matrix.Zeros(n, n), matrix.Zeros(n, 1), matrix.Zeros(1, n)
 	c.Set(0, 0, 1)

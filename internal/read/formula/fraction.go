@@ -13,7 +13,7 @@ import (
 // coefficients in rising powers of s.
 //
 // A delay is negated as 0 − Delay, because −Delay would turn 0 into −0.
-type fraction = sampled.Fraction
+type fraction = sampled.TransferFunction
 
 // maxDegree bounds the polynomials of a transfer function.
 const maxDegree = 30

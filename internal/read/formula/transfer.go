@@ -19,7 +19,7 @@ import (
 //	primary = "s" | ["exp"] "(" sum ")" | constant
 //
 // where an exponent and a constant are read as in any other formula.
-func (s *Scope) Transfer(text string) (_ [][]sampled.Fraction, err error) {
+func (s *Scope) Transfer(text string) (_ [][]sampled.TransferFunction, err error) {
 	tokens, err := scan(text)
 	if err != nil {
 		return nil, err

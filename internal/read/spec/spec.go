@@ -106,7 +106,7 @@ type Plant struct {
 
 	// Transfers holds plant.tf, with a row for each sensor. If it is not nil, A, B and C
 	// are its realization, and Delays holds the dead time that each state has beyond Delay.
-	Transfers [][]sampled.Fraction
+	Transfers [][]sampled.TransferFunction
 	Delays    []float64
 }
 

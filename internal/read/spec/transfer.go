@@ -16,12 +16,12 @@ import (
 )
 
 // A transferMatrix has a row for each sensor, and a column for each input.
-type transferMatrix = [][]sampled.Fraction
+type transferMatrix = [][]sampled.TransferFunction
 
 // transfers is the form of plant.tf. Reading it also fills in A, B, C and Delays of p.
 func (s *Spec) transfers(p *Plant) form[transferMatrix] {
 	read := func(f field) transferMatrix { return s.readTransfers(f, p) }
-	rowText := func(row []sampled.Fraction) string { return listOf(row, fractionText) }
+	rowText := func(row []sampled.TransferFunction) string { return listOf(row, fractionText) }
 	return listForm(read, rowText, matrixSchema())
 }
 
@@ -87,7 +87,7 @@ func checkTransfers(rows transferMatrix) error {
 
 // checkFraction returns an error unless g is causal and strictly proper, with coefficients
 // in range. The message continues a sentence whose subject is g.
-func checkFraction(g sampled.Fraction) error {
+func checkFraction(g sampled.TransferFunction) error {
 	// The realization divides by the leading coefficient of the denominator.
 	leading := g.Den[len(g.Den)-1]
 	numbers := slices.Concat(g.Num, g.Den, []float64{g.Delay})
@@ -106,12 +106,12 @@ func checkFraction(g sampled.Fraction) error {
 }
 
 // isZero reports whether the numerator of g is 0.
-func isZero(g sampled.Fraction) bool {
+func isZero(g sampled.TransferFunction) bool {
 	return floats.Norm(g.Num, 1) == 0
 }
 
 // degree returns the degree of the denominator of g.
-func degree(g sampled.Fraction) int {
+func degree(g sampled.TransferFunction) int {
 	return len(g.Den) - 1
 }
 
@@ -168,7 +168,7 @@ func (p *Plant) realize(rows transferMatrix) error {
 }
 
 // fractionText returns a transfer function as a quoted text that reads back the same.
-func fractionText(g sampled.Fraction) string {
+func fractionText(g sampled.TransferFunction) string {
 	text := polynomialText(g.Num) + "/" + polynomialText(g.Den)
 	if g.Delay > 0 {
 		text += "*exp(-" + textfile.Format(g.Delay) + "*s)"

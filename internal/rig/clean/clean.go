@@ -44,7 +44,7 @@ func Run(ctx context.Context, logs []timeseries.Segment, signals Signals) (*Logs
 	}
 
 	filled, survey := r.removeOutliers(ctx)
-	if survey.hasFeedthrough() && matrix.Length(survey.Shift.RawRowView(survey.Instant)) > maxFeedthrough {
+	if survey.hasFeedthrough() && matrix.Length(survey.Feedthrough.RawRowView(survey.Instant)) > maxFeedthrough {
 		return nil, Unusable("the sensor %s responds to the inputs within the same sample, as an accelerometer does. "+
 			"rpi cannot model that, because its controller reads the sensors before it sets the inputs. "+
 			"Leave that sensor out. "+

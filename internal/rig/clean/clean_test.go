@@ -30,7 +30,7 @@ func run(t *testing.T, log timeseries.Segment) (*Logs, error) {
 
 func outlierRows(logs *Logs) []int {
 	var rows []int
-	for _, outlier := range logs.Cleaning.Wild[0] {
+	for _, outlier := range logs.Cleaning.Outliers[0] {
 		rows = append(rows, outlier.Row)
 	}
 	slices.Sort(rows)

@@ -61,7 +61,7 @@ func (r *Record) removeGrossOutliers(sensor int) {
 	for _, outlier := range outliers {
 		y[outlier.Row] = math.NaN()
 	}
-	r.Cleaning.Wild[sensor] = outliers
+	r.Cleaning.Outliers[sensor] = outliers
 }
 
 // connectedRange widens a range to take in the values that lie within some widths of it,

@@ -46,8 +46,8 @@ type Cleaning struct {
 	MissingInputs int   // missing values, over all inputs
 	Missing       []int // missing readings, for each sensor
 
-	// Wild lists the outliers of each sensor. They are treated as missing.
-	Wild [][]Reading
+	// Outliers lists the outliers of each sensor. They are treated as missing.
+	Outliers [][]Reading
 
 	// Jitter is the root mean square departure of the time steps from the sample time, as
 	// a share of the sample time.
@@ -70,7 +70,7 @@ func NewRecord(logs []timeseries.Segment) (*Record, error) {
 		Dt:       SampleTime(longest.T),
 		Y:        make([][]float64, sensors),
 		U:        make([][]float64, inputs),
-		Cleaning: Cleaning{Missing: make([]int, sensors), Wild: make([][]Reading, sensors)},
+		Cleaning: Cleaning{Missing: make([]int, sensors), Outliers: make([][]Reading, sensors)},
 	}
 
 	for i, log := range logs {

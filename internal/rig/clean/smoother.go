@@ -230,7 +230,7 @@ func (s *smoother) suspects(sensor int, errs []float64, threshold float64) []sus
 // remove records a reading as an outlier, and treats it as missing from now on.
 func (s *smoother) remove(sensor, row int) {
 	logged := s.YUnit.Mean[sensor] + s.YUnit.Scale[sensor]*s.Y[sensor][row]
-	s.Cleaning.Wild[sensor] = append(s.Cleaning.Wild[sensor], Reading{Row: row, Value: logged})
+	s.Cleaning.Outliers[sensor] = append(s.Cleaning.Outliers[sensor], Reading{Row: row, Value: logged})
 	s.Y[sensor][row] = math.NaN()
 	s.fill(row-neighbourhood, row+neighbourhood)
 }
@@ -238,7 +238,7 @@ func (s *smoother) remove(sensor, row int) {
 // restore puts back the removed readings of a sensor that lie close to their filled values.
 func (s *smoother) restore(sensor int, threshold float64) {
 	const hysteresis = 0.7 // keeps a reading near the threshold from going back and forth
-	s.Cleaning.Wild[sensor] = slices.DeleteFunc(s.Cleaning.Wild[sensor], func(outlier Reading) bool {
+	s.Cleaning.Outliers[sensor] = slices.DeleteFunc(s.Cleaning.Outliers[sensor], func(outlier Reading) bool {
 		row := outlier.Row
 		value := (outlier.Value - s.YUnit.Mean[sensor]) / s.YUnit.Scale[sensor]
 		plausible := s.usable[row] && math.Abs(value-s.filled[sensor][row]) < hysteresis*threshold

@@ -34,9 +34,9 @@ type Survey struct {
 	// Instant is a sensor whose readings move with the inputs of the same row, or −1.
 	Instant int
 
-	// Shift is the gain from the inputs of a row to its readings, in standard units.
+	// Feedthrough is the gain from the inputs of a row to its readings, in standard units.
 	// It is nil if there is no such sensor.
-	Shift *mat.Dense
+	Feedthrough *mat.Dense
 }
 
 // hasFeedthrough reports whether a sensor moves with the inputs of the same row, and
@@ -241,7 +241,7 @@ func (a *arx) findFeedthrough(s *Survey, staircase bool) {
 		}
 
 		s.Instant = i
-		s.Shift = matrix.Clone(b0)
+		s.Feedthrough = matrix.Clone(b0)
 		if staircase {
 			// Feedback cannot tie steps so closely to a reading. If past readings seemed to
 			// predict the steps, those were filled in from later ones.

@@ -11,10 +11,10 @@ import (
 // features tells law.tmpl which of its optional steps a law needs. Its methods write
 // the expressions that compensate for a plant's static nonlinearities.
 type features struct {
-	PID         bool // The feedback is a PID, and not an observer with a regulator.
-	Tracks      bool // Some sensors have setpoints.
-	SpareInputs bool // There are more inputs than setpoints.
-	Eases       bool // Changes of the setpoints pass through a first-order filter.
+	PID              bool // The feedback is a PID, and not an observer with a regulator.
+	Tracks           bool // Some sensors have setpoints.
+	SpareInputs      bool // There are more inputs than setpoints.
+	FiltersSetpoints bool // Changes of the setpoints pass through a first-order filter.
 
 	RateLimits bool // The change of the inputs in one sample is limited.
 	SafeInputs bool // The spec gives the inputs to apply while a sensor is lost.
@@ -39,18 +39,18 @@ func featuresOf(l *result.Law) features {
 		PID:              len(l.PID) > 0,
 		Tracks:           len(l.Track) > 0,
 		SpareInputs:      len(l.Track) < len(l.U0),
-		Eases:            l.Ease != 0,
+		FiltersSetpoints: l.SetpointPole != 0,
 		RateLimits:       len(l.Rate) > 0,
 		SafeInputs:       len(l.Safe) > 0,
 		Range:            len(l.Range) > 0,
 		Lag:              slices.Max(l.Delays),
 		Direct:           isNonzero(l.D),
-		Feedthrough:      len(l.Shift) > 0,
+		Feedthrough:      len(l.Feedthrough) > 0,
 		Feedforward:      l.Forward != nil,
 		FeedforwardDelay: l.Forward != nil && len(l.Forward.KPast) > 0,
 		tables:           map[string]bool{},
 	}
-	if l.Shift != nil {
+	if l.Feedthrough != nil {
 		f.Lag = max(1, f.Lag)
 	}
 	if l.Shaping != nil {

@@ -167,7 +167,7 @@ func TestALostSensorGivesTheSafeInputAndComesBackWithoutABump(t *testing.T) {
 			l.run(500, setpoint)
 			corrupt := func(y []float64) { y[0] = bad }
 
-			u, status := l.runCorrupted(result.Patience-1, []float64{setpoint}, corrupt)
+			u, status := l.runCorrupted(result.BadReadingsUntilLost-1, []float64{setpoint}, corrupt)
 			checkStatus(t, "before the sensor is lost", status, law.Skipped)
 			checkNear(t, "the input just before the sensor is lost", u[len(u)-1], holding, 1e-3)
 

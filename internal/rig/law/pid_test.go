@@ -67,11 +67,11 @@ func TestAPIDLeavesItsLimitAsSoonAsTheErrorIsGone(t *testing.T) {
 
 func TestAnEasedSetpointRisesExponentially(t *testing.T) {
 	l := proportionalLaw()
-	l.Ease = 0.8
+	l.SetpointPole = 0.8
 	c := law.Compile(l).New()
 	for k := range 5 {
 		u, _ := step(c, y0, y0+1)
-		checkNear(t, fmt.Sprint("input ", k), u, u0+2*(1-math.Pow(l.Ease, float64(k+1))), 1e-12)
+		checkNear(t, fmt.Sprint("input ", k), u, u0+2*(1-math.Pow(l.SetpointPole, float64(k+1))), 1e-12)
 	}
 }
 
@@ -120,7 +120,7 @@ func TestASensorIsLostIfMoreThanTwoThirdsOfItsReadingsAreBad(t *testing.T) {
 	for badInARow, wantLost := range map[int]bool{2: false, 3: true} {
 		c := law.Compile(proportionalLaw()).New()
 		// A burst comes first, since a good reading clears a count of one or two entirely.
-		for range result.Patience / 2 {
+		for range result.BadReadingsUntilLost / 2 {
 			step(c, math.NaN(), y0)
 		}
 

@@ -22,8 +22,8 @@ type observer struct{ f, g, l, c, d *mat.Dense }
 
 func observerOf(l *result.Law) observer {
 	o := observer{l: matrix.FromRows(l.L), c: matrix.FromRows(l.C), d: matrix.FromRows(l.D)}
-	if l.Shift != nil {
-		o.d = matrix.Add(o.d, matrix.FromRows(l.Shift))
+	if l.Feedthrough != nil {
+		o.d = matrix.Add(o.d, matrix.FromRows(l.Feedthrough))
 	}
 	o.f = matrix.Shift(matrix.Sub(matrix.FromRows(l.Change), matrix.Mul(o.l, o.c)), 1)
 	o.g = matrix.Sub(matrix.FromRows(l.B), matrix.Mul(o.l, o.d))

@@ -57,7 +57,7 @@ func (t *symbolTable) addArguments() {
 	t.integer("sensor_count", Literal, l.Sensors())
 	t.integer("reading_count", Literal, len(l.Y0)) // the sensors and the measured disturbances
 	t.integer("setpoint_count", Literal, len(l.Track))
-	t.integer("patience", Literal, result.Patience)
+	t.integer("patience", Literal, result.BadReadingsUntilLost)
 }
 
 // addSignals adds the operating point, and the state that every kind of law keeps.
@@ -123,7 +123,7 @@ func (t *symbolTable) addTransitions() {
 	l := t.law
 	t.matrix("rest", "The gain from constant readings to the inputs that hold the plant there.", l.Rest)
 	t.matrix("hold", "The gain from setpoints to the inputs that hold them without feedback.", l.Hold)
-	t.vector("ease", "The pole of the filter on the setpoints.", l.Ease)
+	t.vector("ease", "The pole of the filter on the setpoints.", l.SetpointPole)
 	t.vector("fade", "The factor by which the offsets of a takeover decay in each sample.", l.Fade)
 }
 
@@ -147,7 +147,7 @@ func (t *symbolTable) addObserver(lag int) {
 	t.matrix("drive", "The model's B.", l.B)
 	t.matrix("sense", "The model's C.", l.C)
 	t.matrix("direct", "The model's D, which acts on the delayed inputs.", l.D)
-	t.matrix("shift", "The direct feedthrough from the last inputs to the readings.", onDelayLine(l.Shift))
+	t.matrix("shift", "The direct feedthrough from the last inputs to the readings.", onDelayLine(l.Feedthrough))
 	t.matrix("correct", "The observer's gain L.", l.L)
 }
 

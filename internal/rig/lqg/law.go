@@ -25,8 +25,8 @@ func (d *Design) Law(y0, u0 []float64) *result.Law {
 		L:      matrix.Rows(matrix.Block(d.L, 0, 0, order, len(y0))),
 		K:      matrix.Rows(matrix.Block(d.F, 0, 0, inputs, order)),
 	}
-	if p.Shift != nil {
-		l.Shift = matrix.Rows(p.Shift)
+	if p.Feedthrough != nil {
+		l.Feedthrough = matrix.Rows(p.Feedthrough)
 	}
 
 	if states > order {

@@ -210,8 +210,8 @@ type path struct {
 func newPath(p sampled.Plant, sensor, input int) *path {
 	n, _, _ := p.Dims()
 	out := &path{a: matrix.Rows(p.A), b: mat.Col(nil, input, p.B), c: p.C.RawRowView(sensor), d: p.D.At(sensor, input), x: make([]float64, n), next: make([]float64, n), line: make([]float64, p.Delays[input]+1)}
-	if p.Shift != nil {
-		out.shift = p.Shift.At(sensor, input)
+	if p.Feedthrough != nil {
+		out.shift = p.Feedthrough.At(sensor, input)
 	}
 	return out
 }

@@ -94,7 +94,7 @@ func (m *Model) Plant(multiple int, noise Noise) sampled.Plant {
 	push, seen := matrix.Scale(noise.Load/math.Sqrt(float64(multiple)), p.B), matrix.Scale(noise.Load/math.Sqrt(float64(multiple)), p.D)
 	p.Units, p.W, p.S, p.V = m.logs.UUnit.Scale, matrix.MulT(push, push), matrix.MulT(push, seen), matrix.Shift(matrix.MulT(seen, seen), noise.Sensor*noise.Sensor)
 	if m.Has(Shift | LateShift) {
-		p.Shift = matrix.Diagonal([]float64{m.shift() * m.logs.YUnit.Scale[0] / m.logs.UUnit.Scale[0]})
+		p.Feedthrough = matrix.Diagonal([]float64{m.shift() * m.logs.YUnit.Scale[0] / m.logs.UUnit.Scale[0]})
 	}
 	return p
 }

@@ -32,7 +32,7 @@ func (m *Model) Curves(sensor, input string) (curves []result.Nonlinearity) {
 		case Friction:
 			c = result.Nonlinearity{Kind: result.Friction, Signal: sensor, Size: m.v[friction] * u.Scale[0]}
 		case Play:
-			c = result.Nonlinearity{Kind: result.Play, Signal: sensor, Size: m.v[play] * y.Scale[0]}
+			c = result.Nonlinearity{Kind: result.Backlash, Signal: sensor, Size: m.v[play] * y.Scale[0]}
 		}
 		curves = append(curves, c)
 	}

@@ -47,7 +47,7 @@ func (f *Fit) Estimates(ctx context.Context) iter.Seq[*Estimate] {
 			}
 			e := &Estimate{Plant: f.Plant(m), Fit: f, Model: m}
 			if e.restState, e.Y0, e.U0 = equilibrium(f.All.Record, m); f.shift != nil {
-				floats.Add(e.Y0, matrix.Apply(e.Plant.Shift, floats.SubTo(make([]float64, len(e.U0)), e.U0, f.All.UUnit.Mean)))
+				floats.Add(e.Y0, matrix.Apply(e.Plant.Feedthrough, floats.SubTo(make([]float64, len(e.U0)), e.U0, f.All.UUnit.Mean)))
 			}
 			if !yield(e) {
 				return
@@ -67,8 +67,8 @@ func (f *Fit) Plant(m *statespace.Model) sampled.Plant {
 		shift = matrix.Rescale(y, f.shift, perU)
 	}
 	return sampled.Plant{
-		Shift: shift,
-		Dt:    f.Dt, Delays: f.All.Delays(m.Structure), Units: f.InputScales,
+		Feedthrough: shift,
+		Dt:          f.Dt, Delays: f.All.Delays(m.Structure), Units: f.InputScales,
 		A: matrix.Clone(a), B: matrix.Rescale(nil, b, perU), C: matrix.Rescale(y, c, nil), D: matrix.Rescale(y, m.D(), perU),
 		Noise: sampled.Noise{
 			W: matrix.Propagate(l, m.V), S: matrix.Rescale(nil, matrix.Mul(l, m.V), y),

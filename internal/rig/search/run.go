@@ -64,7 +64,7 @@ func (f *Fit) unshifted(logs *clean.Logs) (*clean.Record, [][]float64) {
 	if logs.Survey.Instant < 0 || logs.Survey.Feedback {
 		return logs.Record, logs.Filled
 	}
-	f.shift, f.Survey.Instant = logs.Survey.Shift, -1
+	f.shift, f.Survey.Instant = logs.Survey.Feedthrough, -1
 	without := func(all [][]float64) (out [][]float64) {
 		for i, y := range all {
 			out = append(out, slices.Clone(y))

@@ -14,8 +14,8 @@ import (
 	"rpi/internal/numeric/timeseries"
 )
 
-// An Answer is what the testbed reads from the output of rpi design --json.
-type Answer struct {
+// A DesignOutput is what the testbed reads from the output of rpi design --json.
+type DesignOutput struct {
 	Refusal string // If this is not empty, rpi gave no controller, and only Took is set.
 	Took    time.Duration
 
@@ -33,25 +33,25 @@ type Answer struct {
 }
 
 // Trusted reports whether the verdict is "trusted".
-func (a Answer) Trusted() bool { return a.Verdict == "trusted" }
+func (a DesignOutput) Trusted() bool { return a.Verdict == "trusted" }
 
 // String sums the design up on one line.
-func (a Answer) String() string {
+func (a DesignOutput) String() string {
 	remarks := a.Refusal + strings.Join(a.Doubts, " | ")
 	return fmt.Sprintf("order %d %v %4d ms %.230s", a.Model.Order, a.Model.Curves, a.Took.Milliseconds(), remarks)
 }
 
-// Ask runs rpi design on a log, with only the given flags for settings.
-func Ask(binary string, log timeseries.Segment, flags ...string) (Answer, error) {
-	return inTempFolder(func(folder string) (Answer, error) {
+// RunDesign runs rpi design on a log, with only the given flags for settings.
+func RunDesign(binary string, log timeseries.Segment, flags ...string) (DesignOutput, error) {
+	return inTempFolder(func(folder string) (DesignOutput, error) {
 		return design(binary, folder, log, "", flags...)
 	})
 }
 
 // design writes a log and a spec into a folder, and runs rpi design on them. The design
 // is left in the folder's resultFolder.
-func design(binary, folder string, log timeseries.Segment, spec string, flags ...string) (Answer, error) {
-	var a Answer
+func design(binary, folder string, log timeseries.Segment, spec string, flags ...string) (DesignOutput, error) {
+	var a DesignOutput
 	path, err := Write(folder, log, spec)
 	if err != nil {
 		return a, err

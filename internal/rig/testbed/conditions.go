@@ -18,13 +18,13 @@ type Condition struct {
 	TwoSteps bool // Each input steps up once and back down, in place of the random steps.
 
 	// These corrupt the log once it is made.
-	Wild    float64 // The share of the readings that are outliers.
-	Missing float64 // The share of the readings that are missing.
-	Dropped float64 // The share of the rows that are lost.
-	Levels  float64 // The number of levels to which each sensor is quantized, if not zero.
-	Drift   float64 // The largest drift of a sensor's zero over the log, relative to its signal.
-	Jitter  float64 // The standard deviation of the time stamps' error, in samples.
-	Offset  bool    // Every signal lies far from zero.
+	Outliers float64 // The share of the readings that are outliers.
+	Missing  float64 // The share of the readings that are missing.
+	Dropped  float64 // The share of the rows that are lost.
+	Levels   float64 // The number of levels to which each sensor is quantized, if not zero.
+	Drift    float64 // The largest drift of a sensor's zero over the log, relative to its signal.
+	Jitter   float64 // The standard deviation of the time stamps' error, in samples.
+	Offset   bool    // Every signal lies far from zero.
 }
 
 // The sizes of the changes that a Condition switches on.
@@ -47,12 +47,12 @@ func Usual() []Condition {
 		{Name: "dead time 3.5", Delay: 3.5},
 		{Name: "hidden lag", Lag: true},
 		{Name: "noise and load", Noise: 0.03, Load: true},
-		{Name: outliers, Wild: 0.003},
+		{Name: outliers, Outliers: 0.003},
 		{Name: "missing", Missing: 0.02},
 		{Name: "few sensors", Few: true},
 		{
 			Name: "everything", Delay: 1.6, Lag: true, Few: true, Noise: 0.01, Load: true,
-			Wild: 0.003, Missing: 0.02, Offset: true,
+			Outliers: 0.003, Missing: 0.02, Offset: true,
 		},
 	}
 }

@@ -177,9 +177,9 @@ func (p *Process) relayFeedback(scale int) inputFunc {
 // Settles designs a controller with --settle from a log, and runs its exported C on the
 // true process without noise. It returns the design, and the time after a step in the
 // setpoint from which the output stays within 5 % of the step.
-func (p *Process) Settles(binary string, log timeseries.Segment, asked float64) (Answer, float64, error) {
+func (p *Process) Settles(binary string, log timeseries.Segment, asked float64) (DesignOutput, float64, error) {
 	var took float64
-	answer, err := inTempFolder(func(folder string) (Answer, error) {
+	answer, err := inTempFolder(func(folder string) (DesignOutput, error) {
 		a, err := design(binary, folder, log, "", "--settle", fmt.Sprint(asked))
 		if err != nil || a.Refusal != "" {
 			return a, err

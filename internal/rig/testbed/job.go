@@ -154,7 +154,7 @@ func (j *Job) runTrial(control controlFunc) (cost, tail float64) {
 
 // A Performance is how a design did in the trial on its machine.
 type Performance struct {
-	Answer
+	DesignOutput
 	Ratio float64 // the design's cost over that of the best PID
 	Tail  float64 // the largest error late in a setpoint, as a share of the span
 }
@@ -176,12 +176,14 @@ func (p Performance) Fails() bool {
 	return !p.within(ratio, tail)
 }
 
-// Show designs a controller from a log with an rpi binary, and runs its exported C in the
+// DesignAndScore designs a controller from a log with an rpi binary, and runs its exported C in the
 // trial. The design's cost is given relative to pidCost.
-func (j *Job) Show(binary string, log timeseries.Segment, pidCost float64, flags ...string) (Performance, error) {
+func (j *Job) DesignAndScore(
+	binary string, log timeseries.Segment, pidCost float64, flags ...string,
+) (Performance, error) {
 	return inTempFolder(func(folder string) (Performance, error) {
 		answer, err := design(binary, folder, log, j.Spec(), flags...)
-		p := Performance{Answer: answer}
+		p := Performance{DesignOutput: answer}
 		if err != nil || answer.Refusal != "" {
 			return p, err
 		}
@@ -204,8 +206,8 @@ func (j *Job) FollowAdvice(binary string, log timeseries.Segment, pidCost float6
 
 	match := advisedSetting.FindStringSubmatch(doubt)
 	if match == nil {
-		return j.Show(binary, j.Log(false, longerLog), pidCost)
+		return j.DesignAndScore(binary, j.Log(false, longerLog), pidCost)
 	}
 	key, value := match[1], match[2]
-	return j.Show(binary, log, pidCost, "--set", key+"="+value)
+	return j.DesignAndScore(binary, log, pidCost, "--set", key+"="+value)
 }

@@ -36,7 +36,7 @@ func (t *Trial) Run(binary, command string) (Outcome, error) {
 // controller on the true plant. The gain of an iteration is applied as u = −Ky at each sample.
 func (t Truth) Run(binary string, args ...string) (Outcome, error) {
 	var printed struct {
-		Answer
+		DesignOutput
 		Runs []struct { // Only rpi iterate prints these.
 			Verdict string
 			Doubts  []string
@@ -48,7 +48,7 @@ func (t Truth) Run(binary string, args ...string) (Outcome, error) {
 		return Outcome{Refusal: refusal, Took: took}, err
 	}
 
-	a := printed.Answer
+	a := printed.DesignOutput
 	if len(printed.Runs) > 0 {
 		last := printed.Runs[len(printed.Runs)-1]
 		a.Verdict = last.Verdict

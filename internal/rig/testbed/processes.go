@@ -134,7 +134,7 @@ func (p *Process) scalarStepper() func(u float64) (y float64) {
 
 // StepError returns the largest error of a design's model in the step response, relative
 // to the peak of the true response. The experiment is the one that made the log.
-func (p *Process) StepError(a Answer, experiment string) float64 {
+func (p *Process) StepError(a DesignOutput, experiment string) float64 {
 	const duration = 5 // in units of p.Time
 
 	resampled := *p

@@ -33,7 +33,7 @@ func TestAnErrorInTheGainIsTheErrorOfTheStepResponse(t *testing.T) {
 	const gainError = 0.2
 	p := unitLag()
 	pole := math.Exp(-p.Dt)
-	a := Answer{Dt: p.Dt}
+	a := DesignOutput{Dt: p.Dt}
 	a.Model.A = [][]float64{{pole}}
 	a.Model.B = [][]float64{{1 - pole}}
 	a.Model.C = [][]float64{{1 + gainError}}

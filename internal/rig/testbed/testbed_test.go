@@ -104,7 +104,7 @@ func TestAPIThatCancelsALagHasTheTextbookScore(t *testing.T) {
 func TestTheRandomDrawsDoNotChange(t *testing.T) {
 	const seed, tolerance = 3000, 1e-6
 
-	trial := testkit.Must(Play(Kinds()[1], Usual()[6], seed))
+	trial := testkit.Must(NewTrial(Kinds()[1], Usual()[6], seed))
 	checkNear(t, trial.Name, floats.Sum(trial.Log.X[0]), 196.0307482, tolerance)
 
 	job := NewJob(Machines()[6], Variants()[3], seed)

@@ -24,8 +24,8 @@ type Trial struct {
 	designLoad float64 // the load that the spec asks to design for, beyond any in the log
 }
 
-// Play builds a rig of the given kind, and logs it under a condition.
-func Play(kind Kind, c Condition, seed uint64) (*Trial, error) {
+// NewTrial builds a rig of the given kind, and logs it under a condition.
+func NewTrial(kind Kind, c Condition, seed uint64) (*Trial, error) {
 	const spread = 0.3 // The constants vary by factors of up to e^0.3, or 35 %.
 
 	random := func(purpose string) *rand.Rand {
@@ -93,7 +93,7 @@ func (r *Rig) record(bench *sim.Rig, c Condition, random func(string) *rand.Rand
 
 	run := func() (timeseries.Segment, error) {
 		bench.Feedback = r.extraInputs(c, feedback)
-		return bench.Play(context.Background(), r.Rows, random)
+		return bench.Simulate(context.Background(), r.Rows, random)
 	}
 	noiseless, err := run()
 	if err != nil {
@@ -169,7 +169,7 @@ func (t *Trial) corruptSensor(sensor int, c Condition, rng *rand.Rand) {
 		if c.Levels > 0 {
 			y[k] = lowest + quantum*math.Round((y[k]-lowest)/quantum)
 		}
-		if rng.Float64() < c.Wild {
+		if rng.Float64() < c.Outliers {
 			magnitude := size * math.Pow(10, outlierDecades*rng.Float64()+leastOutlierExponent)
 			y[k] += math.Copysign(magnitude, rng.NormFloat64())
 		}

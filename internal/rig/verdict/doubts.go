@@ -87,7 +87,7 @@ func (known *Case) unseen(d *lqg.Design) (doubts []string) {
 		doubt("the input %s is only feedback from the sensors, so the log cannot tell the plant from its controller; add random steps to that input or to its setpoint", textfile.Quote(known.Inputs[j]))
 	}
 	for i, name := range known.Sensors {
-		if lost := float64(known.Cleaning.Missing[i]+len(known.Cleaning.Wild[i])) / float64(known.Cleaning.Rows); lost > 0.3 {
+		if lost := float64(known.Cleaning.Missing[i]+len(known.Cleaning.Outliers[i])) / float64(known.Cleaning.Rows); lost > 0.3 {
 			doubt("%.0f %% of the readings of %s are missing or outliers, but the controller needs a reading at every sample; repair the sensor, or log at the sensor's own rate", 100*lost, textfile.Quote(name))
 		}
 	}

@@ -129,8 +129,8 @@ func (t *Trial) score(o *Outcome, ys, us [][]float64, goal []float64, outOfReach
 
 // Patience returns the samples that the loop's answers take, with any easing of its setpoints.
 func (c Controller) Patience() int {
-	if c.Law.Ease == 0 {
+	if c.Law.SetpointPole == 0 {
 		return c.Settling()
 	}
-	return c.Settling() + int(min(-4/math.Log(c.Law.Ease), 1e5))
+	return c.Settling() + int(min(-4/math.Log(c.Law.SetpointPole), 1e5))
 }

@@ -46,8 +46,8 @@ func (v designView) log() *Sheet {
 		if len(t.Missing.X) > 0 {
 			curves = append(curves, dots("missing", black, t.Missing))
 		}
-		if len(t.Wild.X) > 0 {
-			curves = append(curves, dots("outlier", red, t.Wild))
+		if len(t.Outliers.X) > 0 {
+			curves = append(curves, dots("outlier", red, t.Outliers))
 		}
 		return curves
 	})

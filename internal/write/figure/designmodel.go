@@ -39,7 +39,7 @@ func nonlinearityAxes(c result.Nonlinearity) (x, y string) {
 		return "reading of a linear sensor", signal
 	case result.Friction:
 		return "direction of motion", "input lost to friction"
-	case result.Play:
+	case result.Backlash:
 		return "direction of motion", "travel lost to backlash"
 	default:
 		return signal, "effective input"

@@ -74,8 +74,8 @@ const (
 	// Friction is dry (Coulomb) friction. It is described by its Size.
 	Friction = "friction"
 
-	// Play is backlash. It is described by its Size.
-	Play = "play"
+	// Backlash is the slack in a gear or a linkage. It is described by its Size.
+	Backlash = "play"
 )
 
 // String describes the nonlinearity as a noun phrase.

@@ -130,7 +130,7 @@ type Range struct {
 // Cleaning counts the defects that were found in the logs.
 type Cleaning struct {
 	Rows          int     `json:"rows"`
-	Wild          int     `json:"wild"` // the outliers among the readings
+	Outliers      int     `json:"wild"`
 	Missing       int     `json:"missing"`
 	MissingInputs int     `json:"missing_inputs"`
 	Gaps          int     `json:"gaps"`

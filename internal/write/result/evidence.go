@@ -42,7 +42,7 @@ type SensorTrace struct {
 	Predicted Line `json:"predicted"`
 	Simulated Line `json:"simulated,omitzero"` // from the inputs alone
 	Residual  Line `json:"residual"`
-	Wild      Line `json:"wild"`    // every outlier, without thinning
+	Outliers  Line `json:"wild"`    // all of them, without thinning
 	Missing   Line `json:"missing"` // the missing readings, each at the level of the one before
 
 	// Correlation is the autocorrelation of the residual, at the lags 1, 2, ….

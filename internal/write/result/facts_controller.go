@@ -215,7 +215,8 @@ const resumption = "control resumes from there at the next good reading"
 
 // sensorLoss returns when a sensor counts as lost, and what the inputs do then.
 func (l *Law) sensorLoss(dt float64) (when, action string) {
-	when = fmt.Sprintf("after %d bad readings in a row (a time of %s)", Patience, significant(Patience*dt, valueDigits))
+	duration := significant(BadReadingsUntilLost*dt, valueDigits)
+	when = fmt.Sprintf("after %d bad readings in a row (a time of %s)", BadReadingsUntilLost, duration)
 
 	action = "the inputs return to the operating point"
 	switch {

@@ -67,7 +67,7 @@ func (c *Cleaning) String() string {
 			defects = append(defects, Count(n, defect))
 		}
 	}
-	note(c.Wild, "outlier")
+	note(c.Outliers, "outlier")
 	note(c.Missing, "missing reading")
 	note(c.MissingInputs, "missing input")
 	note(c.Gaps, "gap")

@@ -31,14 +31,14 @@ type Law struct {
 	Safe  []float64    `json:"safe,omitempty"`  // the inputs while a sensor is lost
 	Range [][2]float64 `json:"range,omitempty"` // the readings that the verdict covers
 
-	// Shift is the direct feedthrough from the last inputs to the readings, or nil.
-	Shift Matrix `json:"shift,omitempty"`
+	// Feedthrough is the direct gain from the last inputs to the readings, or nil.
+	Feedthrough Matrix `json:"shift,omitempty"`
 
 	// Shaping compensates the plant's nonlinearities. It is nil for a linear law.
 	Shaping *Shaping `json:"shaping,omitempty"`
 
-	// Ease is the pole of a first-order filter on the setpoints. With 0 they act at once.
-	Ease float64 `json:"ease,omitempty"`
+	// SetpointPole is the pole of a first-order filter on the setpoints. With 0 they act at once.
+	SetpointPole float64 `json:"ease,omitempty"`
 
 	// Forward is nil unless some disturbances are measured.
 	Forward *Forward `json:"forward,omitempty"`
@@ -86,8 +86,8 @@ type Forward struct {
 	Steady    Matrix `json:"steady"` // maps a constant d to the a at which the copy settles
 }
 
-// Patience is the number of bad readings in a row after which a sensor counts as lost.
-const Patience = 10
+// BadReadingsUntilLost is the number of bad readings in a row after which a sensor counts as lost.
+const BadReadingsUntilLost = 10
 
 // Sensors returns the number of readings that are sensors, and not measured disturbances.
 func (l *Law) Sensors() int {
@@ -102,8 +102,8 @@ func (l *Law) Sensors() int {
 // knows only format 1 would ignore the later fields, and export a wrong controller.
 func (l *Law) Format() int {
 	hasSafeguards := l.Rate != nil || l.Valid != nil || l.Safe != nil
-	hasCompensation := l.Shift != nil || l.Shaping != nil || l.Forward != nil
-	hasNewForm := l.Ease != 0 || l.PID != nil
+	hasCompensation := l.Feedthrough != nil || l.Shaping != nil || l.Forward != nil
+	hasNewForm := l.SetpointPole != 0 || l.PID != nil
 	if hasSafeguards || hasCompensation || hasNewForm {
 		return DesignFormat
 	}

@@ -111,9 +111,9 @@ func TestEachLaterFieldOfALawNeedsTheLaterFormat(t *testing.T) {
 		"rate":    {Rate: []float64{1}},
 		"valid":   {Valid: Ends{{0, 1}}},
 		"safe":    {Safe: []float64{0}},
-		"shift":   {Shift: Matrix{{1}}},
+		"shift":   {Feedthrough: Matrix{{1}}},
 		"shaping": {Shaping: new(Shaping)},
-		"ease":    {Ease: 0.5},
+		"ease":    {SetpointPole: 0.5},
 		"forward": {Forward: new(Forward)},
 		"pid":     {PID: []PID{{}}},
 	} {

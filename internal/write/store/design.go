@@ -148,7 +148,7 @@ func (n dims) validObserver(l *result.Law) bool {
 	states := len(l.B)
 	validDynamics := states > 0 && hasShape(l.Change, states, states) && hasShape(l.B, states, n.inputs)
 	validOutput := hasShape(l.C, n.sensors, states) && hasShape(l.D, n.sensors, n.inputs)
-	validFeedthrough := l.Shift == nil || hasShape(l.Shift, n.sensors, n.inputs)
+	validFeedthrough := l.Feedthrough == nil || hasShape(l.Feedthrough, n.sensors, n.inputs)
 	validFilter := hasShape(l.L, states, n.sensors)
 	return validDynamics && validOutput && validFeedthrough && validFilter
 }
@@ -157,7 +157,7 @@ func (n dims) validObserver(l *result.Law) bool {
 // past inputs, and on the integrators and the setpoints.
 func (n dims) validFeedback(l *result.Law) bool {
 	pastSamples := slices.Max(l.Delays)
-	if l.Shift != nil { // Direct feedthrough needs the previous input, even without dead time.
+	if l.Feedthrough != nil { // Direct feedthrough needs the previous input, even without dead time.
 		pastSamples = max(1, pastSamples)
 	}
 	validPast := l.KPast == nil
@@ -228,7 +228,7 @@ func (n dims) validEvidence(e *result.Evidence) bool {
 func (n dims) validLog(e *result.Evidence) bool {
 	for _, s := range e.Sensors {
 		required := every([]result.Line{s.Logged, s.Predicted, s.Residual, s.Correlation}, validLine)
-		optional := every([]result.Line{s.Simulated, s.Wild, s.Missing}, isPaired)
+		optional := every([]result.Line{s.Simulated, s.Outliers, s.Missing}, isPaired)
 		if !required || !optional {
 			return false
 		}
