@@ -53,7 +53,7 @@ func (c *iterateCommand) run(cmd *cobra.Command, args []string) error {
 	}
 
 	progress := c.output.startProgress("reading")
-	study, err := experiment.Load(ctx, c.external.selectMethod(doc), newShelf(learner))
+	study, err := experiment.Load(ctx, c.external.selectMethod(doc), newResources(learner))
 	progress.stop()
 	if err != nil {
 		return suggestColumns(err, cmd, args)

@@ -71,12 +71,12 @@ func (f *learnerFlags) checkUsed(used bool) error {
 		"to compare the two, use rpi sweep with --vary iteration.method=off-policy,%[1]s", method.External)
 }
 
-// newShelf returns what the runs of a command share: their data, and the learner if it is
+// newResources returns what the runs of a command share: their data, and the learner if it is
 // not nil.
-func newShelf(learner *external.Learner) *experiment.Shelf {
-	shelf := experiment.NewShelf(store.ReadData)
-	shelf.Learner = learner
-	return shelf
+func newResources(learner *external.Learner) *experiment.Resources {
+	shared := experiment.NewResources(store.ReadData)
+	shared.Learner = learner
+	return shared
 }
 
 // superviseLearner must be called before any run can start the learner's processes. The

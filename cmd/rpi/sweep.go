@@ -84,7 +84,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
-	plan, err := sweep.NewPlan(ctx, c.external.selectMethod(doc), newShelf(learner))
+	plan, err := sweep.NewPlan(ctx, c.external.selectMethod(doc), newResources(learner))
 	if err != nil {
 		return suggestColumns(err, cmd, args)
 	}

@@ -12,7 +12,7 @@ import (
 // load returns the study of a spec, which must be valid.
 func load(t testing.TB, doc spec.Document) *Study {
 	t.Helper()
-	study, err := Load(t.Context(), doc, NewShelf(nil))
+	study, err := Load(t.Context(), doc, NewResources(nil))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // attachLearner gives the study the user's own learner, if the spec's method is that.
-func (s *Study) attachLearner(shared *Shelf) error {
+func (s *Study) attachLearner(shared *Resources) error {
 	if s.method.Name != method.External {
 		return nil
 	}

@@ -61,22 +61,22 @@ func (r *Recording) Digest() string {
 	return fmt.Sprintf("%x", hash.Sum(nil))
 }
 
-// A Shelf holds what studies get from outside their specs: the user's own learner, and
-// recorded data. The points of a sweep share one, so that each log is read only once.
-type Shelf struct {
+// Resources are what studies get from outside their specs: the user's own learner, and
+// recorded data. The points of a sweep share them, so that each log is read only once.
+type Resources struct {
 	Learner *external.Learner // the user's own learner, or nil
 
 	readStored func(path string) (*result.Data, error)
 	recordings map[string]*Recording // by recordingKey
 }
 
-// NewShelf returns resources that use readStored to read a data.json.
-func NewShelf(readStored func(path string) (*result.Data, error)) *Shelf {
-	return &Shelf{readStored: readStored, recordings: map[string]*Recording{}}
+// NewResources returns resources that use readStored to read a data.json.
+func NewResources(readStored func(path string) (*result.Data, error)) *Resources {
+	return &Resources{readStored: readStored, recordings: map[string]*Recording{}}
 }
 
 // Read returns the data that a spec's log section names.
-func (shared *Shelf) Read(ctx context.Context, s *spec.Spec) (*Recording, error) {
+func (shared *Resources) Read(ctx context.Context, s *spec.Spec) (*Recording, error) {
 	key := recordingKey(s)
 	if r, ok := shared.recordings[key]; ok {
 		return r, nil
@@ -107,7 +107,7 @@ func recordingKey(s *spec.Spec) string {
 }
 
 // readWindows reads a data.json.
-func (shared *Shelf) readWindows(path string) (*Recording, error) {
+func (shared *Resources) readWindows(path string) (*Recording, error) {
 	data, err := shared.readStored(path)
 	if err != nil {
 		return nil, err

@@ -27,7 +27,7 @@ func TestALogIsSplitAtItsGapsAndItsStepsAreReadAsHeld(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	r := testkit.Must(NewShelf(nil).Read(t.Context(), &spec.Spec{Log: &spec.Log{Files: []string{path}}}))
+	r := testkit.Must(NewResources(nil).Read(t.Context(), &spec.Spec{Log: &spec.Log{Files: []string{path}}}))
 	segments := r.Record.Segments
 	if len(segments) != 2 || segments[0].Len() != gapStart || segments[1].T[0] != gapEnd {
 		t.Errorf("the log has %d segments, with the notes %q", len(segments), r.Notes)

@@ -58,7 +58,7 @@ func Resolve(doc spec.Document, job spec.Job) (*Study, error) {
 // Load checks a spec for learning, reads its log if it has one, and finds the optimum
 // of its plant if it has one. The shared resources may be nil if the spec names
 // neither a log nor an external learner.
-func Load(ctx context.Context, doc spec.Document, shared *Shelf) (*Study, error) {
+func Load(ctx context.Context, doc spec.Document, shared *Resources) (*Study, error) {
 	resolved, recording, err := resolveWithLog(ctx, doc, shared)
 	if err != nil {
 		return nil, err
@@ -91,7 +91,7 @@ func Load(ctx context.Context, doc spec.Document, shared *Shelf) (*Study, error)
 // resolveWithLog resolves a spec for learning, and reads its log if it has one. Such a
 // spec is resolved twice: first to find the log, and then again with the log's numbers
 // of states and inputs, which fix the sizes of the weights and the gains.
-func resolveWithLog(ctx context.Context, doc spec.Document, shared *Shelf) (*spec.Spec, *Recording, error) {
+func resolveWithLog(ctx context.Context, doc spec.Document, shared *Resources) (*spec.Spec, *Recording, error) {
 	known := Context(spec.Iterate)
 	resolved, err := doc.Resolve(known)
 	if err != nil || resolved.Log == nil {

@@ -56,7 +56,7 @@ type group struct {
 
 // NewPlan plans a sweep. It checks every point of the grid, so that a mistake in any of
 // them is reported before the first one runs.
-func NewPlan(ctx context.Context, doc spec.Document, shared *experiment.Shelf) (*Plan, error) {
+func NewPlan(ctx context.Context, doc spec.Document, shared *experiment.Resources) (*Plan, error) {
 	base, err := doc.Resolve(experiment.Context(spec.Sweep))
 	if err != nil {
 		return nil, err
@@ -119,7 +119,7 @@ func isDetailed(base *spec.Spec) bool { return base.Sweep.Seeds == 1 }
 // loadVariant returns the variant at a point of the grid. The points are numbered from
 // 0, with the last axis varying fastest.
 func loadVariant(
-	ctx context.Context, doc spec.Document, base *spec.Spec, point int, shared *experiment.Shelf,
+	ctx context.Context, doc spec.Document, base *spec.Spec, point int, shared *experiment.Resources,
 ) (variant, error) {
 	var values []string
 	for _, axis := range slices.Backward(base.Sweep.Vary) {
