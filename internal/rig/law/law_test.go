@@ -235,3 +235,42 @@ func TestTheRateLimitIsKeptWithoutWindUp(t *testing.T) {
 	checkNear(t, "the peak", peak, setpoint, 1)
 	checkNear(t, "the final reading", l.readings()[0], setpoint, 1e-3)
 }
+
+func TestAnAbsurdSetpointIsIgnored(t *testing.T) {
+	const setpoint = y0 + 4
+	undisturbed := springLoop(1.5, 0)
+	want, _ := undisturbed.run(20, setpoint)
+
+	for _, absurd := range []float64{1e300, -1e300, math.Inf(1), math.NaN()} {
+		l := springLoop(1.5, 0)
+		l.run(10, setpoint)
+		if got, _ := l.run(10, absurd); !slices.Equal(got, want[10:]) {
+			t.Errorf("with the setpoint %v, the inputs are %v, want %v", absurd, got, want[10:])
+		}
+	}
+}
+
+func TestAnOverflowKeepsTheLastInput(t *testing.T) {
+	const takenOver = u0 + 5
+	l := springLoop(1.5, 0)
+	l.law.Limits = result.Ends{{0, 100}}
+	for i := range l.law.K[0] {
+		l.law.K[0][i] = math.MaxFloat64
+	}
+	l.settleUnder(u0 + 50)
+	l.control().Start(l.readings(), []float64{takenOver})
+
+	u, _ := l.run(1, y0)
+	checkNear(t, "the input", u[0], takenOver, 0)
+}
+
+// There is no earlier input for a rate limit to start from.
+func TestABadFirstReadingGivesTheSafeInputAtOnceDespiteARateLimit(t *testing.T) {
+	const safe = 5
+	l := springLoop(1.5, 0)
+	l.law.Safe = []float64{safe}
+	l.law.Rate = []float64{0.02}
+
+	u, _ := l.runCorrupted(1, []float64{y0}, func(y []float64) { y[0] = math.NaN() })
+	checkNear(t, "the first input", u[0], safe, 0)
+}
