@@ -266,14 +266,14 @@ func TestCloseLeavesNoProcessBehind(t *testing.T) {
 
 // On a busy machine, a process may be seen to exit long after its output has ended. These
 // cases use a stand-in for the process and a simulated clock.
-func TestOnlyTheTimeoutLimitsTheWaitForAnExit(t *testing.T) {
+func TestTheWaitForAnExitIsLongButBounded(t *testing.T) {
 	const timeout = time.Minute
 	for _, c := range []struct {
 		exitAfter time.Duration
 		want      string
 	}{
-		{timeout - time.Second, errUnread.Error()},
-		{timeout + time.Second, "it closed its output without a reply"},
+		{exitWait - time.Second, errUnread.Error()},
+		{exitWait + time.Second, "it closed its output without a reply"},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			// Every write to its nil stdin fails.

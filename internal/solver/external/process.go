@@ -108,6 +108,10 @@ func (p *process) ask(ctx context.Context, r Request, timeout time.Duration) ([]
 	}
 }
 
+// exitWait is how long a process may take to exit once its output has ended. On a busy
+// machine that can take seconds.
+const exitWait = 10 * time.Second
+
 // awaitReply returns the next line of output, or an error that says why there is none. The
 // channel gives the outcome of writing the request.
 func (p *process) awaitReply(ctx context.Context, written <-chan error) ([]byte, error) {
@@ -123,8 +127,9 @@ func (p *process) awaitReply(ctx context.Context, written <-chan error) ([]byte,
 		return nil, fmt.Errorf("its reply is past the limit of %d bytes", limit.ReplyBytes)
 	}
 
-	// The output has ended, most likely because the process is exiting. On a busy machine the
-	// exit can come much later, so only the run's timeout may cut the wait short.
+	// The output has ended, most likely because the process is exiting.
+	ctx, cancel := context.WithTimeout(ctx, exitWait)
+	defer cancel()
 	select {
 	case <-p.exited:
 	case <-ctx.Done():
