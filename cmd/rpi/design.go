@@ -48,7 +48,7 @@ docs/walkthrough.md shows each step from a log to running code.`,
 	c.output.register(cmd, defaultOutUsage)
 
 	c.input.addShorthand(cmd, "rest", "log.rest",
-		"the `values` of the inputs before the first row, at which the plant had settled")
+		"the `values` of the inputs before the first row, at which the plant had settled, as 0 or '[30, 40]'")
 	c.input.addShorthand(cmd, "validate", "log.validate",
 		"check the model against this second log `file`, which has the same columns")
 	c.input.addShorthand(cmd, "settle", "controller.settle",
@@ -94,7 +94,7 @@ func (c *designCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	return c.output.show(design, designSummary(design, folder), paths)
+	return c.output.show(design, designSummary(design, folder, !c.noPlot), paths)
 }
 
 // document returns the spec with all the flags applied.

@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -102,8 +104,10 @@ func suggestColumns(err error, cmd *cobra.Command, args []string) error {
 	if !ok || unchosen.Flags() == "" {
 		return err
 	}
-	const advice = "Say which column is which. The command below is a guess, so check it.\n" +
-		"If it has --dt, put the real sample time there."
+	advice := "Say which column is which. The command below is a guess, so check it."
+	if slices.Contains(strings.Fields(unchosen.Flags()), "--dt") {
+		advice += "\nPut the real sample time after --dt."
+	}
 	command := commandLine(cmd, args, "data", "time", "dt", "table", "states", "outputs", "inputs")
 	return fmt.Errorf("%w\n%s\n  %s %s", err, advice, command, unchosen.Flags())
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"reflect"
+	"slices"
 	"testing"
 
 	"rpi/internal/write/result"
@@ -40,5 +41,15 @@ func TestAGainEndsWhereItsUncertaintyDoes(t *testing.T) {
 	want := result.Matrix{{12.346, -0.123, 0.0012, 1.234567}}
 	if got := roundedToUncertainty(k, uncertainty); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestAQuantileAmongFailedRunsIsLostBeforeAndAfterStoring(t *testing.T) {
+	for _, p90 := range []result.Number{result.Number(math.Inf(1)), result.None()} {
+		cell := result.Cell{Runs: 10, Destabilized: 2, Spread: result.Spread{P10: 1, Median: 2, P90: p90}}
+		rows := cellsTable(&result.Results{Summary: &result.Summary{Cells: []result.Cell{cell}}})
+		if column := slices.Index(rows[0], "90 %"); column < 0 || rows[1][column] != "lost" {
+			t.Errorf("with the quantile %v, the table is %q", p90, rows)
+		}
 	}
 }

@@ -1,16 +1,18 @@
 package main
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"rpi/internal/read/textfile"
 	"rpi/internal/write/result"
+	"rpi/internal/write/store"
 )
 
 // designSummary describes the model, the controller and the verdict of a design that is
 // saved in folder, and says what to do next.
-func designSummary(d *result.Design, folder string) *printout {
+func designSummary(d *result.Design, folder string, hasReport bool) *printout {
 	model, controller, verdict := d.ModelFacts(), d.ControllerFacts(), d.VerdictFacts()
 
 	// The three parts share one column for the names of their facts.
@@ -35,7 +37,11 @@ func designSummary(d *result.Design, folder string) *printout {
 
 	if len(d.Doubts) > 0 {
 		p.line("\nnext: follow the advice in the first doubt, and design again")
-		p.line("      %s writes a page with the evidence", textfile.ShellWords("rpi", "report", folder))
+		if hasReport {
+			p.line("      %s shows the evidence", filepath.Join(folder, store.ReportFile))
+		} else {
+			p.line("      %s writes a page with the evidence", textfile.ShellWords("rpi", "report", folder))
+		}
 	} else {
 		p.line("\nnext: %s", exportCommandLine(folder))
 	}

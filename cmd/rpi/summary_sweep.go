@@ -85,13 +85,13 @@ func cellsTable(results *result.Results) [][]string {
 	for _, cell := range results.Summary.Cells {
 		cost := noValue
 		if cell.RelativeCost != nil {
-			cost = numberCell(cell.RelativeCost.Median)
+			cost = quantileCell(cell, cell.RelativeCost.Median)
 		}
 		table.add(cell.Setting,
 			strconv.Itoa(cell.Runs),
-			numberCell(cell.Median),
-			numberCell(cell.P10),
-			numberCell(cell.P90),
+			quantileCell(cell, cell.Median),
+			quantileCell(cell, cell.P10),
+			quantileCell(cell, cell.P90),
 			fmt.Sprintf("%5.1f %%  (%.1f to %.1f)", 100*cell.Lost, 100*cell.LostLow, 100*cell.LostHigh),
 			countCell(cell.RankDeficient),
 			countCell(cell.Failed),
@@ -99,6 +99,16 @@ func cellsTable(results *result.Results) [][]string {
 		)
 	}
 	return withoutEmptyColumns(table.rows)
+}
+
+// quantileCell formats a quantile over a cell's runs. One that falls among the failed runs is
+// infinite, or null once it has been stored.
+func quantileCell(cell result.Cell, quantile result.Number) string {
+	failures := cell.Destabilized + cell.RankDeficient + cell.Failed
+	if failures > 0 && !quantile.Exists() {
+		return "lost"
+	}
+	return numberCell(quantile)
 }
 
 // seriesTable has a row for each group of settings that differ only in ξ.

@@ -155,8 +155,8 @@ func (s *Study) findTracked() error {
 			sensor = number - 1
 		}
 		if sensor < 0 || sensor >= len(s.sensors) {
-			return s.errorAt("controller", "track", " has %s, but the sensors are %q, or 1 to %d",
-				textfile.Quote(name), s.sensors, len(s.sensors))
+			return s.errorAt("controller", "track", " has %s, but the sensors are %q; give a name, or a number from 1",
+				textfile.Quote(name), s.sensors)
 		}
 		if slices.Contains(s.track, sensor) {
 			return s.errorAt("controller", "track", " has sensor %d twice", sensor+1)

@@ -85,7 +85,8 @@ func Parse(content []byte, path string) (Document, error) {
 		return Document{}, err
 	}
 	return Document{}, fmt.Errorf(
-		"%s: this is not a spec; a spec has keys such as plant and cost, and rpi init prints an example", root.place)
+		"%s: this is not a spec, which has keys such as plant and cost; "+
+			"if it is a log, give it with --data, or else see the example that rpi init prints", root.place)
 }
 
 // Empty returns a spec with no keys, named after the data file at the path.

@@ -214,7 +214,7 @@ func perSignal(signals *int, noun string) form[[]float64] {
 		}
 		values := f.vector(*signals, noun)
 		if len(values) > 0 && slices.Min(values) < 0 {
-			f.fail(" holds %v, but must be 0 or more, not negative", slices.Min(values))
+			f.fail(" holds %v, but must be 0 or more", slices.Min(values))
 		}
 		return values
 	}

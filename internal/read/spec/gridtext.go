@@ -49,7 +49,7 @@ func parseGrid(text string) (*grid, error) {
 		text = text[1 : len(text)-1]
 	case isCommaDecimal(text):
 		_, err := textfile.Number(text) // Its error explains the decimal comma.
-		return nil, err
+		return nil, fmt.Errorf("%w; if it is two numbers, put a space after the comma", err)
 	}
 
 	endsRow := func(r rune) bool { return r == ';' || r == '\n' }

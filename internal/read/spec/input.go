@@ -69,7 +69,7 @@ func (s *Spec) checkRigInput(f field, job Job) {
 	case s.IsDiscrete():
 		steps.fail(" makes this a rig, which needs a continuous plant; remove either input.steps or plant.dt")
 	case job != Simulate:
-		steps.fail(" makes this a rig, and rpi %s cannot honour it; "+
+		steps.fail(" is set, but rpi %s does not support it; "+
 			"make a log with rpi simulate, and give it to rpi design", job)
 	}
 }

@@ -18,7 +18,7 @@ type key struct {
 	oneLine bool // the section is written in braces
 
 	check     func(field) // runs once the whole spec has been read
-	refusedBy Job         // the jobs that cannot honour the key
+	refusedBy Job         // the jobs that do not support the key
 	omitted   bool        // a stored spec leaves the key out
 }
 
@@ -92,7 +92,7 @@ func (k key) fill(f field) {
 // runs the checks that checkedBy added, those within a section before its own.
 func (k key) crossCheck(f field, job Job) {
 	if f.present() && job.in(k.refusedBy) {
-		f.fail(" is set, and rpi %s cannot honour it; remove it, as with --set %s=null", job, f.key)
+		f.fail(" is set, but rpi %s does not support it; remove it, as with --set %s=null", job, f.key)
 	}
 	if k.isSection() && f.present() && f.kind != mapping {
 		f = f.asMissing() // The first pass has reported it.

@@ -43,10 +43,10 @@ func TestWhatEachJobRefusesOrNeeds(t *testing.T) {
 		job        Job
 		text, want string
 	}{
-		{Verify, continuous + "cost: {N: 0.1}", "cost.N is set, and rpi verify cannot honour it"},
-		{Verify, discrete, "plant.dt is set, and rpi verify cannot honour it"},
+		{Verify, continuous + "cost: {N: 0.1}", "cost.N is set, but rpi verify does not support it"},
+		{Verify, discrete, "plant.dt is set, but rpi verify does not support it"},
 		{Iterate, continuous, "input is missing"},
-		{Iterate, continuous + "input: {steps: 5}", "input.steps makes this a rig, and rpi iterate cannot"},
+		{Iterate, continuous + "input: {steps: 5}", "input.steps is set, but rpi iterate does not support"},
 		{Iterate, discrete + "iteration: {method: on-policy}", "which rpi has only for a continuous plant"},
 		{Simulate, continuous + "input: {steps: 5}", "sampling.rows is missing"},
 		{Simulate, discrete + "sampling: {windows: 3}", "sampling.windows has no meaning"},

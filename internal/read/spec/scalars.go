@@ -73,7 +73,7 @@ func (f field) anyNumber() float64 {
 
 // nonNegative reads a number from 0 up. It turns −0 into 0.
 func (f field) nonNegative(fallback float64) float64 {
-	return math.Abs(f.number(fallback, "0 or more, not negative", func(v float64) bool { return v >= 0 }))
+	return math.Abs(f.number(fallback, "0 or more", func(v float64) bool { return v >= 0 }))
 }
 
 // positive reads a number above 0. It returns 0 if there is none.

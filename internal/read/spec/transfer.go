@@ -204,7 +204,7 @@ func (s *Spec) checkTransferPlant(f field, p *Plant, ctx Context) {
 
 	hasDeadTime := p.Transfers != nil && slices.Max(p.Delays) > 0
 	if hasDeadTime && ctx.Job != Design && !s.simulatesRig(ctx) {
-		f.get("tf").fail(" has a dead time, and rpi %s cannot honour it; "+
+		f.get("tf").fail(" has a dead time, but rpi %s does not support one; "+
 			"use rpi design, or set input.steps and use rpi simulate", ctx.Job)
 	}
 }

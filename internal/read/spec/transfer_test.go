@@ -56,7 +56,7 @@ func TestErrorsInTransferFunctions(t *testing.T) {
 	checkErrors(t, []errorCase{
 		{"plant: {tf: s/(s+1)}", "the entry from input 1 to sensor 1 has direct feedthrough"},
 		{"plant: {tf: exp(s)/s}", "has a negative dead time"},
-		{"plant: {tf: exp(-s)/s}", "plant.tf has a dead time, and rpi lqr cannot"},
+		{"plant: {tf: exp(-s)/s}", "plant.tf has a dead time, but rpi lqr does not support"},
 		{"plant: {tf: 0}", "every entry is 0"},
 		{"plant: {tf: 1/s, A: 1}", "plant.A cannot be used together with plant.tf"},
 	})

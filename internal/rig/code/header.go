@@ -12,14 +12,15 @@ import (
 // header returns the paragraphs of the comment that opens every exported file. An empty
 // paragraph is a blank line.
 func header(d *result.Design) []string {
-	timing := []string{
+	usage := []string{
+		"The controller's type is " + d.ControllerType() + ".",
 		fmt.Sprintf("The sample time is %.9g, in the log's unit of time.", d.Dt),
 		"At each sample, read y, run one step, and hold u until the next sample.",
 		"All values are in the log's units.",
 	}
 	blank := []string{""}
 	return slices.Concat(
-		timing, blank,
+		usage, blank,
 		describeSignals(d), blank,
 		describeVerdict(d), blank,
 		describeBadValues(d), blank,
@@ -85,10 +86,12 @@ func describeVerdict(d *result.Design) []string {
 
 // describeBadValues says what the controller does with bad readings and setpoints.
 func describeBadValues(d *result.Design) []string {
+	inARow, onAverage := result.SensorLoss(d.Dt)
 	paragraphs := []string{
 		"A reading is bad if it is not finite, too large to compute with, or outside its valid range. " +
 			"The controller skips it.",
-		"If a sensor keeps giving bad readings, it counts as lost: " + d.Law.WhenLost(d.Dt) + ".",
+		"A sensor counts as lost " + inARow + ", " + onAverage + ". " +
+			"Then " + d.Law.Fallback() + ". Control resumes from there at the next good reading.",
 	}
 	if d.Law.Track == nil {
 		return append(paragraphs, "This controller has no setpoints, so it does not read r.")

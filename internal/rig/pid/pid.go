@@ -32,6 +32,10 @@ type Tuning struct {
 // the sensors. Each loop is tuned with the others open, and then all are slowed until they keep the bound together.
 func Tune(d *lqg.Design, plant sampled.Plant, bounds Bounds) (pid, pi Tuning, err error) {
 	const mostSlowings = 25
+	remedies := "raise controller.sensitivity, or leave out --pid"
+	if len(d.Track) > 1 {
+		remedies = "raise controller.sensitivity, pair the sensors and inputs differently, or leave out --pid"
+	}
 	for j, sensor := range d.Track {
 		l := newLoop(plant, sensor, j, bounds.Sensitivity, bounds.Noise[j])
 		plain := l.best(false, l.grid())
@@ -41,9 +45,8 @@ func Tune(d *lqg.Design, plant sampled.Plant, bounds Bounds) (pid, pi Tuning, er
 		}
 		if math.IsInf(full.err, 1) {
 			return pid, pi, fmt.Errorf("%w: no tuning controls sensor %d with input %d "+
-				"and keeps both the peak sensitivity within %v and the input's noise within its bound; "+
-				"raise controller.sensitivity, pair the sensors and inputs differently, or leave out --pid",
-				ErrNone, sensor+1, j+1, bounds.Sensitivity)
+				"and keeps both the peak sensitivity within %v and the input's noise within its bound; %s",
+				ErrNone, sensor+1, j+1, bounds.Sensitivity, remedies)
 		}
 		pid.Loops, pid.Error = append(pid.Loops, full.gains()), pid.Error+full.err
 		pi.Loops, pi.Error = append(pi.Loops, plain.gains()), pi.Error+plain.err

@@ -45,7 +45,7 @@ func (f failure) because() string {
 func (f failure) advice(d *lqg.Design, known *Case) string {
 	steps := "random steps" + stepLengths(d)
 	if known.Feedback {
-		steps += ", on top of the feedback"
+		steps += ", added to the input or the setpoint while the feedback runs"
 	}
 	switch f.cause {
 	case itself:

@@ -53,7 +53,10 @@ func (v studyView) costAgainst(index int) *Sheet {
 	labels := distinct(v.settings, labelOf)
 	var costPanels, sharePanels []panel
 	for _, gain := range gains {
-		costs := panel{title: gainLabel(gain)}
+		var costs panel
+		if len(gains) > 1 {
+			costs.title = gainLabel(gain)
+		}
 		shares := panel{yLabel: "runs that stabilize (%)", percent: true}
 		for i, label := range selectEvenly(labels, looks) {
 			cost := curve{label: label, look: look(i), failure: halfFailed}

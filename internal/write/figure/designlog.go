@@ -76,6 +76,7 @@ func (v designView) prediction() *Sheet {
 	if v.Model.SimulationFit != nil {
 		s.Caption += " The simulation uses the inputs alone, so it is the harder test."
 	}
+	s.Caption += " Where one line hides another, the two agree."
 	return s
 }
 

@@ -43,16 +43,30 @@ func resolved(x, scale float64, digits int) string {
 	return significant(math.Round(x/place)*place, maxDigits)
 }
 
+// roundingSlack, in units of the last place, keeps a value such as 0.1 + 0.2 from being
+// rounded up to 0.301.
+const roundingSlack = 1e-9
+
 // roundedUp formats the positive x to some significant digits, and never as less than x.
 func roundedUp(x float64, digits int) string {
-	// The slack keeps a value such as 0.1 + 0.2 from being rounded up to 0.301.
-	const slack = 1e-9
-
 	if x <= 0 {
 		return significant(x, digits)
 	}
 	place := lastPlace(x, digits)
-	return significant(math.Ceil(x/place-slack)*place, digits)
+	return significant(math.Ceil(x/place-roundingSlack)*place, digits)
+}
+
+// roundedToward formats x, whose distance from an origin is what matters. It resolves some
+// significant digits of that distance, or of x if that is smaller, and never overstates
+// the distance.
+func roundedToward(x, origin float64, digits int) string {
+	scale := min(math.Abs(x), math.Abs(x-origin))
+	if scale == 0 {
+		return significant(x, digits)
+	}
+	place := lastPlace(scale, digits)
+	units := math.Floor(math.Abs(x-origin)/place + roundingSlack)
+	return resolved(origin+math.Copysign(units*place, x-origin), scale, digits)
 }
 
 // PercentBound formats an upper bound on a relative error as a whole percentage. It

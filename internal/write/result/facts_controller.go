@@ -12,7 +12,7 @@ import (
 func (d *Design) ControllerFacts() []Fact {
 	var facts factList
 
-	facts.add("type", d.controllerType())
+	facts.add("type", d.ControllerType())
 	for j, loop := range d.PID {
 		input, sensor := d.Inputs[j], d.Outputs[d.Law.Track[j]-1]
 		facts.addf(fmt.Sprint("loop ", j+1), "%s controls %s", input, sensor)
@@ -31,21 +31,21 @@ func (d *Design) ControllerFacts() []Fact {
 	}
 	facts.add("fastest settling", d.fastestSettling()...)
 
-	facts.add("gain margin", d.Margins.gain())
+	facts.add("gain margin", "stable with "+d.Margins.gain())
 	facts.add("phase margin", margin(d.Margins.Phase, "°"))
-	facts.add("delay margin", margin(d.Margins.Delay, ""))
+	facts.add("delay margin", margin(d.Margins.Delay, " of added dead time"))
 	if d.Comparison != nil {
 		facts.add("peak sensitivity", significant(d.Comparison.Sensitivity, valueDigits))
 	}
 
-	when, action := d.Law.sensorLoss(d.Dt)
-	facts.add("a sensor is lost", when)
-	facts.add("while it is lost", action, resumption)
+	inARow, onAverage := SensorLoss(d.Dt)
+	facts.add("if a sensor fails", "it counts as lost "+inARow+",", onAverage)
+	facts.add("while it is lost", d.Law.Fallback(), "control resumes from there at the next good reading")
 	return facts
 }
 
-// controllerType names the form of the controller.
-func (d *Design) controllerType() string {
+// ControllerType names the form of the controller.
+func (d *Design) ControllerType() string {
 	if len(d.PID) > 0 {
 		if len(d.Model.Curves) > 0 && d.Law.Shaping == nil {
 			return "PID, with no compensation of the nonlinearity"
@@ -75,9 +75,10 @@ func (l *factList) addGains(p PID, dt float64) {
 	switch {
 	case p.Kd == 0:
 	case p.Filter < negligibleFilter*dt:
-		l.add("derivative", "of the reading, with no filter needed")
+		l.add("derivative", "acts on the reading, and needs no filter")
 	default:
-		l.addf("derivative", "of the reading, filtered with a time constant of %s", significant(p.Filter, valueDigits))
+		l.addf("derivative", "acts on the reading, through a filter with the time constant %s",
+			significant(p.Filter, valueDigits))
 	}
 	l.add("setpoint weight", significant(p.Weight, roughDigits))
 }
@@ -126,18 +127,18 @@ func (l *factList) addComparison(c *Comparison) {
 func (r Response) lines() []string {
 	rise := "does not reach 90 %"
 	if r.Rise.Exists() {
-		rise = "rises in " + significant(r.Rise, valueDigits)
+		rise = "rise time " + significant(r.Rise, valueDigits)
 	}
 	settling := "does not settle within the simulation"
 	if r.Settle.Exists() {
-		settling = "settles in " + significant(r.Settle, valueDigits)
+		settling = "settling time " + significant(r.Settle, valueDigits)
 	}
 	overshoot := "no overshoot"
 	if percent := math.Round(100 * r.Overshoot); percent > 0 {
-		overshoot = "overshoots by " + significant(percent, valueDigits) + " %"
+		overshoot = "overshoot " + significant(percent, valueDigits) + " %"
 	}
 	step := significant(r.Step, valueDigits)
-	sensor := fmt.Sprintf("%s by %s: %s, %s, %s", r.Sensor, step, rise, settling, overshoot)
+	sensor := fmt.Sprintf("a step of %s in %s: %s, %s, %s", step, r.Sensor, rise, settling, overshoot)
 
 	input := "the input moves by up to " + significant(r.InputPeak, valueDigits)
 	if r.InputNoise.Exists() {
@@ -151,7 +152,7 @@ func (d *Design) fastestSettling() []string {
 	if d.Fastest == nil || len(d.Response) == 0 {
 		return nil
 	}
-	condition := "without raising the peak sensitivity above 2"
+	condition := "with a peak sensitivity of at most 2"
 	if len(d.PID) > 0 {
 		condition = "within the PID's bound on the peak sensitivity"
 	}
@@ -161,69 +162,64 @@ func (d *Design) fastestSettling() []string {
 		return []string{"rpi cannot make it faster " + condition}
 	}
 	// The time is rounded up, so that --settle accepts it as it is printed.
+	fastest := roundedUp(*d.Fastest, valueDigits)
 	return []string{
-		roundedUp(*d.Fastest, valueDigits) + " is possible " + condition,
-		"ask for it with --settle; it holds while the inputs stay within their limits",
+		fastest + " " + condition + ", if no input saturates",
+		"ask for it with --settle " + fastest,
 	}
 }
 
 // String returns the three margins in one line.
 func (m Margins) String() string {
-	return fmt.Sprintf("gain %s, phase %s, delay %s", m.gain(), margin(m.Phase, "°"), margin(m.Delay, ""))
+	return fmt.Sprintf("stable with %s; phase margin %s; delay margin %s",
+		m.gain(), margin(m.Phase, "°"), margin(m.Delay, ""))
 }
 
-// gain returns the range of factors on the plant's gain that leave the loop stable.
+// gain returns the range of the plant's gain in which the loop is stable.
 func (m Margins) gain() string {
 	low, high := m.Gain[0], m.Gain[1]
 	hasLow := low.Exists() && low > 0
 
 	switch {
 	case hasLow && high.Exists():
-		return "from " + factor(low) + " to " + factor(high)
+		return factor(low) + " to " + factor(high) + " the plant's gain"
 	case hasLow:
-		return "down to " + factor(low)
+		return "at least " + factor(low) + " the plant's gain"
 	case high.Exists():
-		return "up to " + factor(high)
+		return "up to " + factor(high) + " the plant's gain"
 	}
-	return "unlimited"
+	return "any multiple of the plant's gain"
 }
 
-// factor formats a gain margin. One that is near 1 gets more digits, since its distance
-// from 1 is what matters.
+// factor formats a gain margin. It rounds toward 1, so that the loop is still stable at the
+// printed value.
 func factor(n Number) string {
-	x := float64(n)
-	return resolved(x, min(x, math.Abs(x-1)), roughDigits) + "×"
+	return roundedToward(float64(n), 1, roughDigits) + "×"
 }
 
-// margin formats a phase margin or a delay margin.
+// margin formats a phase margin or a delay margin. It rounds toward 0, for the same reason.
 func margin(n Number, unit string) string {
 	if !n.Exists() {
 		return "unlimited"
 	}
-	return significant(n, roughDigits) + unit
+	return roundedToward(float64(n), 0, roughDigits) + unit
 }
 
-// WhenLost says what the law does once a sensor is lost, in one line with no full stop.
-// The law's sample time is dt.
-func (l *Law) WhenLost(dt float64) string {
-	when, action := l.sensorLoss(dt)
-	return when + ", " + action + "; " + resumption
-}
-
-// resumption says how the loss of a sensor ends.
-const resumption = "control resumes from there at the next good reading"
-
-// sensorLoss returns when a sensor counts as lost, and what the inputs do then.
-func (l *Law) sensorLoss(dt float64) (when, action string) {
+// SensorLoss returns the two halves of a clause that says when a sensor counts as lost. The
+// law's sample time is dt.
+func SensorLoss(dt float64) (inARow, onAverage string) {
 	duration := significant(BadReadingsUntilLost*dt, valueDigits)
-	when = fmt.Sprintf("after %d bad readings in a row (a time of %s)", BadReadingsUntilLost, duration)
+	inARow = fmt.Sprintf("after %d bad readings in a row (a time of %s)", BadReadingsUntilLost, duration)
+	return inARow, "or when more than two thirds of its recent readings are bad"
+}
 
-	action = "the inputs return to the operating point"
+// Fallback returns a clause that says what the inputs do while a sensor is lost.
+func (l *Law) Fallback() string {
 	switch {
 	case l.Safe != nil:
-		action = fmt.Sprintf("the inputs go to their safe values, %.6g", l.Safe)
+		return fmt.Sprintf("the inputs go to their safe values, %.6g", l.Safe)
 	case l.Track != nil:
-		action = "the inputs go to the values that hold the setpoints on the model, with no feedback"
+		return "the inputs go to the values that hold the setpoints on the model, with no feedback"
 	}
-	return when, action
+	return "the inputs return to the operating point"
 }

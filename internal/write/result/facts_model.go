@@ -39,10 +39,10 @@ func (d *Design) ModelFacts() []Fact {
 
 	if d.fromLog() {
 		facts.add("operating point", d.operatingPoint())
-		facts.add("fit", model.lines(model.Horizon)...)
+		facts.add("fit", d.fitLines(model.Fits)...)
 	}
 	if d.Validation != nil {
-		facts.add("validation fit", d.Validation.lines(model.Horizon)...)
+		facts.add("validation fit", d.fitLines(*d.Validation)...)
 	}
 	return facts
 }
@@ -204,22 +204,25 @@ func (d *Design) operatingPoint() string {
 	return strings.Join(parts, ", ")
 }
 
-// lines returns a line for the simulation, if there is one, and a line for the prediction.
-func (f Fits) lines(horizon int) []string {
-	prediction := percentages(f.Fit) + " when predicting " + Count(horizon, "sample") + " ahead"
+// fitLines returns a line for the simulation, if there is one, and a line for the prediction.
+func (d *Design) fitLines(f Fits) []string {
+	prediction := percentages(f.Fit, d.Outputs) + " when predicting " + Count(d.Model.Horizon, "sample") + " ahead"
 	if len(f.SimulationFit) == 0 {
 		return []string{prediction}
 	}
-	return []string{percentages(f.SimulationFit) + " when simulating from the inputs alone", prediction}
+	return []string{percentages(f.SimulationFit, d.Outputs) + " when simulating from the inputs alone", prediction}
 }
 
-// percentages lists the fit of each sensor.
-func percentages[T ~float64](fits []T) string {
+// percentages lists the fit of each sensor, and names the sensors if there are several.
+func percentages[T ~float64](fits []T, sensors []string) string {
 	parts := make([]string, len(fits))
 	for i, fit := range fits {
 		parts[i] = "none"
 		if Number(fit).Exists() {
 			parts[i] = fmt.Sprintf("%.1f %%", 100*fit)
+		}
+		if len(sensors) > 1 && len(sensors) == len(fits) {
+			parts[i] += " for " + sensors[i]
 		}
 	}
 	return strings.Join(parts, ", ")

@@ -3,7 +3,9 @@ package result
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -61,14 +63,15 @@ operating point: pressure = 101325.4, valve = 42
 fit: 95.1 % when simulating from the inputs alone
 : 98.9 % when predicting 30 samples ahead
 type: LQG, with integral action on pressure
-setpoint step: pressure by 2: rises in 7.78, settles in 20, overshoots by 2 %
+setpoint step: a step of 2 in pressure: rise time 7.78, settling time 20, overshoot 2 %
 : the input moves by up to 1.23, and sensor noise moves it by 0.012 rms
-fastest settling: 12.4 is possible without raising the peak sensitivity above 2
-: ask for it with --settle; it holds while the inputs stay within their limits
-gain margin: up to 3.9×
-phase margin: 44°
-delay margin: 16
-a sensor is lost: after 10 bad readings in a row (a time of 5)
+fastest settling: 12.4 with a peak sensitivity of at most 2, if no input saturates
+: ask for it with --settle 12.4
+gain margin: stable with up to 3.8× the plant's gain
+phase margin: 43°
+delay margin: 15 of added dead time
+if a sensor fails: it counts as lost after 10 bad readings in a row (a time of 5),
+: or when more than two thirds of its recent readings are bad
 while it is lost: the inputs go to the values that hold the setpoints on the model, with no feedback
 : control resumes from there at the next good reading
 range covered: pressure from 101315 to 101335.1
@@ -97,7 +100,7 @@ func TestSummaryFollowsTheDesign(t *testing.T) {
 		{func(d *Design) { d.PID = []PID{{Kp: 1}} }, "action: reverse: valve rises"},
 		{func(d *Design) { d.PID = []PID{{Kp: -1}} }, "action: direct: valve falls"},
 		{func(d *Design) { d.Fastest = new(20.0) }, "fastest settling: rpi cannot make it faster"},
-		{func(d *Design) { d.Margins.Gain = [2]Number{0.9712, 1.0449} }, "gain margin: from 0.971× to 1.045×"},
+		{func(d *Design) { d.Margins.Gain = [2]Number{0.9712, 1.0449} }, "gain margin: stable with 0.972× to 1.044×"},
 		{func(d *Design) { d.Law.Safe = []float64{5} }, "while it is lost: the inputs go to their safe values, [5]"},
 		{func(d *Design) { d.Stabilizing = new(false) }, "on the true plant: the loop is UNSTABLE"},
 		{func(d *Design) { d.Cleaning = nil }, "trusted; the controller is optimal for the plant in the spec"},
@@ -151,11 +154,37 @@ func TestRounding(t *testing.T) {
 		{resolved(-1e-9, 20, 3), "0"},
 		{roundedUp(12.31, 3), "12.4"},
 		{roundedUp(math.Nextafter(0.3, 1), 3), "0.3"},
+		{roundedToward(1470, 0, 2), "1400"},
+		{roundedToward(20.5, 1, 2), "20"},
+		{roundedToward(0.304, 1, 2), "0.31"},
+		{roundedToward(0.3, 1, 2), "0.3"},
 		{PercentBound(1e-9), "1 %"},
 		{PercentBound(0.041), "5 %"},
 	} {
 		if test.got != test.want {
 			t.Errorf("got %s, want %s", test.got, test.want)
 		}
+	}
+}
+
+func TestAPrintedMarginIsCloseToTheTrueOneAndNeverBeyondIt(t *testing.T) {
+	const roundingError = 1e-9
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 10000 {
+		x := math.Exp(3 * rng.NormFloat64())
+		for origin, text := range []string{margin(Number(x), "×"), factor(Number(x))} {
+			printed, err := strconv.ParseFloat(strings.TrimSuffix(text, "×"), 64)
+			share := (printed - float64(origin)) / (x - float64(origin))
+			if err != nil || share < 0.9 || share > 1+roundingError {
+				t.Fatalf("%v, as a distance from %d, is printed as %s", x, origin, text)
+			}
+		}
+	}
+}
+
+func TestFitsNameTheirSensors(t *testing.T) {
+	const want = "95.4 % for level, none for flow"
+	if got := percentages([]Number{0.954, None()}, []string{"level", "flow"}); got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
