@@ -56,17 +56,16 @@ func roundedUp(x float64, digits int) string {
 	return significant(math.Ceil(x/place-roundingSlack)*place, digits)
 }
 
-// roundedToward formats x, whose distance from an origin is what matters. It resolves some
-// significant digits of that distance, or of x if that is smaller, and never overstates
-// the distance.
-func roundedToward(x, origin float64, digits int) string {
+// roundedToward formats x, whose distance from an origin is what matters. It resolves roughDigits
+// digits of that distance, or of x if that is smaller, and never overstates the distance.
+func roundedToward(x, origin float64) string {
 	scale := min(math.Abs(x), math.Abs(x-origin))
 	if scale == 0 {
-		return significant(x, digits)
+		return significant(x, roughDigits)
 	}
-	place := lastPlace(scale, digits)
+	place := lastPlace(scale, roughDigits)
 	units := math.Floor(math.Abs(x-origin)/place + roundingSlack)
-	return resolved(origin+math.Copysign(units*place, x-origin), scale, digits)
+	return resolved(origin+math.Copysign(units*place, x-origin), scale, roughDigits)
 }
 
 // PercentBound formats an upper bound on a relative error as a whole percentage. It

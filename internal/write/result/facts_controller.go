@@ -194,7 +194,7 @@ func (m Margins) gain() string {
 // factor formats a gain margin. It rounds toward 1, so that the loop is still stable at the
 // printed value.
 func factor(n Number) string {
-	return roundedToward(float64(n), 1, roughDigits) + "×"
+	return roundedToward(float64(n), 1) + "×"
 }
 
 // margin formats a phase margin or a delay margin. It rounds toward 0, for the same reason.
@@ -202,7 +202,7 @@ func margin(n Number, unit string) string {
 	if !n.Exists() {
 		return "unlimited"
 	}
-	return roundedToward(float64(n), 0, roughDigits) + unit
+	return roundedToward(float64(n), 0) + unit
 }
 
 // SensorLoss returns the two halves of a clause that says when a sensor counts as lost. The
