@@ -104,8 +104,7 @@ func cellsTable(results *result.Results) [][]string {
 // quantileCell formats a quantile over a cell's runs. One that falls among the failed runs is
 // infinite, or null once it has been stored.
 func quantileCell(cell result.Cell, quantile result.Number) string {
-	failures := cell.Destabilized + cell.RankDeficient + cell.Failed
-	if failures > 0 && !quantile.Exists() {
+	if cell.Failures() > 0 && !quantile.Exists() {
 		return "lost"
 	}
 	return numberCell(quantile)

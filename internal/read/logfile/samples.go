@@ -60,7 +60,7 @@ func (s *samples) len() int { return len(s.series[0]) }
 
 var (
 	errBackwards = errors.New("time runs backwards")
-	errStray     = errors.New("time runs backwards in the row before this one, and then goes on; correct or delete that row")
+	errStray     = errors.New("time runs backwards in the row before this one; correct or delete that row")
 	errRepeats   = errors.New("the time repeats")
 )
 

@@ -110,6 +110,6 @@ func (v studyView) costLabel(keyOnAxis string, s result.Setting) string {
 }
 
 func percentStabilizing(cell result.Cell) float64 {
-	stabilizing := cell.Runs - cell.Destabilized - cell.RankDeficient - cell.Failed
+	stabilizing := cell.Runs - cell.Failures()
 	return 100 * float64(stabilizing) / float64(cell.Runs)
 }

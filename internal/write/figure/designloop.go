@@ -143,7 +143,7 @@ func (v designView) margins() *Sheet {
 		Name:  "margins",
 		Title: "Stability margins",
 		Caption: "The loop is broken at each input in turn, with the others closed. " +
-			"It is " + v.Margins.String() + ".",
+			"The closed loop is " + v.Margins.String() + ".",
 		panels:    []panel{gain, phase},
 		columns:   1,
 		xLabel:    frequencyLabel,

@@ -139,3 +139,10 @@ func TestAnEndThatDoesNotExistIsInfinite(t *testing.T) {
 		}
 	}
 }
+
+func TestFailuresCountsEveryKind(t *testing.T) {
+	cell := Cell{Runs: 20, WithinEpsilon: 8, Destabilized: 1, RankDeficient: 2, Failed: 4}
+	if got := cell.Failures(); got != 7 {
+		t.Errorf("got %d failures, want 7", got)
+	}
+}

@@ -36,6 +36,9 @@ type Cell struct {
 	Iterations []Spread `json:"iterations"` // of the error at each iteration
 }
 
+// Failures returns the number of runs that ended with no stabilizing gain, for any reason.
+func (c Cell) Failures() int { return c.Destabilized + c.RankDeficient + c.Failed }
+
 // A Series is a group of cells that differ only in ξ. Its own Xi does not exist.
 type Series struct {
 	Setting
