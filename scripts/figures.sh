@@ -223,8 +223,13 @@ example() {
 
 # records tries rpi design on simulated hardware.
 records() {
-  local record
-  for record in rigs machines experiments pids; do
+  local record names=(rigs machines experiments pids)
+  if [[ -d ${RPI_EXTERNAL_DATA:-}/corpus ]]; then
+    names+=(corpus)
+  else
+    echo "the record of measured logs is left as it is, because RPI_EXTERNAL_DATA names no corpus" >&2
+  fi
+  for record in "${names[@]}"; do
     (cd "$root" && go run ./scripts/record "$binary" "$record") >"tables/$record"
   done
 }

@@ -1,9 +1,10 @@
-// Record prints the records of rpi design on simulated hardware, as docs/findings.md
-// shows them. It runs the binary RPI on the plants of internal/rig/testbed.
+// Record prints the records of rpi design, as docs/findings.md shows them. It runs the
+// binary RPI on the simulated plants of internal/rig/testbed, or on the measured logs in
+// the folder corpus below $RPI_EXTERNAL_DATA.
 //
 // Usage:
 //
-//	record [flags] RPI rigs|machines|experiments|pids
+//	record [flags] RPI rigs|machines|experiments|pids|corpus
 package main
 
 import (
@@ -17,7 +18,7 @@ import (
 	"strings"
 )
 
-const usage = "usage: record [flags] RPI rigs|machines|experiments|pids"
+const usage = "usage: record [flags] RPI rigs|machines|experiments|pids|corpus"
 
 // A recorder holds the command line. It has a method for each record.
 type recorder struct {
@@ -52,6 +53,8 @@ func main() {
 		r.experiments()
 	case "pids":
 		r.pids()
+	case "corpus":
+		r.corpus()
 	default:
 		log.Fatal(usage)
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -26,10 +27,38 @@ type DesignOutput struct {
 		A, B, C [][]float64 // the sampled model, with its dead time as states
 		Order   int
 		Delay   float64
+		Poles   [][2]float64
 		Curves  []struct{ Kind string } // the nonlinear terms
+		Fits
 	}
+	Validation *Fits
 	Controller Linear
 	PID        []Gains
+}
+
+// Fits say how well a model reproduces each sensor of a log. A fit that does not exist is nil.
+type Fits struct {
+	Fit           []float64
+	SimulationFit []*float64 `json:"simulation_fit"`
+}
+
+// SimulationFit returns the printed fit of the first sensor, or NaN if there is none.
+func (a DesignOutput) SimulationFit() float64 {
+	if len(a.Model.SimulationFit) == 0 || a.Model.SimulationFit[0] == nil {
+		return math.NaN()
+	}
+	return *a.Model.SimulationFit[0]
+}
+
+// stepResponse returns the first sensor's response to a unit step of the only input, from
+// the sample of the step.
+func (a DesignOutput) stepResponse(samples int) []float64 {
+	model := plantStepper(dense(a.Model.A), dense(a.Model.B), dense(a.Model.C))
+	y := make([]float64, samples)
+	for k := 1; k < samples; k++ {
+		y[k] = model([]float64{1})[0]
+	}
+	return y
 }
 
 // Trusted reports whether the verdict is "trusted".
