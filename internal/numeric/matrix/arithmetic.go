@@ -1,6 +1,10 @@
 package matrix
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/numeric/kernel"
+)
 
 // T returns Aᵀ.
 func T(a *mat.Dense) *mat.Dense {
@@ -27,6 +31,13 @@ func Combine(alpha float64, a *mat.Dense, beta float64, b *mat.Dense) *mat.Dense
 		}
 	}
 	return result
+}
+
+// Accumulate adds b to a, in place.
+func Accumulate(a, b *mat.Dense) {
+	for i := range a.RawMatrix().Rows {
+		kernel.AddScaled(a.RawRowView(i), 1, b.RawRowView(i))
+	}
 }
 
 // Add returns A + B.
