@@ -10,7 +10,7 @@ import (
 	"rpi/internal/numeric/parallel"
 	"rpi/internal/numeric/sampled"
 	"rpi/internal/rig/lqg"
-	"rpi/internal/rig/search"
+	"rpi/internal/rig/statespace"
 )
 
 // samplingDoubts returns the doubts about applying u = −Kx at the log's own sample time,
@@ -25,7 +25,7 @@ func (r *Recording) samplingDoubts(ctx context.Context, k *mat.Dense) []string {
 		return nil
 	}
 	r.fitOnce.Do(func() {
-		r.sampled.plants, r.sampled.err = search.Candidates(ctx, r.Record.Segments)
+		r.sampled.plants, r.sampled.err = statespace.PlausiblePlants(ctx, r.Record.Segments)
 	})
 	return r.sampled.doubts(k)
 }

@@ -41,15 +41,15 @@ func (s *Study) learnedController(p plan, l *learned) verdict.Controller {
 		return c
 	}
 	c.Law.Shaping = m.Shaping()
-	limitToSaturation(c.Law, m)
-	return withFrictionCompensation(c, m, &l.evidence)
+	limitToSaturation(c.Law, m.Model)
+	return withFrictionCompensation(c, m.Model, &l.evidence)
 }
 
 // limitToSaturation narrows the law's limits to the inputs at which the plant saturates.
 // Otherwise the integrators would wind up between the two.
 func limitToSaturation(l *result.Law, m *process.Model) {
 	limitLow, limitHigh := l.Limits.Of(0)
-	plantLow, plantHigh := m.Reach()
+	plantLow, plantHigh := m.InputLimits()
 	low, high := max(limitLow, plantLow), min(limitHigh, plantHigh)
 	narrower := low > limitLow || high < limitHigh
 	if narrower && low < high {

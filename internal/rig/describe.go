@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
@@ -133,23 +135,41 @@ func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
 
 	// A log cannot tell an integrator from a mode whose time constant is ten times its length.
 	const minDecay = 0.1
-	duration := l.evidence.Duration
+	minRate := minDecay / l.evidence.Duration
+	feedthrough := l.plant(1).Feedthrough
+	if feedthrough != nil {
+		m.Feedthrough = matrix.Rows(feedthrough)
+	}
+	a, b, c := l.Continuous()
+	if a != nil {
+		m.Poles = continuousPoles(a)
+		addTransfers(m, transferFunctions(a, b, c, delays, minRate), feedthrough)
+	}
 	for i, pole := range m.Poles {
-		if math.Hypot(pole[0], pole[1])*duration <= minDecay {
+		if math.Hypot(pole[0], pole[1]) <= minRate {
 			m.Poles[i] = [2]float64{}
 		}
-	}
-	a, b, c := l.continuous()
-	if a != nil {
-		addTransfers(m, transferFunctions(a, b, c, delays, minDecay/duration), l.plant(1).Feedthrough)
 	}
 
 	if simple, ok := l.model.(processModel); ok {
 		m.Motor = simple.Motor()
 	}
 	if l.evidence.Curved {
-		m.Curves = l.nonlinear().Curves(s.sensors[0], s.inputs[0])
+		m.Curves = l.nonlinear().Nonlinearities(s.sensors[0], s.inputs[0])
 	}
+}
+
+// continuousPoles returns the eigenvalues of A, the slowest first and each complex pair once.
+func continuousPoles(a *mat.Dense) [][2]float64 {
+	eigenvalues := matrix.Eigenvalues(a)
+	slices.SortStableFunc(eigenvalues, func(p, q complex128) int { return cmp.Compare(cmplx.Abs(p), cmplx.Abs(q)) })
+	var poles [][2]float64
+	for _, pole := range eigenvalues {
+		if imag(pole) >= 0 {
+			poles = append(poles, [2]float64{real(pole), imag(pole)})
+		}
+	}
+	return poles
 }
 
 // describeCleaning totals what was wrong with the logs, over all sensors.
@@ -179,7 +199,7 @@ func transferFunctions(a, b, c *mat.Dense, delays []float64, minRate float64) []
 	return rows
 }
 
-// addTransfers gives a model its transfer functions and steady-state gains. The gains include
+// addTransfers gives a model its transfer functions and steady-state gains. Both include
 // the direct feedthrough, which may be nil. It adds nothing if a coefficient has overflowed,
 // as happens with hundreds of states.
 func addTransfers(m *result.Model, rows [][]sampled.TransferFunction, feedthrough *mat.Dense) {
@@ -190,11 +210,10 @@ func addTransfers(m *result.Model, rows [][]sampled.TransferFunction, feedthroug
 			if !matrix.Finite(matrix.Column(slices.Concat(f.Num, f.Den))) {
 				return
 			}
-			gain := f.Num[0] / f.Den[0]
 			if feedthrough != nil {
-				gain += feedthrough.At(i, j)
+				f = withFeedthrough(f, feedthrough.At(i, j))
 			}
-			gains[i] = append(gains[i], result.Number(gain))
+			gains[i] = append(gains[i], result.Number(f.Num[0]/f.Den[0]))
 
 			// A TransferFunction has rising powers of s, and a Transfer falling ones.
 			transfer := result.Transfer{Num: reversed(f.Num), Den: reversed(f.Den), Delay: f.Delay}
@@ -203,6 +222,16 @@ func addTransfers(m *result.Model, rows [][]sampled.TransferFunction, feedthroug
 	}
 	m.Gain = gains
 	m.Transfer = transfers
+}
+
+// withFeedthrough returns (Num + d·Den)/Den without the highest power of its numerator. That
+// has the right steady gain and the same poles, and stays strictly proper as plant.tf must be.
+// The feedthrough then passes through a lag, and after the dead time.
+func withFeedthrough(f sampled.TransferFunction, d float64) sampled.TransferFunction {
+	num := scaled(d, f.Den[:max(1, len(f.Den)-1)])
+	floats.Add(num[:len(f.Num)], f.Num)
+	f.Num = num
+	return f
 }
 
 func reversed(values []float64) []float64 {

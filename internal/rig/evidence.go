@@ -20,18 +20,21 @@ import (
 func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 	logs := l.logs
 	l.replay = l.replayed()
-	l.trace = replay.Run(l.replay, logs, replay.Horizon(l.replay.Plant, logs.Cleaning.Rows))
+	l.trace = replay.Run(ctx, l.replay, logs, replay.Horizon(l.replay.Plant, logs.Cleaning.Rows))
 
 	var missed misfits
-	if l.trace.SimulationFit != nil {
-		missed.simulation = 1 - float64(slices.Min(l.trace.SimulationFit))
+	if l.replay.Settles(logs.Len()) { // Other models are not expected to simulate well.
+		missed.simulation = 1
+		if !l.trace.SimulationDiverges {
+			missed.simulation -= float64(slices.Min(l.trace.SimulationFit))
+		}
 	}
 	if s.validation != nil {
 		second, err := s.cleanValidation(ctx, logs.Dt)
 		if err != nil {
 			return fmt.Errorf("%s: %w", s.Spec.Log.Validate, err)
 		}
-		l.validation = &replay.Run(l.replay, second, l.trace.Horizon).Fits
+		l.validation = &replay.Run(ctx, l.replay, second, l.trace.Horizon).Fits
 		missed.validation = l.validationMisfit(second)
 	}
 
@@ -59,7 +62,7 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 
 // cleanValidation cleans the second log, which must have the first log's sample time dt.
 func (s *Study) cleanValidation(ctx context.Context, dt float64) (*clean.Logs, error) {
-	second, err := s.clean(ctx, &s.validation)
+	second, err := s.clean(ctx, &s.validation, 0)
 	if err != nil {
 		return nil, err
 	}

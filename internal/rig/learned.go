@@ -25,13 +25,13 @@ import (
 
 // fromLogs takes the logs through each step to a judged controller.
 func (s *Study) fromLogs(ctx context.Context, progress func(float64)) (*result.Design, error) {
-	logs, err := s.clean(ctx, &s.logs)
+	logs, err := s.clean(ctx, &s.logs, s.restRows())
 	if err != nil {
 		return nil, err
 	}
 	s.fillDefaults(logs)
 
-	models, err := s.identify(ctx, logs, progress)
+	models, err := s.identify(ctx, logs, searching().counter(progress))
 	if err != nil {
 		return nil, err
 	}
@@ -43,6 +43,7 @@ func (s *Study) fromLogs(ctx context.Context, progress func(float64)) (*result.D
 		return nil, err
 	}
 
+	l.evidence.Tried = judging().counter(progress)
 	s.tuneDefaultLoad(l)
 	chosen, err := s.choosePlan(l.design, l.inputSpreads(), l.maxGainFactor())
 	if err != nil {
@@ -72,9 +73,9 @@ type learned struct {
 func (l *learned) inputSpreads() []float64 { return l.logs.UUnit.Scale[:len(l.design.Load)] }
 
 // nonlinear returns the model if it has nonlinearities, and otherwise nil.
-func (l *learned) nonlinear() *process.Model {
-	if m, ok := l.model.(processModel); ok && m.Has(process.Curves) {
-		return m.Model
+func (l *learned) nonlinear() *process.Fit {
+	if m, ok := l.model.(processModel); ok && m.Has(process.Nonlinear) {
+		return m.Fit
 	}
 	return nil
 }
@@ -85,7 +86,7 @@ func (l *learned) maxGainFactor() float64 {
 	if m == nil {
 		return 1
 	}
-	return m.Strongest()
+	return m.MaxGainFactor()
 }
 
 // plausiblePlants returns the linear parts of the plants in the ensemble that differ from
@@ -102,14 +103,15 @@ func (l *learned) plausiblePlants() []sampled.Plant {
 
 // clean returns a cleaned copy of some raw logs. It sets *raw to nil, so that their memory
 // can be freed.
-func (s *Study) clean(ctx context.Context, raw *[]timeseries.Segment) (*clean.Logs, error) {
+func (s *Study) clean(ctx context.Context, raw *[]timeseries.Segment, restRows int) (*clean.Logs, error) {
 	logs := *raw
 	*raw = nil
 	hold := s.Spec.Log.Hold
 	return clean.Run(ctx, logs, clean.Signals{
-		Sensors: s.sensors,
-		Inputs:  slices.Concat(s.inputs, s.measured),
-		Smooth:  hold != nil && !*hold,
+		Sensors:  s.sensors,
+		Inputs:   slices.Concat(s.inputs, s.measured),
+		Smooth:   hold != nil && !*hold,
+		RestRows: restRows,
 	})
 }
 

@@ -13,7 +13,6 @@ import (
 	"rpi/internal/read/spec"
 	"rpi/internal/read/textfile"
 	"rpi/internal/rig/clean"
-	"rpi/internal/rig/search"
 )
 
 // Load checks a spec and reads its logs. A spec may also serve other commands, so it may
@@ -26,8 +25,8 @@ func Load(ctx context.Context, doc spec.Document, methods spec.Methods) (*Study,
 	}
 	s := &Study{
 		Spec:    resolved,
-		sensors: search.Numbered("y", resolved.Outputs),
-		inputs:  search.Numbered("u", resolved.Inputs),
+		sensors: clean.Numbered("y", resolved.Outputs),
+		inputs:  clean.Numbered("u", resolved.Inputs),
 	}
 	if resolved.Log == nil {
 		return s, s.findTracked()
@@ -77,20 +76,26 @@ func (s *Study) readLogs(ctx context.Context) (warnings []string, err error) {
 	return warnings, nil
 }
 
-// prependRest applies log.rest, which says that the plant was at rest before each log.
+// restRows returns how many rows stand for the rest before each log, if log.rest says that
+// there was one. A state-space model needs some rows to start from, and a process model only one.
+func (s *Study) restRows() int {
+	const stateSpaceRows = 40
+	switch {
+	case s.Spec.Log.Rest == nil:
+		return 0
+	case len(s.sensors) == 1 && len(s.inputs) == 1 && s.measured == nil:
+		return 1
+	}
+	return stateSpaceRows
+}
+
+// prependRest puts those rows before each log.
 func (s *Study) prependRest() {
-	if s.Spec.Log.Rest == nil {
+	if s.restRows() == 0 {
 		return
 	}
-
-	// A state-space model needs some rows to start from, and a process model only one.
-	const stateSpaceRows = 40
-	rows := stateSpaceRows
-	if len(s.sensors) == 1 && len(s.inputs) == 1 && s.measured == nil {
-		rows = 1
-	}
 	for i, log := range s.logs {
-		s.logs[i] = withRest(log, s.Spec.Log.Rest, rows)
+		s.logs[i] = withRest(log, s.Spec.Log.Rest, s.restRows())
 	}
 }
 
@@ -103,7 +108,7 @@ func withRest(log timeseries.Segment, inputs []float64, rows int) timeseries.Seg
 
 	start := log.T[0] - float64(rows)*clean.SampleTime(log.T)
 	times := floats.Span(make([]float64, rows+1), start, log.T[0])
-	longer := timeseries.Segment{T: slices.Concat(times[:rows], log.T)}
+	longer := timeseries.Segment{T: slices.Concat(times[:rows], log.T), Restarts: log.Restarts}
 	for _, y := range log.X {
 		longer.X = append(longer.X, prepend(y[0], y))
 	}

@@ -25,13 +25,11 @@ func addTraces(e *result.Evidence, t *replay.Trace, outliers [][]clean.Reading) 
 		sensor := result.SensorTrace{
 			Logged:      line(y),
 			Predicted:   line(t.Predicted[i]),
+			Simulated:   line(t.Simulated[i]),
 			Residual:    line(t.Residuals[i]),
 			Outliers:    outlierMarks(t.T, outliers[i]),
 			Missing:     missingMarks(t.T, y, outliers[i]),
 			Correlation: autocorrelation(t.Residuals[i]),
-		}
-		if t.Simulated != nil {
-			sensor.Simulated = line(t.Simulated[i])
 		}
 		e.Sensors = append(e.Sensors, sensor)
 	}

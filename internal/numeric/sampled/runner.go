@@ -134,6 +134,12 @@ func (r *Runner) Settle(y, u []float64) {
 	mat.Col(state, 0, x)
 }
 
+// State returns a copy of x.
+func (r *Runner) State() []float64 { return slices.Clone(r.stacked[:len(r.next)]) }
+
+// SetState sets x.
+func (r *Runner) SetState(x []float64) { copy(r.stacked[:len(r.next)], x) }
+
 // pastInput returns u − u₀ for input j, as it was that many samples ago.
 func (r *Runner) pastInput(j, samples int) float64 {
 	ring := r.past[j]

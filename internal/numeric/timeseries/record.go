@@ -20,6 +20,10 @@ import (
 type Segment struct {
 	T    []float64
 	X, U [][]float64 // one series for each state and each input
+
+	// Restarts holds the time of the first sample after each restart of the logger. Nothing
+	// is known of what the plant did just before such a sample.
+	Restarts []float64
 }
 
 // Len returns the number of samples.
@@ -43,7 +47,7 @@ func (s Segment) Slice(from, to int) Segment {
 		}
 		return out
 	}
-	return Segment{T: s.T[from:to], X: cut(s.X), U: cut(s.U)}
+	return Segment{T: s.T[from:to], X: cut(s.X), U: cut(s.U), Restarts: s.Restarts}
 }
 
 // Even reports whether the samples are evenly spaced, to within a millionth of a step or

@@ -10,13 +10,14 @@ import (
 )
 
 // restartGap is how many steps are left between the parts of a log whose device started
-// again. No fit assumes anything across so many.
+// again, so that the parts stand apart in a figure and for the continuous learners.
 const restartGap = 50
 
 // A timeline carries a clock on where it wraps or starts again.
 type timeline struct {
 	offset        float64 // what is added to the times as they are written
 	wraps, resets int
+	resetRows     []int   // the rows at which the clock started again
 	firstOfPart   int     // the row at which the clock last started
 	firstTime     float64 // as it was written there
 }
@@ -36,6 +37,7 @@ func (s *samples) carryOn(time *float64) error {
 		s.offset, s.wraps = s.offset+wrapping(before, now, step), s.wraps+1
 	case last-s.firstOfPart >= 10 && now >= 0 && (now < before/20 || now <= s.firstTime+2*step && now < before/2):
 		s.offset, s.resets, s.firstOfPart, s.firstTime = t[last]+restartGap*step-now, s.resets+1, last+1, now
+		s.resetRows = append(s.resetRows, last+1)
 	default:
 		return errBackwards
 	}
@@ -60,6 +62,7 @@ func (s *samples) mendClock(log *Log) {
 	if s.arrivals && s.dt == 0 && evenOut(log.T) {
 		log.note("the time stamps come in bursts, so the rows are assumed to be evenly spaced")
 	}
+	restartRows := slices.Concat(s.resetRows, s.restarts)
 	step, shift := log.MeanStep(), 0.0
 	for k := 1; k < log.Len() && len(s.restarts)+int(shift/step) > 0; k++ {
 		if len(s.restarts) > 0 && s.restarts[0] == k {
@@ -68,6 +71,11 @@ func (s *samples) mendClock(log *Log) {
 			}
 		}
 		log.T[k] += shift
+	}
+	for _, row := range restartRows {
+		if row < log.Len() {
+			log.Restarts = append(log.Restarts, log.T[row])
+		}
 	}
 	if s.wraps > 0 {
 		log.note("the clock rolls over %d time(s), so the times were unwrapped", s.wraps)

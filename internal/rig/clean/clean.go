@@ -8,6 +8,7 @@ package clean
 
 import (
 	"context"
+	"strconv"
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/timeseries"
@@ -33,6 +34,16 @@ type Logs struct {
 type Signals struct {
 	Sensors, Inputs []string // the names, for messages
 	Smooth          bool     // the inputs were not held between samples
+	RestRows        int      // the rows that were put before each log to stand for a rest
+}
+
+// Numbered returns the names letter1, letter2, … for signals that have none.
+func Numbered(letter string, count int) []string {
+	names := make([]string, count)
+	for i := range names {
+		names[i] = letter + strconv.Itoa(i+1)
+	}
+	return names
 }
 
 // Run cleans the logs of one plant. The X of each log holds its sensors, and a missing
@@ -51,6 +62,11 @@ func Run(ctx context.Context, logs []timeseries.Segment, signals Signals) (*Logs
 			"If each row holds the input that acted before its reading, move the inputs up a row instead. "+
 			"If the inputs were not held between samples, set log.hold to false",
 			textfile.Quote(signals.Sensors[survey.Instant]))
+	}
+
+	// A plant under feedback may be unstable, and a model of it cannot run for long uncorrected.
+	if survey.Feedback && !timeseries.IsStaircase(r.U) {
+		r.longestBridge = shortGap
 	}
 	return &Logs{Record: r, Filled: filled, Survey: survey}, nil
 }

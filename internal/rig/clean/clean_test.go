@@ -87,20 +87,6 @@ func TestLostRowsKeepTheirPlace(t *testing.T) {
 	}
 }
 
-func TestOnlyALongGapSplitsTheRecord(t *testing.T) {
-	for gap, want := range map[int][]Span{
-		8: {{0, 100}},
-		9: {{0, 40}, {49, 100}},
-	} {
-		log := lagLog(100, 0)
-		floats.AddConst(math.NaN(), log.X[0][40:40+gap])
-		got := testkit.Must(NewRecord([]timeseries.Segment{log})).Bridged()
-		if !slices.Equal(got, want) {
-			t.Errorf("with a gap of %d rows: got %v, want %v", gap, got, want)
-		}
-	}
-}
-
 // A clock that counts whole ticks shows a sample time of 2.5 as steps of 2 and 3.
 func TestTheSampleTimeIsTheMeanStepWithoutTheGaps(t *testing.T) {
 	if got := SampleTime([]float64{0, 2, 5, 7, 10, 50, 52, 55}); got != 2.5 {

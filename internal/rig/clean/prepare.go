@@ -48,8 +48,10 @@ func prepare(logs []timeseries.Segment, signals Signals) (*Record, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.RestRows = signals.RestRows
+	r.Cleaning.Rows -= r.RestRows * len(logs)
 	parallel.For(sensors, r.removeGrossOutliers)
-	r.bridgeSteadyInputs()
+	r.inferHeldInputs()
 	if signals.Smooth {
 		r.averageInputs()
 	}

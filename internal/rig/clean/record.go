@@ -11,19 +11,9 @@ import (
 	"rpi/internal/numeric/timeseries"
 )
 
-const (
-	// GapFactor is the length of a time step, in sample times, from which it counts as a
-	// gap. It lies halfway between a normal step and one that has lost a sample.
-	GapFactor = 1.5
-
-	// LongestBridge is the most samples in a row that may be lost, or lack every reading,
-	// within one stretch. Nothing is assumed across a longer gap.
-	LongestBridge = 8
-
-	// SampleTimeTolerance is the relative difference up to which the sample times of two
-	// logs count as the same.
-	SampleTimeTolerance = 0.05
-)
+// SampleTimeTolerance is the relative difference up to which the sample times of two logs
+// count as the same.
+const SampleTimeTolerance = 0.05
 
 // A Record holds all the logs of a plant on one even grid, one after another.
 type Record struct {
@@ -32,11 +22,18 @@ type Record struct {
 	Y, U [][]float64 // a series for each sensor and input, in standard units; a missing y is NaN
 	Logs []int       // the first row of each log
 
-	// Known marks the rows whose inputs were logged. Other rows repeat the last inputs.
+	// Known marks the rows whose inputs were logged, or plainly held. Other rows repeat the last inputs.
 	Known []bool
 
 	YUnit, UUnit Units
 	Cleaning     Cleaning
+
+	// RestRows is how many rows at the start of each log were not measured, and only stand
+	// for the rest before it.
+	RestRows int
+
+	longestBridge int   // the most rows without readings within a stretch
+	breaks        []int // the first rows of the gaps that nothing is assumed across
 }
 
 // Cleaning says what was wrong with the logs.
@@ -62,7 +59,7 @@ type Reading struct {
 
 // NewRecord joins logs into a record, still in their own units. It treats a clock with
 // jitter as even, and inserts a row for each lost sample. Between two logs it leaves a gap
-// that is too long to be bridged.
+// that is never bridged.
 func NewRecord(logs []timeseries.Segment) (*Record, error) {
 	longest := timeseries.Longest(logs)
 	sensors, inputs := len(longest.X), len(longest.U)
@@ -71,6 +68,8 @@ func NewRecord(logs []timeseries.Segment) (*Record, error) {
 		Y:        make([][]float64, sensors),
 		U:        make([][]float64, inputs),
 		Cleaning: Cleaning{Missing: make([]int, sensors), Outliers: make([][]Reading, sensors)},
+
+		longestBridge: longestBridge(longest),
 	}
 
 	for i, log := range logs {
@@ -80,7 +79,7 @@ func NewRecord(logs []timeseries.Segment) (*Record, error) {
 				"all the logs must have the same sample time", i+1, dt, r.Dt)
 		}
 		if i > 0 {
-			r.appendUnknown(LongestBridge + 1)
+			r.appendBreak()
 		}
 		r.Logs = append(r.Logs, r.Len())
 		r.appendLog(log)
@@ -104,6 +103,9 @@ func (r *Record) LogOf(row int) int {
 	}
 	return i - 1
 }
+
+// IsRest reports whether a row only stands for the rest before its log.
+func (r *Record) IsRest(row int) bool { return row < r.Logs[r.LogOf(row)]+r.RestRows }
 
 // SampleTime returns the mean of the time steps that are not gaps. Unlike their median,
 // the mean is not bound to the ticks of a coarse clock.
@@ -139,24 +141,6 @@ func jitter(logs []timeseries.Segment, dt float64) float64 {
 	return math.Sqrt(squares / float64(rows))
 }
 
-// appendLog appends a log, with a row for each lost sample. A long gap gets only as many
-// rows as it takes to split the record.
-func (r *Record) appendLog(log timeseries.Segment) {
-	from := 0
-	for k := 1; k < log.Len(); k++ {
-		samples := (log.T[k] - log.T[k-1]) / r.Dt
-		if samples < GapFactor {
-			continue
-		}
-		lost := math.Round(samples) - 1
-		r.appendRows(log.Slice(from, k))
-		r.appendUnknown(int(min(lost, LongestBridge+1)))
-		r.Cleaning.Gaps++
-		from = k
-	}
-	r.appendRows(log.Slice(from, log.Len()))
-}
-
 // appendRows appends a part of a log that has no gap, and counts its missing values.
 func (r *Record) appendRows(part timeseries.Segment) {
 	r.T = append(r.T, part.T...)
@@ -175,20 +159,6 @@ func (r *Record) appendRows(part timeseries.Segment) {
 	}
 }
 
-// appendUnknown appends rows that have neither readings nor inputs.
-func (r *Record) appendUnknown(count int) {
-	for range count {
-		r.T = append(r.T, r.T[r.Len()-1]+r.Dt)
-		r.Known = append(r.Known, false)
-		for i := range r.Y {
-			r.Y[i] = append(r.Y[i], math.NaN())
-		}
-		for j := range r.U {
-			r.U[j] = append(r.U[j], math.NaN())
-		}
-	}
-}
-
 // averageInputs replaces each input by its mean over the coming step. Held for that step,
 // the mean has nearly the same effect as an input that varied smoothly.
 func (r *Record) averageInputs() {
@@ -199,32 +169,6 @@ func (r *Record) averageInputs() {
 			u[k] = (u[k] + u[min(k+1, last)]) / 2
 		}
 	}
-}
-
-// bridgeSteadyInputs marks the inputs as known within a short gap, if they move in steps
-// and are the same on both sides of it.
-func (r *Record) bridgeSteadyInputs() {
-	if !timeseries.IsStaircase(r.U) {
-		return
-	}
-	lastKnown := -1
-	for k := range r.Len() {
-		if !r.Known[k] {
-			continue
-		}
-		short := lastKnown >= 0 && k-lastKnown-1 <= LongestBridge
-		if short && !r.inputsDiffer(lastKnown, k) {
-			for row := lastKnown + 1; row < k; row++ {
-				r.Known[row] = true
-			}
-		}
-		lastKnown = k
-	}
-}
-
-// inputsDiffer reports whether any input differs between two rows.
-func (r *Record) inputsDiffer(a, b int) bool {
-	return slices.ContainsFunc(r.U, func(u []float64) bool { return u[a] != u[b] })
 }
 
 // missingReadings returns how many sensors have no reading in a row.

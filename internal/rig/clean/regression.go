@@ -94,7 +94,7 @@ func (r *Record) Regress(filled [][]float64, terms []Term, rows int) *Regression
 // regressionSpans chooses about the given number of rows, each with lag rows before it. If
 // most of them have all their readings, it leaves out those that do not.
 func (r *Record) regressionSpans(lag, rows int) []Span {
-	spans := r.Liveliest(divide(r.Bridged(), lag), rows)
+	spans := r.Liveliest(divide(r.denseStretches(), lag), rows)
 	complete := runsWithin(spans, func(row int) bool { return r.missingReadings(row) == 0 })
 	if 2*RowsIn(complete) > RowsIn(spans) {
 		return complete

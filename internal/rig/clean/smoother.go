@@ -114,7 +114,7 @@ func (g *Regression) whiteningFilter(regressors, targets []Term) *mat.Dense {
 // starts anew after a gap in which an input changed, since the time of that is unknown.
 func (r *Record) predictableRows(lags int) []bool {
 	predictable := make([]bool, r.Len())
-	for _, s := range r.Bridged() {
+	for _, s := range r.denseStretches() {
 		history := 0
 		for k := s.From; k < s.To; k++ {
 			history++

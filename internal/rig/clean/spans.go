@@ -12,7 +12,8 @@ import (
 // row From, and ends before the row To.
 type Span struct{ From, To int }
 
-func (s Span) rows() int { return s.To - s.From }
+// Rows returns the number of rows in the span.
+func (s Span) Rows() int { return s.To - s.From }
 
 const (
 	// shortestSpan is the fewest rows that are worth an initial state of their own.
@@ -34,7 +35,7 @@ const (
 func RowsIn(spans []Span) int {
 	rows := 0
 	for _, s := range spans {
-		rows += s.rows()
+		rows += s.Rows()
 	}
 	return rows
 }
@@ -66,19 +67,11 @@ func runsWithin(spans []Span, good func(row int) bool) []Span {
 	return found
 }
 
-// Bridged returns the stretches of the record that have no gap longer than LongestBridge.
-// A row belongs to a gap if it lacks an input, or lacks every reading.
-func (r *Record) Bridged() []Span {
-	return runs(Span{0, r.Len()}, LongestBridge, func(row int) bool {
-		return r.Known[row] && r.missingReadings(row) < len(r.Y)
-	})
-}
-
 // Spans returns the stretches whose inputs are all known, without the first lead rows of
 // each. A log that is split often is still of use, since each span has its own initial
 // state.
 func (r *Record) Spans(lead int) []Span {
-	known := runsWithin(r.Bridged(), func(row int) bool { return r.Known[row] })
+	known := runsWithin(r.Stretches(), func(row int) bool { return r.Known[row] })
 	return divide(known, lead)
 }
 
@@ -88,7 +81,7 @@ func divide(spans []Span, lead int) []Span {
 	var parts []Span
 	for _, s := range spans {
 		s.From += lead
-		length := s.rows()
+		length := s.Rows()
 		if length < shortestSpan {
 			continue
 		}
@@ -125,11 +118,11 @@ func (r *Record) Liveliest(spans []Span, rows int) []Span {
 	// The best span is always taken, and each further one if more than half of it fits.
 	var chosen []Span
 	for _, s := range ranked {
-		if len(chosen) > 0 && rows <= s.rows()/2 {
+		if len(chosen) > 0 && rows <= s.Rows()/2 {
 			break
 		}
 		chosen = append(chosen, s)
-		rows -= s.rows()
+		rows -= s.Rows()
 	}
 	slices.SortFunc(chosen, func(a, b Span) int { return a.From - b.From })
 	return chosen
@@ -141,13 +134,13 @@ func Halved(spans []Span) [2][]Span {
 	var halves [2][]Span
 	remaining := RowsIn(spans) / 2 // the rows that the first half still lacks
 	for _, s := range spans {
-		middle := s.From + min(max(remaining, 0), s.rows())
+		middle := s.From + min(max(remaining, 0), s.Rows())
 		for i, part := range []Span{{s.From, middle}, {middle, s.To}} {
-			if part.rows() >= shortestSpan {
+			if part.Rows() >= shortestSpan {
 				halves[i] = append(halves[i], part)
 			}
 		}
-		remaining -= s.rows()
+		remaining -= s.Rows()
 	}
 	return halves
 }

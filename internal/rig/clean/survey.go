@@ -48,9 +48,9 @@ func (s Survey) hasFeedthrough() bool { return s.Instant >= 0 && !s.Feedback }
 // quarter of the length of the stretch that an average row lies in.
 func (r *Record) TypicalRows() (rows, maxLag int) {
 	squares := 0
-	for _, s := range r.Bridged() {
-		rows += s.rows()
-		squares += s.rows() * s.rows()
+	for _, s := range r.denseStretches() {
+		rows += s.Rows()
+		squares += s.Rows() * s.Rows()
 	}
 	return rows, squares / max(1, rows) / 4
 }

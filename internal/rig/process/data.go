@@ -10,156 +10,207 @@ import (
 	"rpi/internal/rig/clean"
 )
 
-// Data is the rows that a model is fitted to. A log that is sampled far faster than the plant moves
-// is averaged, and of a very long one the liveliest part serves.
-type Data struct {
+// data holds the steps that a model is fitted to. A log that is sampled far faster than the
+// plant moves is averaged, and of a very long one only the best-excited part is used.
+type data struct {
 	logs   *clean.Logs
 	stride int // the log's rows to a step
 
-	y, u     []float64
-	spans    []clean.Span // each begins with a reading
-	readings float64
-	warmUp   int // the rows of each span that do not count
+	y, u      []float64
+	stretches []clean.Span // each begins with a reading
+	readings  float64
 
-	levels          int // of the input
-	inputs, outputs interval
-	still, off      float64 // the reading and the input that are 0 in the log's own units
+	inputs, outputs       interval // the ranges of u and y
+	levels                int      // how many different values u takes
+	changes               []int    // where u changes, within its stretch
+	zeroInput, zeroOutput float64  // what is 0 in the log's own units
 
-	// horizon is the time in which the log's readings change markedly, and swing the mean
-	// square of that change.
+	// horizon is the time over which a model must predict. swing is the mean square change of
+	// the readings over that time, without their noise.
 	horizon, swing float64
+	warmUp         int // the steps at the start of each stretch that do not count
 
-	knownDelay *float64
+	knownDelay *float64  // nil unless the user has given the dead time
+	hiddenLag  []float64 // the response of a slow lag to u, or nil
 }
+
+// An interval holds the least and the greatest value of a signal.
+type interval [2]float64
+
+func (r interval) width() float64            { return r[1] - r[0] }
+func (r interval) at(share float64) float64  { return r[0] + share*r.width() }
+func (r interval) shareOf(v float64) float64 { return (v - r[0]) / r.width() }
+func (r interval) contains(v float64) bool   { return v > r[0] && v < r[1] }
+func (r interval) clip(v float64) float64    { return min(max(v, r[0]), r[1]) }
 
 const (
-	fewRows  = 8000 // need no averaging
-	mostRows = 12_000
+	// maxSteps bounds the work of a fit. So many steps pin down any model of this kind.
+	maxSteps = 12_000
+
+	// minHorizon keeps the predictor from following the noise.
+	minHorizon = 10
 )
 
-func newData(logs *clean.Logs) *Data {
-	d := &Data{logs: logs, stride: 1, still: -logs.YUnit.Mean[0] / logs.YUnit.Scale[0], off: -logs.UUnit.Mean[0] / logs.UUnit.Scale[0]}
-	y := logs.Filled[0]
-	for noise := variogram(y, 1); logs.Len() > fewRows && logs.Len()/(2*d.stride) >= fewRows/3 && variogram(y, 2*d.stride)-noise < 0.03*0.03; {
-		d.stride *= 2
+// newData returns nil if no stretch of the logs is long enough.
+func newData(logs *clean.Logs, knownDelay *float64) *data {
+	d := &data{
+		logs:       logs,
+		stride:     strideFor(logs.Filled[0]),
+		zeroInput:  -logs.UUnit.Mean[0] / logs.UUnit.Scale[0],
+		zeroOutput: -logs.YUnit.Mean[0] / logs.YUnit.Scale[0],
 	}
-	spans := logs.Bridged()
-	if logs.Len()/d.stride > mostRows {
-		spans = logs.Liveliest(pieces(spans, mostRows/4*d.stride), mostRows*d.stride)
+	for _, s := range bestExcited(logs, maxSteps*d.stride) {
+		d.appendStretch(s)
 	}
-	for _, span := range spans {
-		d.add(span)
-	}
-	if len(d.spans) == 0 {
+	if d.stretches == nil {
 		return nil
 	}
-	d.inputs, d.outputs = interval{floats.Min(d.u), floats.Max(d.u)}, interval{floats.Min(y), floats.Max(y)}
+
+	d.inputs = interval{floats.Min(d.u), floats.Max(d.u)}
+	d.outputs = interval{floats.Min(logs.Filled[0]), floats.Max(logs.Filled[0])}
 	d.levels = len(slices.Compact(slices.Sorted(slices.Values(d.u))))
-	d.chooseHorizon()
-	return d
+	d.changes = d.inputChanges()
+	if knownDelay != nil {
+		d.knownDelay = new(*knownDelay / d.step())
+	}
+	return d.withHorizon(max(minHorizon, clean.TimeScale(d.y)))
 }
 
-func pieces(spans []clean.Span, length int) (out []clean.Span) {
-	for _, s := range spans {
-		for from := s.From; from < s.To; from += length {
-			out = append(out, clean.Span{From: from, To: min(from+length, s.To)})
+// strideFor returns how many rows can be averaged into a step without blurring the readings.
+func strideFor(y []float64) int {
+	const (
+		shortLog  = 8000 // Fewer rows are quick enough to fit as they are.
+		minSteps  = shortLog / 3
+		maxChange = 0.03 // RMS, within a step
+	)
+	if len(y) <= shortLog {
+		return 1
+	}
+	noise := clean.Variogram(y, 1)
+	stride := 1
+	for len(y)/(2*stride) >= minSteps && clean.Variogram(y, 2*stride)-noise < maxChange*maxChange {
+		stride *= 2
+	}
+	return stride
+}
+
+// bestExcited returns the stretches of the logs, or about that many of their rows if they
+// have more.
+func bestExcited(logs *clean.Logs, rows int) []clean.Span {
+	const piecesChosen = 4
+	stretches := logs.Stretches()
+	if clean.RowsIn(stretches) <= rows {
+		return stretches
+	}
+
+	var pieces []clean.Span
+	for _, s := range stretches {
+		for from := s.From; from < s.To; from += rows / piecesChosen {
+			pieces = append(pieces, clean.Span{From: from, To: min(from+rows/piecesChosen, s.To)})
 		}
 	}
-	return out
+	return logs.Liveliest(pieces, rows)
 }
 
-// add appends a span: the mean input over each step, and the mean reading around its start.
-func (d *Data) add(span clean.Span) {
-	const shortest = 12
-	y, u, first := d.logs.Y[0], d.logs.U[0], len(d.y)
-	if span.To-span.From < shortest*d.stride {
+// appendStretch appends the mean input over each step of a stretch, and the mean reading
+// around the step's start.
+func (d *data) appendStretch(s clean.Span) {
+	const minSteps = 12
+	if s.Rows() < minSteps*d.stride {
 		return
 	}
-	for k := span.From; k+d.stride <= span.To; k += d.stride {
-		sum, count := 0.0, 0.0
-		for j := max(span.From, k-d.stride/2); j <= min(span.To-1, k+d.stride/2); j++ {
-			if !math.IsNaN(y[j]) {
-				sum, count = sum+y[j], count+1
-			}
+	y, u := d.logs.Y[0], d.logs.U[0]
+	first := len(d.y)
+	for k := s.From; k+d.stride <= s.To; k += d.stride {
+		reading := meanOfPresent(y[max(s.From, k-d.stride/2):min(s.To, k+d.stride/2+1)])
+		if !math.IsNaN(reading) {
+			d.readings++
+		} else if len(d.y) == first {
+			continue
 		}
-		if count > 0 || len(d.y) > first {
-			d.y, d.u, d.readings = append(d.y, sum/count), append(d.u, stat.Mean(u[k:k+d.stride], nil)), d.readings+min(1, count)
-		}
+		d.y = append(d.y, reading)
+		d.u = append(d.u, stat.Mean(u[k:k+d.stride], nil))
 	}
 	if len(d.y) > first {
-		d.u[first] = u[span.From] // it stands for all the inputs before
-		d.spans = append(d.spans, clean.Span{From: first, To: len(d.y)})
+		d.u[first] = u[s.From] // It stands for all earlier inputs, so it must not be averaged.
+		d.stretches = append(d.stretches, clean.Span{From: first, To: len(d.y)})
 	}
 }
 
-// variogram returns the mean square of a series' change over some rows.
-func variogram(y []float64, lag int) float64 {
-	sum, count := 0.0, 1e-9
-	for k := lag; k < len(y); k += 1 + len(y)/50_000 {
-		if change := y[k] - y[k-lag]; !math.IsNaN(change) {
-			sum, count = sum+change*change, count+1
+// meanOfPresent returns the mean of the values that are not NaN, or NaN if there are none.
+func meanOfPresent(values []float64) float64 {
+	var sum, count float64
+	for _, v := range values {
+		if !math.IsNaN(v) {
+			sum += v
+			count++
 		}
 	}
 	return sum / count
 }
 
-// chooseHorizon takes twice the lag over which the readings change by half their variance. A log
-// under feedback rests at its setpoints for far longer than the loop acts, and gets a short one.
-func (d *Data) chooseHorizon() {
-	const shortest, underFeedback = 10, 30
-	longest, noise, lag := float64(len(d.y))/8, variogram(d.y, 1), 2.0
-	if d.feedback() {
-		longest = min(longest, underFeedback)
+// withHorizon returns the data with another horizon.
+func (d data) withHorizon(horizon float64) *data {
+	const (
+		minSwing          = 1e-6
+		warmUpHorizons    = 2
+		warmUpsPerStretch = 4
+	)
+	d.horizon = horizon
+
+	// Periodic readings may be back where they were after one lag, but not after both.
+	change := max(clean.Variogram(d.y, int(horizon/2)), clean.Variogram(d.y, int(horizon)))
+	d.swing = max(minSwing, change-clean.Variogram(d.y, 1))
+
+	if d.fittedStarts() == 0 {
+		d.warmUp = min(int(warmUpHorizons*horizon), len(d.y)/len(d.stretches)/warmUpsPerStretch)
 	}
-	for 2*lag < longest && variogram(d.y, int(lag))-noise < 0.5*(1-noise/2) {
-		lag *= 1.3
-	}
-	d.setHorizon(max(shortest, min(2*lag, longest)))
+	return &d
 }
 
-func (d *Data) setHorizon(steps float64) {
-	d.horizon, d.swing = steps, max(variogram(d.y, int(steps/2)), variogram(d.y, int(steps)))-variogram(d.y, 1)
-	if d.swing = max(d.swing, 1e-6); len(d.spans) > mostStarts {
-		d.warmUp = int(min(2*d.horizon, float64(len(d.y)/len(d.spans)/4)))
-	}
-}
+// forgetting returns the rate at which the predictor forgets an error.
+func (d *data) forgetting() float64 { return 1 / (2 * d.horizon) }
 
-// hurried returns the data with a shorter horizon if a model all but integrates, and else nil. The log of such a
-// plant wanders for far longer than its loop acts.
-func (d *Data) hurried(m *Model) *Data {
-	sooner := *d
-	sooner.setHorizon(max(25, 3*m.Pace()/d.step()))
-	if !m.wanders() || d.isStepTest() || sooner.horizon > d.horizon/1.5 || sooner.swing < 200*m.residue().white {
-		return nil
-	}
-	return &sooner
-}
-
-// startsFitted returns for how many spans the initial state is fitted. Many spans get a warm-up instead.
-func (d *Data) startsFitted() int {
-	if len(d.spans) > mostStarts {
+// fittedStarts returns for how many stretches the initial state is fitted.
+func (d *data) fittedStarts() int {
+	if len(d.stretches) > maxStarts {
 		return 0
 	}
-	return len(d.spans)
+	return len(d.stretches)
 }
 
-// isStepTest reports whether the input changes only a few times in each span.
-func (d *Data) isStepTest() bool {
-	const few = 4
-	changes := 0
-	for k := 1; k < len(d.u); k++ {
-		if math.Abs(d.u[k]-d.u[k-1]) > 0.02*(d.inputs[1]-d.inputs[0]) {
-			changes++
+// inputChanges returns the steps at which the input changes, each counted from the start of its
+// stretch.
+func (d *data) inputChanges() []int {
+	const jitter = 0.02 // A smaller share of the input's range is no change.
+	var changes []int
+	for _, s := range d.stretches {
+		for k := max(1, s.From); k < s.To; k++ {
+			if math.Abs(d.u[k]-d.u[k-1]) > jitter*d.inputs.width() {
+				changes = append(changes, k-s.From)
+			}
 		}
 	}
-	return changes > 0 && changes <= few*len(d.spans)
+	return changes
 }
 
-// feedback reports whether the input follows the readings. After one step, anything seems to.
-func (d *Data) feedback() bool { return d.logs.Survey.Feedback && !d.isStepTest() }
+// isStepTest reports whether the input changes only a few times in each stretch.
+func (d *data) isStepTest() bool {
+	const fewChanges = 4
+	return len(d.changes) > 0 && len(d.changes) <= fewChanges*len(d.stretches)
+}
 
-// step returns its length in the log's unit of time.
-func (d *Data) step() float64 { return float64(d.stride) * d.logs.Dt }
+// underFeedback reports whether the input follows the readings. In a step test it only seems to.
+func (d *data) underFeedback() bool { return d.logs.Survey.Feedback && !d.isStepTest() }
 
-// Dt returns the log's sample time.
-func (d *Data) Dt() float64 { return d.logs.Dt }
+// step returns the length of a step in the log's unit of time.
+func (d *data) step() float64 { return float64(d.stride) * d.logs.Dt }
+
+// These convert between standard units and the log's.
+
+func (d *data) yScale() float64             { return d.logs.YUnit.Scale[0] }
+func (d *data) uScale() float64             { return d.logs.UUnit.Scale[0] }
+func (d *data) loggedY(y float64) float64   { return d.logs.YUnit.Mean[0] + d.yScale()*y }
+func (d *data) loggedU(u float64) float64   { return d.logs.UUnit.Mean[0] + d.uScale()*u }
+func (d *data) standardY(y float64) float64 { return (y - d.logs.YUnit.Mean[0]) / d.yScale() }
+func (d *data) standardU(u float64) float64 { return (u - d.logs.UUnit.Mean[0]) / d.uScale() }

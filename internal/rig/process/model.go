@@ -1,13 +1,16 @@
-// Package process learns the simplest model of a plant with one input and one sensor: a
-// transfer function of low order with a dead time, and the curves, friction and play around it.
+// Package process identifies the simplest model of a plant with one input and one sensor: a
+// transfer function of low order with a dead time, and the static nonlinearities, friction
+// and backlash around it. Start reading at Search.
 //
-// The model is continuous, and has no part for noise. It is fitted by the errors of a predictor that
-// forgets them only over a long horizon, so hum and drift cannot become its modes. A term
-// is kept only if it predicts rows that were left out of the fit better than a model without it.
+// The model is continuous, and has no part for noise. It is fitted by the errors of a
+// predictor that corrects itself only slowly, so hum and ripple cannot become its modes.
+//
+// Inside the package, signals are in standard units and times are in steps of the data.
+// Exported methods use the log's units. Where a threshold has no derivation, it was tuned on
+// the simulated records and the measured corpus of docs/findings.md.
 package process
 
 import (
-	"iter"
 	"math"
 	"math/cmplx"
 
@@ -16,191 +19,120 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// MostOrder bounds the transfer function. A plant that needs more gets a state-space model.
-const MostOrder = 4
+// MaxOrder bounds the transfer function. A plant that needs more gets a state-space model.
+const MaxOrder = 4
 
-// A Term is an optional part of a model. A set of them is their sum.
-type Term uint
-
-// The terms.
-const (
-	Shift     Term = 1 << iota // the input of a row shifts its reading
-	LateShift                  // that of the row before does
-	DeadZone
-	Saturation
-	InputCurve
-	Force    // that depends on the output
-	Schedule // a gain that depends on the output
-	SensorCurve
-	Friction
-	Play
-
-	Curves = DeadZone | Saturation | InputCurve | Force | Schedule | SensorCurve | Friction | Play
-)
-
-// A Form is the choices that a fit cannot make by small steps.
-type Form struct {
+// A Structure is the choices that a fit cannot make by small steps.
+type Structure struct {
 	Order, Zeros int
-	Integrates   bool
-	Settled      bool // the plant was at rest when each span began
-	Terms        Term
+	Integrates   bool // a₀ is 0
+	StartsAtRest bool // each stretch of the log begins at an equilibrium
+	Terms        Terms
 }
 
-// The places of the parameters. Each curve is a short series of polynomials.
-const (
-	poles       = 0 // a₀ … a₃
-	gain        = poles + MostOrder
-	zeros       = gain + 1 // ζ₁ … ζ₃
-	delay       = zeros + MostOrder - 1
-	bias        = delay + 1
-	shift       = bias + 1
-	deadZone    = shift + 1 // its two edges
-	saturation  = deadZone + 2
-	inputCurve  = saturation + 2
-	force       = inputCurve + 3
-	schedule    = force + 3
-	sensorCurve = schedule + 3 // two of the output, and one of the force itself
-	friction    = sensorCurve + 4
-	play        = friction + 1
-	starts      = play + 1 // for each span its first state, and then by how much the input differed before it
-	parameters  = starts + mostStarts*perStart
+// Has reports whether the structure has any of some terms.
+func (s Structure) Has(terms Terms) bool { return s.Terms&terms != 0 }
 
-	mostStarts, perStart = 6, MostOrder + 1
-)
-
-// places returns those of a term's parameters.
-func (t Term) places() (first, end int) {
-	switch t {
-	case Shift, LateShift:
-		return shift, deadZone
-	case DeadZone:
-		return deadZone, saturation
-	case Saturation:
-		return saturation, inputCurve
-	case InputCurve:
-		return inputCurve, force
-	case Force:
-		return force, schedule
-	case Schedule:
-		return schedule, sensorCurve
-	case SensorCurve:
-		return sensorCurve, friction
-	case Friction:
-		return friction, play
-	}
-	return play, starts
-}
-
-func (t Term) each() iter.Seq[Term] {
-	return func(yield func(Term) bool) {
-		for term := Shift; term <= Play; term <<= 1 {
-			if t&term != 0 && !yield(term) {
-				return
-			}
-		}
-	}
-}
-
-// A Model is, in the standard units and the steps of its Data,
+// A Model is
 //
 //	p⁽ⁿ⁾ + … + a₁ṗ = s(z)·(gain·(f(u(t − delay)) + g(z) + bias − friction) − a₀p)
-//	z = p + ζ₁ṗ + …,   y = h(play(z)) + shift·u.
+//	z = p + b₁ṗ + b₂p̈ + …
+//	y = h(backlash(z)) + feedthrough·u.
 //
-// A gain s may also grow with the net force, as a magnet's does.
-// The friction opposes z in a model of order 1, and ż in one of order 2.
+// Without its terms, f and h are the identity, g is 0 and s is 1. The friction opposes z in
+// a model of order 1, where z is a speed, and ż in one of order 2, where z is a position.
+//
+// The methods that change a model take and return a copy, whose errors are stale until it
+// is evaluated.
 type Model struct {
-	Form
-	*Data
-	v [parameters]float64
+	Structure
+	parameters
+	data *data
 
-	// Breakaway is how much more than the friction it takes to start moving. No fit sets it.
+	// Breakaway is the share by which the friction is larger at a standstill. No fit sets it.
 	Breakaway float64
 
-	loss, heldOut float64 // the mean squares of the errors: of the fit, and on rows left out of it
+	errs []float64 // of the predictions, with 0 where there is no reading
+	loss float64   // their mean square, or +∞
 }
 
-// Has reports whether the model has any of some terms.
-func (f Form) Has(terms Term) bool { return f.Terms&terms != 0 }
-
-// free lists the parameters that a fit may change.
-func (m *Model) free() (places []int) {
-	add := func(first, end int) {
-		for i := first; i < end; i++ {
-			if (i != poles || !m.Integrates) && (i != delay || m.knownDelay == nil) {
-				places = append(places, i)
-			}
-		}
-	}
-	add(poles, poles+m.Order)
-	add(gain, zeros+m.Zeros)
-	add(delay, delay+1)
-	for term := range m.Terms.each() {
-		add(term.places())
-	}
-	states := 1
-	if !m.Settled {
-		add(bias, bias+1)
-		states = m.Order
-	}
-	for span := range m.startsFitted() {
-		first := starts + span*perStart
-		if add(first, first+states); !m.Settled && m.v[delay] >= 1 {
-			add(first+MostOrder, first+perStart)
-		}
-	}
-	return places
-}
-
-// size returns a small change of a parameter's own scale.
-func (m *Model) size(place int) float64 {
-	switch v := math.Abs(m.v[place]); {
-	case place < gain:
-		above := 1.0
-		if place+1 < m.Order {
-			above = m.size(place + 1)
-		}
-		return max(v, above/m.horizon)
-	case place == gain:
-		return v + 1e-30
-	case place >= starts:
-		return max(v, math.Pow(m.horizon, -float64((place-starts)%perStart%MostOrder)))
-	default:
-		return max(v, 1)
-	}
-}
-
-// system returns the linear part, from the force to z.
+// system returns the linear part, from the effect of the input to z. Its state is p and the
+// derivatives of p.
 func (m *Model) system() (a, b, c *mat.Dense) {
 	n := m.Order
 	a, b, c = matrix.Zeros(n, n), matrix.Zeros(n, 1), matrix.Zeros(1, n)
 	for i := range n {
-		if a.Set(n-1, i, -m.v[poles+i]); i+1 < n {
+		a.Set(n-1, i, -m.denominator[i])
+		if i+1 < n {
 			a.Set(i, i+1, 1)
 		}
 	}
-	b.Set(n-1, 0, m.v[gain])
+	b.Set(n-1, 0, m.gain)
 	c.Set(0, 0, 1)
-	copy(c.RawRowView(0)[1:], m.v[zeros:zeros+m.Zeros])
+	copy(c.RawRowView(0)[1:], m.numerator[:m.Zeros])
 	return a, b, c
 }
 
-// lags returns the sum of the time constants, each at most the horizon.
-func (m *Model) lags() (sum float64) {
+// poles returns those of the linear part.
+func (m *Model) poles() []complex128 {
 	a, _, _ := m.system()
-	for _, pole := range matrix.Eigenvalues(a) {
-		sum += min(m.horizon, 1/cmplx.Abs(pole))
+	return matrix.Eigenvalues(a)
+}
+
+// growthRate returns the largest real part of a pole. It is negative if the model is stable.
+func (m *Model) growthRate() float64 {
+	a, _, _ := m.system()
+	return matrix.Abscissa(a)
+}
+
+// totalLag returns the sum of the time constants. Each counts as at most the horizon.
+func (m *Model) totalLag() float64 {
+	sum := 0.0
+	for _, pole := range m.poles() {
+		sum += min(m.data.horizon, 1/cmplx.Abs(pole))
 	}
 	return sum
 }
 
-// wanders reports whether the slowest mode hardly dies out within the horizon.
-func (m *Model) wanders() bool {
-	a, _, _ := m.system()
-	return matrix.Abscissa(a)*m.horizon > -0.5 && (m.Order == 1 || math.Abs(m.v[poles]/m.v[poles+1])*m.horizon < 2)
+// responseTime returns the dead time plus the shortest time constant, which is at most the
+// horizon. No loop can be much faster than that.
+func (m *Model) responseTime() float64 {
+	shortest := m.data.horizon
+	for _, pole := range m.poles() {
+		shortest = min(shortest, 1/cmplx.Abs(pole))
+	}
+	return m.delay + shortest
 }
 
-// falls reports whether a mode grows markedly within the horizon.
-func (m *Model) falls() bool {
-	a, _, _ := m.system()
-	return matrix.Abscissa(a)*m.horizon > 0.3
+// ResponseTime returns the dead time plus the shortest time constant.
+func (m *Model) ResponseTime() float64 { return m.responseTime() * m.data.step() }
+
+// nearlyIntegrates reports whether a mode that does not oscillate outlasts the horizon.
+func (m *Model) nearlyIntegrates() bool {
+	for _, pole := range m.poles() {
+		outlasts := real(pole) > -m.data.forgetting()
+		if outlasts && math.Abs(imag(pole))*m.data.horizon < 1 {
+			return true
+		}
+	}
+	return false
 }
+
+// markedGrowth is the power of e by which a mode must grow within the horizon to count as unstable.
+const markedGrowth = 0.3
+
+// isUnstable reports whether a mode grows markedly within the horizon.
+func (m *Model) isUnstable() bool {
+	return m.growthRate()*m.data.horizon > markedGrowth
+}
+
+// timeConstantsToSettle leave 2 % of a step.
+const timeConstantsToSettle = 4
+
+// settlesWithin reports whether every mode dies out within some steps.
+func (m *Model) settlesWithin(steps float64) bool {
+	return -m.growthRate()*steps > timeConstantsToSettle
+}
+
+// settlesInLog reports whether the log is long enough to show every mode die out.
+func (m *Model) settlesInLog() bool { return m.settlesWithin(float64(len(m.data.y))) }

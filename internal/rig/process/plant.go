@@ -11,128 +11,116 @@ import (
 	"rpi/internal/write/result"
 )
 
-// restPoint returns z at the operating point: the rest that is nearest to the log's means.
+// OperatingPoint returns the reading and the input at the equilibrium that is nearest to the
+// log's means.
+func (m *Model) OperatingPoint() (y0, u0 []float64) {
+	z := m.restPoint()
+	u := m.restInput(z)
+	y := m.readingAt(z) + m.directGain()*u
+	return []float64{m.data.loggedY(y)}, []float64{m.data.loggedU(u)}
+}
+
+// restPoint returns z at the operating point. The log's means are 0 in standard units. A
+// nonlinear model rests at the mean reading, and a linear one at the point of its line of
+// equilibria u = slope·z − bias that is nearest to the origin.
 func (m *Model) restPoint() float64 {
-	if m.Has(SensorCurve) {
+	switch {
+	case m.Has(SensorCurve):
 		return m.sensorTable().Inverse().At(0)
-	} else if m.Has(Curves) {
+	case m.Has(Nonlinear):
 		return 0
 	}
-	slope := m.v[poles] / m.v[gain] // u = slope·z − bias
-	return slope * m.bias() / (1 + slope*slope)
-}
-
-// drag returns the friction that a steady z meets.
-func (m *Model) drag(z float64) float64 {
-	if m.Has(Friction) && m.Order == 1 {
-		return math.Copysign(m.v[friction], z-m.still)
-	}
-	return 0
-}
-
-// invertible returns f, or the line through the inputs, with no slope below a floor.
-func (m *Model) invertible() result.Table {
-	const leastSlope = 0.25 // a steeper inverse would chatter
-	t := m.inputTable()
-	if t.X == nil {
-		return result.Table{X: m.inputs[:], Y: m.inputs[:]}
-	}
-	rises := floats.SubTo(make([]float64, len(t.Y)-1), t.Y[1:], t.Y[:len(t.Y)-1])
-	middle := t.At(0)
-	for i, rise := range rises {
-		t.Y[i+1] = t.Y[i] + max(rise, leastSlope*(t.X[i+1]-t.X[i]))
-	}
-	floats.AddConst(middle-t.At(0), t.Y)
-	return t
+	slope := m.denominator[0] / m.gain
+	return slope * m.actualBias() / (1 + slope*slope)
 }
 
 // restInput returns the input that holds the plant at z.
 func (m *Model) restInput(z float64) float64 {
-	return m.invertible().Inverse().At(m.stepper(1).restForce(z) - m.bias() + m.drag(z))
+	effect := m.stepper(1).holdingForce(z) - m.actualBias() + m.drag(z)
+	return m.invertibleInput().Inverse().At(effect)
 }
 
-func (m *Model) shift() float64 {
-	if m.Has(Shift | LateShift) {
-		return m.v[shift]
+// drag returns the friction that a steady z meets. Only a speed meets any.
+func (m *Model) drag(z float64) float64 {
+	if m.Has(Friction) && m.Order == 1 {
+		return math.Copysign(m.friction, z-m.data.zeroOutput)
 	}
 	return 0
 }
 
-// OperatingPoint returns the reading and the input at rest, in the log's units.
-func (m *Model) OperatingPoint() (y0, u0 []float64) {
-	z := m.restPoint()
-	y, u := m.sensorAt(z), m.restInput(z)
-	return m.logs.YUnit.Restore([]float64{y + m.shift()*u}), m.logs.UUnit.Restore([]float64{u})
+// invertibleInput returns f with its flat parts tilted, so that it has an inverse.
+func (m *Model) invertibleInput() result.Table {
+	const minSlope = 0.25 // A steeper inverse would chatter.
+	f := m.inputTable()
+	if f.X == nil {
+		return result.Table{X: m.data.inputs[:], Y: m.data.inputs[:]}
+	}
+
+	tilted := result.Table{X: f.X, Y: make([]float64, len(f.Y))}
+	for i := 1; i < len(f.X); i++ {
+		tilted.Y[i] = tilted.Y[i-1] + max(f.Y[i]-f.Y[i-1], minSlope*(f.X[i]-f.X[i-1]))
+	}
+	floats.AddConst(f.At(0)-tilted.At(0), tilted.Y)
+	return tilted
 }
 
-// DeadTime returns it in the log's unit of time. One within a fiftieth of a row of a whole number of them is that.
-func (m *Model) DeadTime() float64 {
-	if m.knownDelay != nil && m.v[delay] == *m.knownDelay {
-		return m.v[delay] * m.step()
+// directGain returns the feedthrough, or 0 if the model has none.
+func (m *Model) directGain() float64 {
+	if m.Has(feedthroughs) {
+		return m.feedthrough
 	}
-	rows := m.v[delay] * float64(m.stride)
-	if math.Abs(rows-math.Round(rows)) < 0.02 {
+	return 0
+}
+
+// DeadTime returns the model's dead time. One that is nearly a whole number of rows is
+// rounded to that, which saves the controller a state.
+func (m *Model) DeadTime() float64 {
+	const nearlyWhole = 0.02
+	rows := m.delay * float64(m.data.stride)
+	isGiven := m.data.knownDelay != nil && m.delay == *m.data.knownDelay
+	if !isGiven && math.Abs(rows-math.Round(rows)) < nearlyWhole {
 		rows = math.Round(rows)
 	}
-	return rows * m.logs.Dt
+	return rows * m.Dt()
 }
 
-// Continuous returns the linear part in the log's units. Each curve counts with its mean slope.
+// Continuous returns the linear part, without its dead time and feedthrough. Each static
+// nonlinearity counts with its mean slope over the log's range.
 func (m *Model) Continuous() (a, b, c *mat.Dense) {
+	d := m.data
 	a, b, c = m.system()
-	return matrix.Scale(1/m.step(), a), matrix.Scale(1/m.step()/m.logs.UUnit.Scale[0], b), matrix.Scale(m.logs.YUnit.Scale[0], c)
+	return matrix.Scale(1/d.step(), a), matrix.Scale(1/d.step()/d.uScale(), b), matrix.Scale(d.yScale(), c)
 }
 
-// A Noise is white: a load at the input, and the sensor's own. Both are standard deviations at the
-// log's rate, in its units.
-type Noise struct{ Load, Sensor float64 }
-
-// Plant returns the linear part at some rows of the log to a sample, under a noise.
+// Plant returns the linear part under some noise, with that many rows of the log to a sample.
 func (m *Model) Plant(multiple int, noise Noise) sampled.Plant {
 	a, b, c := m.Continuous()
-	p := sampled.Discretize(a, b, c, float64(multiple)*m.logs.Dt, m.DeadTime())
-	push, seen := matrix.Scale(noise.Load/math.Sqrt(float64(multiple)), p.B), matrix.Scale(noise.Load/math.Sqrt(float64(multiple)), p.D)
-	p.Units, p.W, p.S, p.V = m.logs.UUnit.Scale, matrix.MulT(push, push), matrix.MulT(push, seen), matrix.Shift(matrix.MulT(seen, seen), noise.Sensor*noise.Sensor)
-	if m.Has(Shift | LateShift) {
-		p.Feedthrough = matrix.Diagonal([]float64{m.shift() * m.logs.YUnit.Scale[0] / m.logs.UUnit.Scale[0]})
+	return m.completed(sampled.Discretize(a, b, c, float64(multiple)*m.Dt(), m.DeadTime()), multiple, noise)
+}
+
+// PadePlant is Plant with a Padé approximation in place of the delay line.
+func (m *Model) PadePlant(multiple int, noise Noise) sampled.Plant {
+	a, b, c := m.Continuous()
+	a, b, c = sampled.WithPadeDelay(a, b, c, m.DeadTime())
+	return m.completed(sampled.Discretize(a, b, c, float64(multiple)*m.Dt(), 0), multiple, noise)
+}
+
+// Dt returns the log's sample time.
+func (m *Model) Dt() float64 { return m.data.logs.Dt }
+
+// completed adds the feedthrough and the noise to the sampled linear part.
+func (m *Model) completed(p sampled.Plant, multiple int, noise Noise) sampled.Plant {
+	d := m.data
+	p.Units = d.logs.UUnit.Scale
+	if m.Has(feedthroughs) {
+		p.Feedthrough = matrix.Diagonal([]float64{m.feedthrough * d.yScale() / d.uScale()})
 	}
+
+	// The load averages out over the rows of a sample. It enters as the input does.
+	load := noise.Load / math.Sqrt(float64(multiple))
+	onState, onReading := matrix.Scale(load, p.B), matrix.Scale(load, p.D)
+	p.W = matrix.MulT(onState, onState)
+	p.S = matrix.MulT(onState, onReading)
+	p.V = matrix.Shift(matrix.MulT(onReading, onReading), noise.Sensor*noise.Sensor)
 	return p
-}
-
-// kalman returns the predictor's gain for a load, relative to the sensor's noise, at a step. It also
-// returns the variance of its errors over that of the sensor.
-func (m *Model) kalman(load, step float64) (l vector, excess float64, ok bool) {
-	a, b, c := m.system()
-	transition, push := sampled.Hold(a, matrix.Scale(load, b), step)
-	filter, err := sampled.System{A: transition, C: c, Noise: sampled.Noise{W: matrix.MulT(push, push), V: matrix.Identity(1)}}.Filtering().Solve()
-	if err != nil {
-		return l, 0, false
-	}
-	copy(l[:], filter.K.RawRowView(0))
-	return l, 1 + matrix.Propagate(c, filter.P).At(0, 0), true
-}
-
-// Noise returns the pair under which a Kalman filter predicts the next reading best. It comes
-// after the fit, and changes no mode. No sensor is taken to be finer than its own steps, or than five digits.
-func (m *Model) Noise() Noise {
-	errs, least := make([]float64, len(m.y)), math.Inf(1)
-	noise := Noise{0, math.Sqrt(m.loss)}
-	for load := 0.01; load < 1e5; load *= 3 {
-		s, excess, ok := m.stepper(1), 0.0, false
-		if s.l, excess, ok = m.kalman(load, 1); !ok {
-			continue
-		}
-		if loss := s.errors(errs, 0); loss < least*(1-2/m.readings) {
-			least, noise = loss, Noise{load * math.Sqrt(loss/excess), math.Sqrt(loss / excess)}
-		}
-	}
-	rows := math.Sqrt(float64(m.stride))
-	return Noise{noise.Load * rows * m.logs.UUnit.Scale[0], max(noise.Sensor*rows, m.logs.Quantum(0)/math.Sqrt(12), 1e-5) * m.logs.YUnit.Scale[0]}
-}
-
-// bias returns the constant force, which a settled start implies.
-func (m *Model) bias() float64 {
-	s := m.stepper(1)
-	_, constant := s.start(0, s.effect(m.u[0]))
-	return constant
 }

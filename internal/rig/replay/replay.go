@@ -2,11 +2,13 @@
 package replay
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"rpi/internal/numeric/kernel"
 	"rpi/internal/numeric/matrix"
@@ -18,9 +20,37 @@ import (
 
 // A Model is a model of the plant at the log's sample time.
 type Model struct {
-	Plant sampled.Plant            // the linear part
-	Gain  *mat.Dense               // the gain L of the linear part's Kalman predictor
-	New   func() sampled.Predictor // returns the whole model, with any nonlinearities
+	Plant sampled.Plant    // the linear part
+	Gain  *mat.Dense       // the gain L of the linear part's Kalman predictor
+	New   func() Predictor // returns the whole model, with any nonlinearities
+}
+
+// memory returns the rows in which the model forgets its initial state by a factor of e, or +∞.
+func (m Model) memory(corrected bool) float64 {
+	a := m.Plant.A
+	if corrected {
+		a = matrix.Sub(a, matrix.Mul(m.Gain, m.Plant.C))
+	}
+	return 1 / max(0, -math.Log(matrix.SpectralRadius(a)))
+}
+
+// Settles reports whether every mode of the model decays noticeably over that many rows.
+func (m Model) Settles(rows int) bool {
+	const minDecay = 0.1 // as a power of e
+	return minDecay*m.memory(false) < float64(rows)
+}
+
+// A Predictor is a model that can be started from any state.
+type Predictor interface {
+	sampled.Predictor
+	State() []float64 // returns a copy
+	SetState(x []float64)
+}
+
+// A forecaster is a Predictor of one input and one sensor that can look ahead by itself.
+type forecaster interface {
+	// Forecast returns the reading after some more inputs, and changes nothing.
+	Forecast(inputs []float64) float64
 }
 
 // A Trace holds logs and a model's predictions of them, with a series for each signal. All
@@ -36,8 +66,8 @@ type Trace struct {
 	Predicted [][]float64
 	Horizon   int
 
-	// Simulated holds the readings as simulated from the inputs alone. It is nil unless the
-	// model is stable.
+	// Simulated holds the readings as simulated from the inputs alone. It leaves out the
+	// values that have diverged.
 	Simulated [][]float64
 
 	result.Fits
@@ -56,9 +86,8 @@ func Horizon(p sampled.Plant, rows int) int {
 	return max(1, int(min(longest, float64(rows)/horizonsPerLog, maxLogGrowth/growthRate)))
 }
 
-// Run replays a model along the logs. Each stretch of them begins with a warm-up, which
-// has no predictions and does not count in the fits.
-func Run(m Model, logs *clean.Logs, horizon int) *Trace {
+// Run replays a model along the logs, from the first row of each of their stretches.
+func Run(ctx context.Context, m Model, logs *clean.Logs, horizon int) *Trace {
 	rows, sensors := logs.Len(), len(logs.Y)
 	t := &Trace{
 		T:         continuousTime(logs),
@@ -66,36 +95,65 @@ func Run(m Model, logs *clean.Logs, horizon int) *Trace {
 		U:         inLogUnits(logs.U, logs.UUnit),
 		Residuals: missingSeries(rows, sensors),
 		Predicted: missingSeries(rows, sensors),
+		Simulated: missingSeries(rows, sensors),
 		Horizon:   horizon,
 	}
+	stretches := logs.Stretches()
+	parallel.For(2*len(stretches), func(task int) {
+		s := stretches[task/2]
+		if task%2 == 0 {
+			t.predict(newRun(ctx, m, logs, s, true), m)
+		} else {
+			t.simulate(newRun(ctx, m, logs, s, false))
+		}
+	})
 
-	// A mode that decays by less than this over the whole log counts as an integrator.
-	const minDecay = 0.1
-	stable := matrix.SpectralRadius(m.Plant.A) < 1-minDecay/float64(rows)
-	tasks := []func(){func() { t.predict(m, logs) }}
-	if stable {
-		t.Simulated = missingSeries(rows, sensors)
-		tasks = append(tasks, func() { t.simulate(m, logs) })
-	}
-	parallel.Do(tasks...)
-
+	t.hideUnmeasured(logs)
+	t.SimulationDiverges = t.diverges()
 	for i, y := range t.Y {
-		mean := logs.YUnit.Mean[i]
-		t.Fit = append(t.Fit, fit(y, t.Predicted[i], mean))
-		if stable {
-			t.SimulationFit = append(t.SimulationFit, result.Number(fit(y, t.Simulated[i], mean)))
+		t.Fit = append(t.Fit, fitOf(y, t.Predicted[i]))
+		if !t.SimulationDiverges {
+			t.SimulationFit = append(t.SimulationFit, result.Number(fitOf(y, t.Simulated[i])))
 		}
 	}
+	return t
+}
 
-	// The model needed an input in every row, but the trace shows only those that are known.
-	for _, u := range t.U {
-		for k, known := range logs.Known {
+// hideUnmeasured removes the values that the model needed but no one has logged: the inputs
+// within gaps, and the readings that stand for a rest before a log.
+func (t *Trace) hideUnmeasured(logs *clean.Logs) {
+	for k, known := range logs.Known {
+		for _, u := range t.U {
 			if !known {
 				u[k] = math.NaN()
 			}
 		}
 	}
-	return t
+	for _, first := range logs.Logs {
+		for _, series := range slices.Concat(t.Y, t.Residuals, t.Predicted, t.Simulated) {
+			for k := range logs.RestRows {
+				series[first+k] = math.NaN()
+			}
+		}
+	}
+}
+
+// diverges reports whether the simulation strays far from the range of any sensor's readings.
+// It removes the values that do, so that a figure of the rest keeps its scale.
+func (t *Trace) diverges() bool {
+	const maxDistance = 1 // beyond either end of the range, in units of its width
+	strays := false
+	for i, simulated := range t.Simulated {
+		low, high := floats.Min(t.Y[i]), floats.Max(t.Y[i])
+		margin := maxDistance * (high - low)
+		for k, v := range simulated {
+			if v < low-margin || v > high+margin {
+				simulated[k] = math.NaN()
+				strays = true
+			}
+		}
+	}
+	return strays
 }
 
 // continuousTime returns the time of each row, with each log moved to follow the last.
@@ -126,104 +184,73 @@ func missingSeries(rows, count int) [][]float64 {
 	return series
 }
 
-// fit returns 1 − ‖y − ŷ‖/‖y − mean‖, over the rows that have both a reading y and a
+// fitOf returns 1 − ‖y − ŷ‖/‖y − ȳ‖, over the rows that have both a reading y and a
 // prediction ŷ.
-func fit(y, predicted []float64, mean float64) float64 {
+func fitOf(y, predicted []float64) float64 {
 	const (
 		tiny     = 1e-300 // avoids 0/0
 		maxRatio = 1e6    // keeps the fit finite if the predictions diverge
 	)
-	errorSquares, signalSquares := 0.0, tiny
+	var readings []float64
+	errorSquares := 0.0
 	for k, v := range y {
 		e := v - predicted[k]
 		if !math.IsNaN(e) {
+			readings = append(readings, v)
 			errorSquares += e * e
-			signalSquares += (v - mean) * (v - mean)
 		}
 	}
+	if readings == nil {
+		return 0
+	}
+	signalSquares := stat.PopVariance(readings, nil)*float64(len(readings)) + tiny
 	return 1 - math.Sqrt(min(errorSquares/signalSquares, maxRatio))
 }
 
-// warmUp returns how many rows at the start of a span are left for the error of the
-// initial state to die out.
-func warmUp(s clean.Span) int {
-	const longest, warmUpsPerSpan = 60, 20
-	return min(longest, (s.To-s.From)/warmUpsPerSpan)
-}
-
-// A visitor is given a row with its predicted readings and the errors that correct the
-// state. The slices are valid only during the call.
-type visitor func(row int, predicted, errs []float64)
-
-// walk runs a model along a span, from rest at the first readings. The readings before the
-// row correctedTo correct its state. Later ones, and missing ones, have an error of 0.
-func (t *Trace) walk(m Model, logs *clean.Logs, s clean.Span, correctedTo int, visit visitor) {
-	u := make([]float64, len(t.U))
-	errs := make([]float64, len(t.Y))
-	first := make([]float64, len(t.Y))
-	copyRow(first, logs.Filled, s.From)
-	copyRow(u, t.U, s.From)
-	p := m.New()
-	p.Settle(logs.YUnit.Restore(first), u)
-
-	for k := s.From; k < s.To; k++ {
-		predicted := p.Read()
-		for i := range errs {
-			errs[i] = t.Y[i][k] - predicted[i]
-			if math.IsNaN(errs[i]) || k >= correctedTo {
-				errs[i] = 0
-			}
+// predict fills in t.Residuals and t.Predicted along a run. A model that cannot forecast must
+// be linear, and its errors some samples ahead then follow from those one sample ahead.
+func (t *Trace) predict(r *run, m Model) {
+	s := r.stretch
+	forecaster, forecasts := r.predictor.(forecaster)
+	oneStep := matrix.Zeros(len(t.Y), s.Rows())
+	r.walk(func(k int, predicted, errs []float64) {
+		for i, e := range errs {
+			oneStep.Set(i, k-s.From, e)
+			t.Residuals[i][k] = t.Y[i][k] - predicted[i]
 		}
-		visit(k, predicted, errs)
-		copyRow(u, t.U, k)
-		p.Drive(u, errs)
-	}
-}
-
-// copyRow sets dst to the value of each series in one row.
-func copyRow(dst []float64, series [][]float64, row int) {
-	for i := range dst {
-		dst[i] = series[i][row]
-	}
-}
-
-// predict fills in t.Residuals and t.Predicted.
-func (t *Trace) predict(m Model, logs *clean.Logs) {
-	for _, s := range logs.Bridged() {
-		oneStep := matrix.Zeros(len(t.Y), s.To-s.From)
-		t.walk(m, logs, s, s.To, func(k int, _, errs []float64) {
-			for i, e := range errs {
-				oneStep.Set(i, k-s.From, e)
-			}
-		})
-		multiStep := Ahead(m.Plant.A, m.Plant.C, m.Gain, oneStep, t.Horizon)
-
-		for i, y := range t.Y {
-			for k := s.From + warmUp(s); k < s.To; k++ {
-				if !math.IsNaN(y[k]) {
-					t.Residuals[i][k] = oneStep.At(i, k-s.From)
-					t.Predicted[i][k] = y[k] - multiStep.At(i, k-s.From)
-				}
-			}
+		if !forecasts {
+			return
 		}
+		// The first row's state has had no correction, so it serves for all shorter horizons too.
+		last := k + t.Horizon - 1
+		first := last
+		if k == s.From {
+			first = k
+		}
+		for row := first; row <= last && row < s.To; row++ {
+			t.Predicted[0][row] = forecaster.Forecast(t.U[0][k:row])
+		}
+	})
+	if forecasts {
+		return
+	}
+
+	multiStep := Ahead(m.Plant.A, m.Plant.C, m.Gain, oneStep, t.Horizon)
+	for i, y := range t.Y {
+		floats.SubTo(t.Predicted[i][s.From:s.To], y[s.From:s.To], multiStep.RawRowView(i))
 	}
 }
 
-// simulate fills in t.Simulated. The readings correct the state only during the first
-// quarter of each warm-up.
-func (t *Trace) simulate(m Model, logs *clean.Logs) {
-	for _, s := range logs.Bridged() {
-		correctedTo := s.From + warmUp(s)/4
-		shownFrom := s.From + warmUp(s)
-		t.walk(m, logs, s, correctedTo, func(k int, predicted, _ []float64) {
-			if k < shownFrom {
-				return
+// simulate fills in t.Simulated along a run. A value that has overflowed is +∞.
+func (t *Trace) simulate(r *run) {
+	r.walk(func(k int, predicted, _ []float64) {
+		for i, v := range predicted {
+			if math.IsNaN(v) {
+				v = math.Inf(1)
 			}
-			for i, v := range predicted {
-				t.Simulated[i][k] = v
-			}
-		})
-	}
+			t.Simulated[i][k] = v
+		}
+	})
 }
 
 // Ahead returns the errors of predictions that look horizon samples ahead, given the errors
@@ -232,8 +259,6 @@ func (t *Trace) simulate(m Model, logs *clean.Logs) {
 // error is
 //
 //	eₖ + CL·eₖ₋₁ + CAL·eₖ₋₂ + … + CAʰ⁻²L·eₖ₋ₕ₊₁.
-//
-// For a nonlinear model that holds to first order.
 func Ahead(a, c, l, errs *mat.Dense, horizon int) *mat.Dense {
 	sensors, length := errs.Dims()
 	sum := matrix.Clone(errs)

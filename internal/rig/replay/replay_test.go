@@ -23,13 +23,16 @@ func firstOrder(a, b float64) Model {
 	return Model{
 		Plant: plant,
 		Gain:  scalar(a),
-		New:   func() sampled.Predictor { return sampled.NewRunner(plant, scalar(a), []float64{0}, []float64{0}) },
+		New:   func() Predictor { return sampled.NewRunner(plant, scalar(a), []float64{0}, []float64{0}) },
 	}
 }
 
 // exactLogs returns 1200 rows of x⁺ = 0.5x + u, y = x, without noise.
 func exactLogs() *clean.Logs {
-	log := testkit.Log([][]float64{{0.5}}, [][]float64{{1}}, [][]float64{{1}}, 1200, 0, 0)
+	return standardized(testkit.Log([][]float64{{0.5}}, [][]float64{{1}}, [][]float64{{1}}, 1200, 0, 0))
+}
+
+func standardized(log timeseries.Segment) *clean.Logs {
 	r := testkit.Must(clean.NewRecord([]timeseries.Segment{log}))
 	r.YUnit, _ = clean.Standardize(r.Y)
 	r.UUnit, _ = clean.Standardize(r.U)
@@ -45,12 +48,13 @@ func TestErrorsAddUpOverTheHorizon(t *testing.T) {
 	}
 }
 
-// A model with half the true gain simulates y/2, and misses the next reading by u/2.
+// A model with half the true gain misses the next reading by u/2. It simulates y/2, once it has
+// forgotten its fitted start.
 func TestAModelWithHalfTheGain(t *testing.T) {
-	const warmUp = 60
-	trace := Run(firstOrder(0.5, 0.5), exactLogs(), 1)
+	const forgotten = 60
+	trace := Run(t.Context(), firstOrder(0.5, 0.5), exactLogs(), 1)
 	y, u := trace.Y[0], trace.U[0]
-	for k := warmUp; k < len(y); k++ {
+	for k := forgotten; k < len(y); k++ {
 		got := []float64{trace.Simulated[0][k], trace.Residuals[0][k], trace.Predicted[0][k]}
 		want := []float64{y[k] / 2, u[k-1] / 2, y[k] - u[k-1]/2}
 		if !floats.EqualApprox(got, want, 1e-9) {
@@ -67,7 +71,7 @@ func TestAModelWithHalfTheGain(t *testing.T) {
 func TestAMissingReadingHasNoResidualAndSpoilsNoOther(t *testing.T) {
 	logs := exactLogs()
 	logs.Y[0][500] = math.NaN()
-	trace := Run(firstOrder(0.5, 1), logs, 5)
+	trace := Run(t.Context(), firstOrder(0.5, 1), logs, 5)
 	if got := trace.Residuals[0][500:502]; !math.IsNaN(got[0]) || !(math.Abs(got[1]) < 1e-9) {
 		t.Errorf("the residuals are %v, want NaN and 0", got)
 	}
@@ -76,10 +80,64 @@ func TestAMissingReadingHasNoResidualAndSpoilsNoOther(t *testing.T) {
 	}
 }
 
-func TestAnIntegratorIsNotSimulated(t *testing.T) {
-	trace := Run(firstOrder(1, 1), exactLogs(), 1)
-	if trace.Simulated != nil || trace.SimulationFit != nil {
-		t.Errorf("it has a simulation, whose fit is %v", trace.SimulationFit)
+// stepLogs returns a step of x⁺ = ax + u, y = x, from a state that need not be at rest. The input
+// is 0 in the first row only.
+func stepLogs(a, start float64) *clean.Logs {
+	const rows = 400
+	log := timeseries.Segment{T: make([]float64, rows), X: matrix.NewColumns(rows, 1), U: matrix.NewColumns(rows, 1)}
+	x := start
+	for k := range rows {
+		log.T[k], log.X[0][k], log.U[0][k] = float64(k), x, float64(min(k, 1))
+		x = a*x + log.U[0][k]
+	}
+	return standardized(log)
+}
+
+// All that happens is over within the first tenth of these logs.
+func TestTheTrueModelFitsFromTheFirstRow(t *testing.T) {
+	for _, start := range []float64{0, -7, 30} {
+		trace := Run(t.Context(), firstOrder(0.8, 1), stepLogs(0.8, start), 5)
+		if !floats.EqualApprox(trace.Simulated[0], trace.Y[0], 1e-5) || !floats.EqualApprox(trace.Predicted[0], trace.Y[0], 1e-5) {
+			t.Errorf("from %v: the fits are %v and %v", start, trace.SimulationFit, trace.Fit)
+		}
+	}
+}
+
+func TestAWrongLagShowsInTheFitOfAnEarlyStep(t *testing.T) {
+	trace := Run(t.Context(), firstOrder(0.2, 4), stepLogs(0.8, 0), 5) // with the right steady gain
+	if got := trace.SimulationFit[0]; !(got < 0.5) {
+		t.Errorf("the fit is %v", got)
+	}
+}
+
+func TestARowThatStandsForARestIsNoReading(t *testing.T) {
+	logs := stepLogs(0.8, 0)
+	logs.RestRows = 1
+	trace := Run(t.Context(), firstOrder(0.8, 1), logs, 5)
+	if !math.IsNaN(trace.Y[0][0]) || !math.IsNaN(trace.Simulated[0][0]) || !(trace.SimulationFit[0] > 0.999) {
+		t.Errorf("the first reading is %v, and the fit %v", trace.Y[0][0], trace.SimulationFit)
+	}
+}
+
+func TestAnIntegratorIsSimulatedToo(t *testing.T) {
+	trace := Run(t.Context(), firstOrder(1, 1), stepLogs(1, 3), 5)
+	if trace.SimulationDiverges || !(trace.SimulationFit[0] > 0.999) {
+		t.Errorf("the fit is %v", trace.SimulationFit)
+	}
+}
+
+func TestASimulationThatDivergesHasNoFitAndKeepsTheScale(t *testing.T) {
+	for _, pole := range []float64{1, 1.1, 10} { // The last overflows.
+		trace := Run(t.Context(), firstOrder(pole, 1), exactLogs(), 1)
+		if !trace.SimulationDiverges || trace.SimulationFit != nil {
+			t.Errorf("with a pole at %v, the fit is %v", pole, trace.SimulationFit)
+		}
+		width := floats.Max(trace.Y[0]) - floats.Min(trace.Y[0])
+		for _, v := range trace.Simulated[0] {
+			if math.Abs(v) > 2*width {
+				t.Fatalf("with a pole at %v, the trace holds %v", pole, v)
+			}
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -68,6 +69,8 @@ type Case struct {
 	Cleaning clean.Cleaning
 
 	Sensors, Inputs []string
+
+	Tried func() // is called after each member, from any goroutine; it may be nil
 }
 
 // A Verdict has no doubts if the controller is trusted.
@@ -93,7 +96,7 @@ type Retuning struct {
 
 // Judge returns the verdict. If the controller fails, it looks among the retunings for one that does not.
 func Judge(c Controller, known *Case, retunings iter.Seq[Retuning]) Verdict {
-	failures, bound := known.try(c)
+	failures, bound := known.try(c, false)
 	v := Verdict{Doubts: known.unseen(c.Design), Bound: bound}
 	if len(failures) == 0 {
 		return v
@@ -101,7 +104,7 @@ func Judge(c Controller, known *Case, retunings iter.Seq[Retuning]) Verdict {
 	first := failures[0]
 	if first.mayBeTuning() && v.Doubts == nil {
 		for other := range retunings {
-			if failures, _ := known.try(other.Controller); len(failures) == 0 {
+			if failures, _ := known.try(other.Controller, true); len(failures) == 0 {
 				v.Doubts = append(v.Doubts, fmt.Sprintf("%s, %s; %s, and it does well on every plant that fits the log", first.risk, first.because(), other.Change))
 				return v
 			}
@@ -113,8 +116,9 @@ func Judge(c Controller, known *Case, retunings iter.Seq[Retuning]) Verdict {
 	return v
 }
 
-// try returns the worst failure of each cause, in their order.
-func (known *Case) try(c Controller) (failures []failure, bound float64) {
+// try returns the worst failure of each cause, in their order. If any failure will do, it stops
+// at the first that it finds.
+func (known *Case) try(c Controller, anyWillDo bool) (failures []failure, bound float64) {
 	var foreseen Outcome
 	var trial *Trial
 	if known.Curved || c.Law.Limits != nil || c.Law.Rate != nil {
@@ -126,19 +130,17 @@ func (known *Case) try(c Controller) (failures []failure, bound float64) {
 	steps := stepsOf(c.Design)
 	excesses := make([]float64, len(known.Members))
 	all := make([]failure, len(known.Members))
+	var failed atomic.Bool
 	parallel.For(len(all), func(i int) {
-		m := known.Members[i]
-		if all[i].cause = m.Cause; m.Cause == Resonance { // such a plant knows only the quick motion better
-			if !c.Linear().Stabilizes(m.Plant) {
-				all[i].size, all[i].risk = math.Inf(1), "the loop may oscillate"
-			}
+		if anyWillDo && failed.Load() {
 			return
 		}
-		if !known.Curved {
-			excesses[i] = all[i].checkLinear(c, m, steps)
+		all[i], excesses[i] = known.tryMember(i, c, steps, trial, foreseen)
+		if all[i].risk != "" {
+			failed.Store(true)
 		}
-		if trial != nil && all[i].risk == "" && (known.Curved || m.Cause != Noise || i%4 == 0) {
-			all[i].checkTrial(trial.Run(m.New()), foreseen)
+		if known.Tried != nil {
+			known.Tried()
 		}
 	})
 	for i, m := range known.Members {
@@ -152,6 +154,29 @@ func (known *Case) try(c Controller) (failures []failure, bound float64) {
 	all = slices.DeleteFunc(all, func(f failure) bool { return f.risk == "" })
 	slices.SortStableFunc(all, func(a, b failure) int { return cmp.Or(cmp.Compare(a.cause, b.cause), cmp.Compare(b.size, a.size)) })
 	return slices.CompactFunc(all, func(a, b failure) bool { return a.cause == b.cause }), bound
+}
+
+// tryMember returns how a controller fails on one member, and the excess of its cost there. The
+// trial is nil if the loop is linear.
+func (known *Case) tryMember(i int, c Controller, steps stepResponse, trial *Trial, predicted Outcome) (f failure, excess float64) {
+	const drawsPerTrial = 4 // A trial is slow, and the draws around a linear model are much alike.
+	m := known.Members[i]
+	f.cause = m.Cause
+	if m.Cause == Resonance { // Such a plant knows only the quick motion better.
+		if !c.Linear().Stabilizes(m.Plant) {
+			f.size, f.risk = math.Inf(1), "the loop may oscillate"
+		}
+		return f, 0
+	}
+
+	if !known.Curved {
+		excess = f.checkLinear(c, m, steps)
+	}
+	needsTrial := known.Curved || m.Cause != Noise || i%drawsPerTrial == 0
+	if trial != nil && f.risk == "" && needsTrial {
+		f.checkTrial(trial.Run(m.New()), predicted)
+	}
+	return f, excess
 }
 
 // HasMargin reports whether a controller settles on the plants that are only a little off the model.

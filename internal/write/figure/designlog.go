@@ -73,8 +73,11 @@ func (v designView) prediction() *Sheet {
 	s.Title = "The model's prediction"
 	s.Caption = fmt.Sprintf("The model predicts each reading %s ahead, from the earlier readings and the inputs.",
 		result.Count(v.Model.Horizon, "sample"))
-	if v.Model.SimulationFit != nil {
+	if v.Model.SimulationFit != nil || v.Model.SimulationDiverges {
 		s.Caption += " The simulation uses the inputs alone, so it is the harder test."
+	}
+	if v.Model.SimulationDiverges {
+		s.Caption += " It diverges, and is drawn only while it is near the readings."
 	}
 	s.Caption += " Where one line hides another, the two agree."
 	return s

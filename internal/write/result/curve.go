@@ -53,6 +53,16 @@ type Nonlinearity struct {
 	// Size is the input that overcomes friction, or half the width of a backlash in the
 	// units of the reading.
 	Size float64 `json:"size,omitempty"`
+
+	// Effect is nil if the model cannot be fitted without the term, and in older files.
+	Effect *Effect `json:"effect,omitempty"`
+}
+
+// An Effect says how much a nonlinear term matters. It holds the model's RMS error on rows that
+// were left out of the fit, with the term and without it, in the units of the reading.
+type Effect struct {
+	ErrorWith    float64 `json:"error_with"`
+	ErrorWithout float64 `json:"error_without"`
 }
 
 // The kinds of nonlinearity.
@@ -97,6 +107,15 @@ func (c Nonlinearity) String() string {
 		return "dry friction, which takes an input of " + significant(c.Size, valueDigits) + " to overcome"
 	}
 	return "backlash of ±" + significant(c.Size, valueDigits) + " in " + c.Signal
+}
+
+// lines returns the description of the nonlinearity, and then that of its effect if it has one.
+func (c Nonlinearity) lines() []string {
+	if c.Effect == nil {
+		return []string{c.String()}
+	}
+	with, without := significant(c.Effect.ErrorWith, roughDigits), significant(c.Effect.ErrorWithout, roughDigits)
+	return []string{c.String(), "it lowers the RMS error on held-out rows from " + without + " to " + with}
 }
 
 // edges formats the two edges as an interval.

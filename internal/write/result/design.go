@@ -93,6 +93,9 @@ type Model struct {
 	Gain     [][]Number   `json:"gain"`
 	Transfer [][]Transfer `json:"transfer"`
 
+	// Feedthrough is the part of Gain that reaches the readings within one sample, or nil.
+	Feedthrough Matrix `json:"feedthrough,omitempty"`
+
 	Motor  *Motor         `json:"motor"` // nil unless the model has the form of a motor
 	Curves []Nonlinearity `json:"curves"`
 
@@ -116,9 +119,10 @@ type Fits struct {
 	// Fit takes for ŷ the prediction from the readings of one horizon earlier.
 	Fit []float64 `json:"fit"`
 
-	// SimulationFit takes for ŷ a simulation from the inputs alone. It is nil if the
-	// model is not stable.
-	SimulationFit []Number `json:"simulation_fit"`
+	// SimulationFit takes for ŷ a simulation from the inputs alone. It is nil if that
+	// simulation diverges. In older files it is nil for any model that is not stable.
+	SimulationFit      []Number `json:"simulation_fit"`
+	SimulationDiverges bool     `json:"simulation_diverges,omitempty"`
 }
 
 // A Range holds the lowest and the highest value of each signal that the verdict covers.

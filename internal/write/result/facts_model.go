@@ -30,11 +30,17 @@ func (d *Design) ModelFacts() []Fact {
 	gains, transfers := d.paths()
 	facts.add("steady gain", gains...)
 	facts.add("transfer function", transfers...)
+	if model.Feedthrough != nil {
+		facts.add("feedthrough", d.feedthroughs()...)
+	}
 	if m := model.Motor; m != nil {
 		facts.add("motor constants", assignments([]string{"kS", "kV", "kA", "kG"}, m.KS, m.KV, m.KA, m.KG))
 	}
 	for _, curve := range model.Curves {
-		facts.add("nonlinearity", curve.String())
+		facts.add("nonlinearity", curve.lines()...)
+	}
+	if len(model.Curves) > 0 {
+		facts.add("linear part", "the gain, the poles and the transfer function take each curve at its mean slope")
 	}
 
 	if d.fromLog() {
@@ -180,6 +186,20 @@ func (d *Design) paths() (gains, transfers []string) {
 	return gains, transfers
 }
 
+// feedthroughs returns a line for each sensor, with the gains that act on it within one sample.
+func (d *Design) feedthroughs() []string {
+	sources := slices.Concat(d.Inputs, d.Measured)
+	var lines []string
+	for i, gains := range d.Model.Feedthrough {
+		parts := make([]string, len(gains))
+		for j, gain := range gains {
+			parts[j] = significant(gain, valueDigits) + "·" + sources[j]
+		}
+		lines = append(lines, strings.Join(parts, " + ")+" reaches "+d.Outputs[i]+" within one sample")
+	}
+	return lines
+}
+
 // operatingPoint lists the value of each signal at the operating point. Each has as many
 // decimals as its range calls for.
 func (d *Design) operatingPoint() string {
@@ -207,6 +227,9 @@ func (d *Design) operatingPoint() string {
 // fitLines returns a line for the simulation, if there is one, and a line for the prediction.
 func (d *Design) fitLines(f Fits) []string {
 	prediction := percentages(f.Fit, d.Outputs) + " when predicting " + Count(d.Model.Horizon, "sample") + " ahead"
+	if f.SimulationDiverges {
+		return []string{"the simulation from the inputs alone diverges from the log", prediction}
+	}
 	if len(f.SimulationFit) == 0 {
 		return []string{prediction}
 	}

@@ -188,7 +188,8 @@ func (n dims) validModel(m *result.Model) bool {
 			return false
 		}
 	}
-	return every(m.Curves, validNonlinearity)
+	validFeedthrough := m.Feedthrough == nil || hasShape(m.Feedthrough, n.sensors, signals)
+	return validFeedthrough && every(m.Curves, validNonlinearity)
 }
 
 func validNonlinearity(c result.Nonlinearity) bool {

@@ -1,0 +1,67 @@
+package process
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rpi/internal/rig/fit"
+)
+
+// A rig warms up, and a sensor's zero wanders. A model can imitate such drift with a slow mode
+// and its initial state, and a static curve with a slow mode or a long dead time. It may then
+// predict the log well, but a controller would count on a mode that is not there.
+
+// admits reports whether a fitted model may be chosen.
+func (s *search) admits(m *Model) bool {
+	return !m.Has(s.refuted) && !m.imitatesDrift() && !m.hidesTheStep() && !s.contradictsSettling(m)
+}
+
+// imitatesDrift reports whether the model has a zero that is slower than the horizon, with a
+// pole that nearly cancels it or that does not settle within each fold. The response to a step
+// then levels off, and only creeps on.
+func (m *Model) imitatesDrift() bool {
+	const cancelling = 0.15 // the distance between the two, relative to the zero
+
+	// The sum of the zeros' time constants is b₁, and a slow zero makes up most of that.
+	if m.Zeros == 0 || math.Abs(m.numerator[0]) < m.data.horizon {
+		return false
+	}
+	zero := complex(-1/m.numerator[0], 0)
+	for _, pole := range m.poles() {
+		if cmplx.Abs(pole-zero) < cancelling*cmplx.Abs(zero) {
+			return true
+		}
+	}
+	return !m.settlesWithin(m.data.foldLength())
+}
+
+// hidesTheStep reports whether the model's free start could explain a step test in place of its
+// input, because every step comes too soon to tell the two apart.
+func (m *Model) hidesTheStep() bool {
+	d := m.data
+	return !m.StartsAtRest && d.isStepTest() && float64(slices.Max(d.changes)) < m.responseTime()
+}
+
+// contradictsSettling reports whether a model is far slower than a plain fit that has shown the
+// plant to settle. Such a fit says nothing against an unstable plant, or against friction.
+func (s *search) contradictsSettling(m *Model) bool {
+	const farSlower = 4
+	plain := s.settling
+	if plain == nil {
+		return false
+	}
+	if m.delay > plain.data.horizon {
+		return true
+	}
+
+	// A slow lag may also simulate a plant that integrates, but a quick one cannot.
+	isQuick := plain.settlesWithin(m.data.foldLength() / 2)
+	startsFreely := m.data.isStepTest() && !m.StartsAtRest
+	exempt := m.isUnstable() || m.Has(Nonlinear)
+	isFarSlower := !m.settlesInLog() && farSlower*m.growthRate() > plain.growthRate()
+	return (isQuick || startsFreely) && !exempt && isFarSlower
+}
+
+// foldLength returns the steps in each fold of the cross-validation.
+func (d *data) foldLength() float64 { return float64(len(d.y)) / fit.Folds }

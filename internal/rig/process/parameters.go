@@ -1,0 +1,181 @@
+package process
+
+import (
+	"math"
+
+	"rpi/internal/rig/fit"
+)
+
+// maxStarts is the most stretches of a log whose initial states are fitted. With more, each
+// begins with a warm-up that does not count.
+const maxStarts = 6
+
+// parameters holds the numbers in the equations of Model. Those of a term that the model
+// lacks are not used. Each curve has the weights of a few polynomials, as bend takes them.
+type parameters struct {
+	denominator vector // a₀, a₁, …
+	numerator   vector // b₁, b₂, …
+	gain        float64
+	delay       float64
+	bias        float64 // It follows from the start instead, if that is at rest.
+	feedthrough float64
+
+	deadZone, saturation interval // of the input
+	inputCurve           [7]float64
+	force                [3]float64
+	sensorCurve          [4]float64
+	friction             float64
+	backlash             float64 // half its width
+
+	// With x for the distance of z from the operating point, s = exp(slope·x + curvature·x²).
+	// That is multiplied by 1 + byForce·(the net force), since a magnet's gain grows with its pull.
+	schedule struct{ slope, curvature, byForce float64 }
+
+	starts [maxStarts]start
+
+	// hiddenGain is the steady gain of a slow lag beside the model. It is free only if the
+	// data have that lag's response.
+	hiddenGain float64
+}
+
+// smoothInputWeights is how many weights of the input curve belong to InputCurve. The others
+// belong to InputDetail.
+const smoothInputWeights = 3
+
+// A start says how a stretch of the log begins.
+type start struct {
+	state       vector  // beyond a rest at the first reading
+	effectAhead float64 // by how much the input's effect differed before the first row
+}
+
+// of returns the parameters of one term.
+func (p *parameters) of(term Terms) []*float64 {
+	switch term {
+	case DeadZone:
+		return addresses(p.deadZone[:])
+	case Saturation:
+		return addresses(p.saturation[:])
+	case InputCurve:
+		return addresses(p.inputCurve[:smoothInputWeights])
+	case InputDetail:
+		return addresses(p.inputCurve[smoothInputWeights:])
+	case Force:
+		return addresses(p.force[:])
+	case Schedule:
+		return []*float64{&p.schedule.slope, &p.schedule.curvature, &p.schedule.byForce}
+	case SensorCurve:
+		return addresses(p.sensorCurve[:])
+	case Friction:
+		return []*float64{&p.friction}
+	case Backlash:
+		return []*float64{&p.backlash}
+	}
+	return []*float64{&p.feedthrough}
+}
+
+func addresses(values []float64) []*float64 {
+	pointers := make([]*float64, len(values))
+	for i := range values {
+		pointers[i] = &values[i]
+	}
+	return pointers
+}
+
+// An unknown is a parameter that a fit may change.
+type unknown struct {
+	value *float64
+	size  float64 // is typical of it, and is never 0
+}
+
+// unknowns lists the free parameters. The pointers lead into the model.
+func (m *Model) unknowns() []unknown {
+	var all []unknown
+	add := func(value *float64, leastSize float64) {
+		all = append(all, unknown{value, max(math.Abs(*value), leastSize)})
+	}
+	horizon := m.data.horizon
+
+	// A coefficient near 0 is measured against a pole as slow as the horizon.
+	size := 1.0
+	for i := m.Order - 1; i >= 0; i-- {
+		size = max(math.Abs(m.denominator[i]), size/horizon)
+		if i > 0 || !m.Integrates {
+			add(&m.denominator[i], size)
+		}
+	}
+	const tiny = 1e-30
+	add(&m.gain, tiny)
+	for i := range m.Zeros {
+		add(&m.numerator[i], 1)
+	}
+	if m.data.knownDelay == nil {
+		add(&m.delay, 1)
+	}
+	for term := range m.Terms.each() {
+		for _, value := range m.of(term) {
+			add(value, 1)
+		}
+	}
+
+	if !m.StartsAtRest {
+		add(&m.bias, 1)
+	}
+	for i := range m.data.fittedStarts() {
+		s := &m.starts[i]
+		add(&s.state[0], 1)
+		if m.StartsAtRest {
+			continue
+		}
+		for derivative := 1; derivative < m.Order; derivative++ {
+			add(&s.state[derivative], math.Pow(horizon, -float64(derivative)))
+		}
+		if m.delay >= 1 {
+			add(&s.effectAhead, 1)
+		}
+	}
+
+	if m.data.hiddenLag != nil {
+		add(&m.hiddenGain, 1)
+	}
+	return all
+}
+
+// cannotBeNegative reports whether a parameter of the model has 0 as its lower bound.
+func (m *Model) cannotBeNegative(value *float64) bool {
+	return value == &m.delay || value == &m.friction || value == &m.backlash
+}
+
+// Linearize returns the normal equations of the free parameters, and a function that takes a
+// step in them. The derivatives are differences, since friction and backlash have kinks.
+func (m *Model) Linearize() (*fit.Equations, func(step []float64) *Model) {
+	probe := *m
+	unknowns := probe.unknowns()
+	sizes := make([]float64, len(unknowns))
+	var atBound []int
+	for j, u := range unknowns {
+		sizes[j] = u.size
+		if probe.cannotBeNegative(u.value) && *u.value == 0 {
+			atBound = append(atBound, j)
+		}
+	}
+
+	q := fit.ByDifferences(m.errs, sizes, func(dst []float64, j int, change float64) bool {
+		probe.parameters = m.parameters
+		*unknowns[j].value += change
+		return probe.predictionErrors(dst) < math.Inf(1)
+	})
+	q.Readings = m.data.readings
+	q.AtBound = atBound
+	return q, func(step []float64) *Model { return m.moved(step).evaluated() }
+}
+
+// moved returns the model after a step in its unknowns.
+func (m Model) moved(step []float64) Model {
+	for j, u := range m.unknowns() {
+		*u.value += step[j]
+		if m.cannotBeNegative(u.value) {
+			*u.value = max(0, *u.value)
+		}
+	}
+	return m
+}

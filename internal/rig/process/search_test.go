@@ -1,0 +1,177 @@
+package process
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func TestHumIsNoMode(t *testing.T) {
+	r := usualLag()
+	r.added = func(k int) float64 { return 0.1 * math.Sin(1.9*float64(k)) }
+	f := r.search(t, Options{})
+	checkLag(t, f, 2, 10, 0.02)
+	checkClose(t, "the dead time", f.DeadTime(), 3, 0.1)
+}
+
+func TestDriftIsNoMode(t *testing.T) {
+	for seed := range uint64(3) {
+		rng, walk := rand.New(rand.NewPCG(seed, 9)), 0.0
+		for name, drift := range map[string]func(int) float64{
+			"a ramp":    func(k int) float64 { return float64(k) / 3000 },
+			"a warm-up": func(k int) float64 { return -math.Exp(-float64(k) / 500) },
+			"a random walk": func(int) float64 {
+				walk += 0.01 * rng.NormFloat64()
+				return walk
+			},
+		} {
+			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
+				r := usualLag()
+				r.seed, r.added = seed, drift
+				checkLag(t, r.search(t, Options{}), 2, 10, 0.05)
+			})
+		}
+	}
+}
+
+// In a step test, a creep that lasts to the end cannot be told from drift.
+func TestACreepAfterAStepIsNoIntegrator(t *testing.T) {
+	r := rig{rows: 500, noise: 0.01, input: stepAt(20), plant: lag(2, 30, 0)}
+	r.added = func(k int) float64 { return 0.3 * float64(k) / 500 }
+	if f := r.search(t, Options{}); !f.settlesInLog() {
+		t.Errorf("%+v has the poles %v", f.Structure, f.poles())
+	}
+}
+
+func TestASlowModeThatTheLogShowsOftenIsKept(t *testing.T) {
+	fast, slow := lag(1, 5, 0), lag(1, 150, 0)
+	r := rig{rows: 8000, noise: 0.003, plant: func(k int, u float64) float64 { return fast(k, u) + slow(k, u) }}
+	f := r.search(t, Options{})
+	checkClose(t, "the slowest time constant", -1/f.growthRate(), 150, 5)
+}
+
+func TestAnIntegratorIsKeptUnderDrift(t *testing.T) {
+	for seed := range uint64(3) {
+		r := rig{rows: 3000, noise: 0.05, seed: seed, plant: motor(0)}
+		r.added = func(k int) float64 { return 10 * math.Sin(float64(k)/1000) }
+		if f := r.search(t, Options{}); !f.Integrates || f.Order != 2 || f.Terms != 0 {
+			t.Errorf("seed %d: got %+v", seed, f.Structure)
+		}
+	}
+}
+
+// Friction stops the motor short of each setpoint, as a spring would.
+func TestAMotorUnderFeedbackHasFrictionAndNoSpring(t *testing.T) {
+	for _, rows := range []int{240, 3000} {
+		proportional := func(k int, y float64) float64 { return 0.1 * (20*float64((k+50)/60%2) - y) }
+		f := rig{rows: rows, noise: 0.02, input: proportional, plant: motor(0.3)}.search(t, Options{})
+		if !f.Integrates || f.Terms != Friction {
+			t.Fatalf("%d rows: got %+v", rows, f.Structure)
+		}
+		m := f.Motor()
+		checkClose(t, "kS", m.KS, 0.3, 0.03)
+		checkClose(t, "kV", m.KV, 1, 0.1)
+		checkClose(t, "kA", m.KA, 8, 0.8)
+	}
+}
+
+func TestAStepTestNeedNotStartAtRest(t *testing.T) {
+	for _, start := range []float64{0, 3, -2} {
+		f := rig{rows: 300, noise: 0.01, input: stepAt(40), plant: lag(2, 25, start), start: start}.search(t, Options{})
+		checkLag(t, f, 2, 25, 0.03)
+		if f.StartsAtRest != (start == 0) {
+			t.Errorf("from %v: got %+v", start, f.Structure)
+		}
+	}
+}
+
+func TestANonlinearTermIsFoundUnlessItIsForbidden(t *testing.T) {
+	for want, effect := range map[Terms]func(float64) float64{
+		DeadZone:   func(u float64) float64 { return u - max(-0.3, min(0.3, u)) },
+		Saturation: func(u float64) float64 { return max(-0.5, min(0.6, u)) },
+		InputCurve: math.Exp,
+	} {
+		experiment := func() rig { return rig{rows: 3000, noise: 0.003, plant: behind(effect, lag(1, 10, 0))} }
+		f := experiment().search(t, Options{})
+		if f.Order != 1 || f.Terms != want {
+			t.Errorf("got %+v, want the term %v", f.Structure, want)
+			continue
+		}
+
+		// With the right term only the noise is left, and without it about what a linear fit leaves.
+		linear := experiment().search(t, Options{Linear: true})
+		if linear.Has(Nonlinear) {
+			t.Errorf("a linear search gave %+v", linear.Structure)
+		}
+		shown := f.Nonlinearities("y", "u")[0].Effect
+		checkClose(t, "the error with the term", shown.ErrorWith, 0.003, 0.001)
+		checkClose(t, "the error without it", shown.ErrorWithout/(linear.data.yScale()*math.Sqrt(linear.loss)), 1, 0.2)
+	}
+}
+
+// The input reaches its upper range only in the first fifth of this log, so no other part can
+// confirm the saturation there.
+func TestATermThatOnlyOnePartShowsIsDropped(t *testing.T) {
+	for largeUntil, want := range map[int]bool{500: false, 3000: true} {
+		rng, level := rand.New(rand.NewPCG(1, 3)), 0.0
+		input := func(k int, _ float64) float64 {
+			if k%25 == 0 {
+				level = rng.Float64() - 0.5
+			}
+			if k < largeUntil {
+				return 3 * level
+			}
+			return level
+		}
+		clipped := behind(func(u float64) float64 { return min(u, 0.8) }, lag(1, 10, 0))
+		f := rig{rows: 3000, noise: 0.02, input: input, plant: clipped}.search(t, Options{})
+		if f.Has(Saturation) != want {
+			t.Errorf("with large steps until row %d: got %+v", largeUntil, f.Structure)
+		}
+	}
+}
+
+func TestALogOfFewResponsesGetsNoNonlinearTerm(t *testing.T) {
+	sine := func(k int, _ float64) float64 { return math.Sin(float64(k) / 20) }
+	if f := (rig{rows: 300, noise: 0.003, input: sine, plant: behind(math.Exp, lag(1, 30, 0))}).search(t, Options{}); f.Has(Nonlinear) {
+		t.Errorf("got %+v", f.Structure)
+	}
+}
+
+// One slow sweep up and down is also followed by an integrator that is a quarter of a turn late.
+func TestAStaticCurveIsNoDeadTime(t *testing.T) {
+	staircase := func(k int, _ float64) float64 { return math.Abs(math.Mod(float64(k/50+30), 40)-20)/10 - 1 }
+	for _, linear := range []bool{false, true} {
+		plant := behind(func(u float64) float64 { return math.Sin(1.4 * u) }, lag(1, 8, 0))
+		f := rig{rows: 2000, noise: 0.003, input: staircase, plant: plant}.search(t, Options{Linear: linear})
+		if f.DeadTime() > f.data.horizon || !linear && !f.settlesInLog() {
+			t.Errorf("%+v has the dead time %v", f.Structure, f.DeadTime())
+		}
+	}
+}
+
+func TestTheUsersOrderAndDeadTimeAreKept(t *testing.T) {
+	for order := 1; order <= MaxOrder; order++ {
+		f := usualLag().search(t, Options{Order: order, Delay: new(1.5)})
+		if f.Order != order || f.DeadTime() != 1.5 {
+			t.Errorf("asked for order %d, and got %+v with the dead time %v", order, f.Structure, f.DeadTime())
+		}
+	}
+}
+
+func TestAPeriodicInputGivesTheShortestDeadTimeAndAnAlias(t *testing.T) {
+	r := usualLag()
+	r.input = func(k int, _ float64) float64 { return float64(k / 40 % 2) }
+	f := r.search(t, Options{})
+	checkClose(t, "the dead time", f.DeadTime(), 3, 0.1)
+	alias := f.LaterAlias(t.Context())
+	if alias == nil || alias.gain*f.gain > 0 {
+		t.Fatal("there is no alias of the other sign")
+	}
+	checkClose(t, "the alias's dead time", alias.DeadTime(), 43, 0.1)
+
+	if usualLag().search(t, Options{}).LaterAlias(t.Context()) != nil {
+		t.Error("random steps leave an alias")
+	}
+}

@@ -1,0 +1,122 @@
+package process
+
+import (
+	"iter"
+	"math"
+
+	"rpi/internal/rig/fit"
+)
+
+// Terms is a set of the optional terms of a model.
+type Terms uint
+
+// The terms, with their symbols in the equations of Model.
+const (
+	Feedthrough     Terms = 1 << iota // the input of a row adds to its reading
+	LateFeedthrough                   // the input of the row before does
+	DeadZone                          // in f
+	Saturation                        // in f
+	InputCurve                        // a smooth bend in f
+	InputDetail                       // and finer bends on top of that
+	Force                             // g
+	Schedule                          // s
+	SensorCurve                       // h
+	Friction
+	Backlash
+)
+
+// Sets of terms.
+const (
+	feedthroughs = Feedthrough | LateFeedthrough
+	inputTerms   = DeadZone | Saturation | InputCurve
+
+	smoothCurves = InputCurve | Force | Schedule | SensorCurve
+
+	// A kink can make a loop hunt even if it is small.
+	kinks = DeadZone | Friction | Backlash
+
+	Nonlinear = smoothCurves | kinks | Saturation | InputDetail
+)
+
+// each yields the terms of a set one by one.
+func (t Terms) each() iter.Seq[Terms] {
+	return func(yield func(Terms) bool) {
+		for term := Feedthrough; term <= Backlash; term <<= 1 {
+			if t&term != 0 && !yield(term) {
+				return
+			}
+		}
+	}
+}
+
+// A part of a model is negligible if the RMS error that it removes is below these shares of
+// the data's swing.
+const (
+	negligibleMode  = 0.002
+	negligibleKink  = 0.004
+	negligibleCurve = 0.01
+)
+
+// A part must remove these multiples of the misfit that the best model leaves. On measured
+// logs, a nonlinear term that removed less seldom helped on another log of the same rig.
+const (
+	linearShare    = 0.25
+	nonlinearShare = 0.5
+)
+
+// Complexity returns what the model's structure must earn. Its first pole and its dead time
+// are free, and an integrator is simpler than a pole.
+func (m *Model) Complexity() fit.Complexity {
+	var total fit.Complexity
+	add := func(parameters int, share, negligible float64) {
+		total.Parameters += float64(parameters)
+		total.Share += share
+		total.Overhead += negligible * negligible * m.data.swing
+	}
+
+	// The small error of a table must not become a mode.
+	negligibleLinear := negligibleMode
+	if m.Has(smoothCurves) {
+		negligibleLinear = negligibleKink
+	}
+	linearParts := m.Order - 1 + m.Zeros
+	if !m.Integrates {
+		linearParts++
+	}
+	for range linearParts {
+		add(1, linearShare, negligibleLinear)
+	}
+	if !m.Integrates {
+		// A pole can follow drift the better, the less it moves within the log.
+		const maxShare = 10
+		total.Share += min(maxShare, 1/math.Abs(m.growthRate()*float64(len(m.data.y))))
+	}
+	if m.hasLongDelay() {
+		add(1, linearShare, negligibleMode)
+	}
+	if !m.StartsAtRest {
+		add(m.Order, linearShare, negligibleMode)
+	}
+
+	for term := range m.Terms.each() {
+		parameters := len(m.of(term))
+		switch {
+		case term&feedthroughs != 0:
+			add(parameters, linearShare, negligibleMode)
+		case term&kinks != 0:
+			add(parameters, nonlinearShare, negligibleKink)
+		default:
+			add(parameters, nonlinearShare, negligibleCurve)
+		}
+	}
+	return total
+}
+
+// SameStructure reports whether another model differs only in the values of its parameters.
+func (m *Model) SameStructure(other *Model) bool {
+	return m.Structure == other.Structure && m.hasLongDelay() == other.hasLongDelay()
+}
+
+// hasLongDelay reports whether the dead time outlasts the horizon. On a log with few turns of the
+// input, such a dead time can match one turn with the next by chance.
+func (m *Model) hasLongDelay() bool { return m.delay > m.data.horizon }

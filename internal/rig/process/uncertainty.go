@@ -1,0 +1,95 @@
+package process
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"rpi/internal/rig/fit"
+)
+
+// Rivals returns the few likeliest models of other structures that the log does not rule out.
+func (f *Fit) Rivals() []*Model {
+	const maxRivals = 4
+	rivals := slices.DeleteFunc(fit.Rivals(f.candidates, f.chosen), func(m *Model) bool {
+		// A saturation that was not chosen lies at the very edge of the log's range. It says
+		// nothing of the plant there, and yet a loop could not get past it.
+		return m.Has(Saturation) && !f.Has(Saturation)
+	})
+	return rivals[:min(maxRivals, len(rivals))]
+}
+
+// A HiddenLag is a model with a slow lag in parallel, which the log does not rule out.
+type HiddenLag struct {
+	*Model
+	Gain float64 // the lag's steady gain
+	Rate float64 // the share of its way that it goes in each row of the log
+}
+
+// HiddenLags returns the model with a lag that is half as slow as the log is long, and as large
+// as the log could hide, for each sign. A short or periodic log fits well without such a lag,
+// and yet the lag decides the steady gain.
+func (m *Model) HiddenLags() []HiddenLag {
+	const maxGain = 3 // in standard units; any more only repeats that the steady gain is unknown
+	steps := float64(len(m.data.y))
+	if m.Integrates || m.growthRate() >= 0 || m.totalLag() > steps/2 {
+		return nil // The lag would only trade places with the model's own slow mode.
+	}
+
+	rate := 2 * float64(len(m.data.stretches)) / steps
+	d := *m.data
+	d.hiddenLag = m.lagResponse(rate)
+	extended := *m
+	extended.data = &d
+	q, _ := extended.Linearize()
+	last := q.Parameters() - 1
+	step := q.Extreme(last, m.Residuals().Density/m.loss)
+	if step == nil {
+		return nil
+	}
+
+	var lags []HiddenLag
+	for _, sign := range []float64{1, -1} {
+		factor := sign * min(1, maxGain/step[last])
+		scaled := make([]float64, len(step))
+		for j, change := range step {
+			scaled[j] = factor * change
+		}
+		with := extended.moved(scaled).evaluated()
+		if with.stepper(1) != nil {
+			gain := with.hiddenGain * d.yScale() / d.uScale()
+			lags = append(lags, HiddenLag{Model: with, Gain: gain, Rate: rate / float64(d.stride)})
+		}
+	}
+	return lags
+}
+
+// lagResponse returns the response of a lag with a gain of 1 to the input.
+func (m *Model) lagResponse(rate float64) []float64 {
+	d := m.data
+	response := make([]float64, len(d.u))
+	for _, s := range d.stretches {
+		// Unless the log starts from rest, the lag may have begun at the mean input. It then
+		// shows no drift.
+		origin := d.u[s.From]
+		if !m.StartsAtRest && !d.isStepTest() {
+			origin = stat.Mean(d.u[s.From:s.To], nil)
+		}
+		for k := s.From + 1; k < s.To; k++ {
+			response[k] = response[k-1] + rate*(d.u[k-1]-origin-response[k-1])
+		}
+	}
+	return response
+}
+
+// Perturbed returns the model with factors on its gain and its friction, and with more dead
+// time. It takes the same input at its operating point.
+func (m *Model) Perturbed(gainFactor, frictionFactor, laterBy float64) *Model {
+	z := m.restPoint()
+	p := m.withFreeStart()
+	p.gain *= gainFactor
+	p.friction *= frictionFactor
+	p.delay = max(0, p.delay+laterBy/m.data.step())
+	p.bias += p.stepper(1).holdingForce(z) - m.stepper(1).holdingForce(z)
+	return &p
+}

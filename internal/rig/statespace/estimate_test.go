@@ -1,0 +1,72 @@
+package statespace
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"rpi/internal/numeric/timeseries"
+	"rpi/internal/rig/clean"
+	"rpi/internal/testkit"
+)
+
+// lagLog returns a log of a first-order lag with a gain of 1 and the pole 0.8. Its dead time
+// is two samples and a fraction of a third, so each sample feels two inputs. The second state
+// holds the older one.
+func lagLog(fraction float64) timeseries.Segment {
+	const pole = 0.8
+	decay := math.Pow(pole, 1-fraction) // while the newer input acts
+	a := [][]float64{{pole, decay - pole}, {0, 0}}
+	b := [][]float64{{1 - decay}, {1}}
+	return testkit.Log(a, b, [][]float64{{1, 0}}, 2000, 2, 0.005)
+}
+
+// bestFirstOrder returns the best estimate of order 1.
+func bestFirstOrder(t *testing.T, log timeseries.Segment) *Estimate {
+	t.Helper()
+	logs := testkit.Must(clean.Run(t.Context(), []timeseries.Segment{log}, clean.Signals{}))
+	fit := testkit.Must(Search(t.Context(), logs, Options{Order: 1}))
+	for e := range fit.Estimates(t.Context()) {
+		return e
+	}
+	t.Fatal("there is no estimate")
+	return nil
+}
+
+func TestADeadTimeBetweenSamplesIsFound(t *testing.T) {
+	got := bestFirstOrder(t, lagLog(0.3)).DeadTimes()[0]
+	if !(math.Abs(got-2.3) < 0.02) {
+		t.Errorf("the dead time is %v, want 2.3", got)
+	}
+}
+
+func TestTheOperatingPointIsAnEquilibriumInTheLogsUnits(t *testing.T) {
+	log := lagLog(0)
+	floats.AddConst(70, log.X[0])
+	floats.AddConst(20, log.U[0])
+
+	e := bestFirstOrder(t, log)
+	y, u := e.Y0[0], e.U0[0]
+	isEquilibrium := math.Abs((y-70)-(u-20)) < 0.01
+	isNearTheMean := math.Abs(u-20) < 0.3
+	if !isEquilibrium || !isNearTheMean {
+		t.Errorf("the operating point is y = %v, u = %v; want y = u + 50 near u = 20", y, u)
+	}
+}
+
+func TestOnlyANonlinearPlantHasAMisfit(t *testing.T) {
+	log := lagLog(0)
+	if found := bestFirstOrder(t, log).Check(t.Context()); found.Misfit != 0 {
+		t.Errorf("the linear plant has the misfit %v", found.Misfit)
+	}
+
+	// The square is about a tenth of the response.
+	for k, y := range log.X[0] {
+		log.X[0][k] += 0.1 * y * y
+	}
+	misfit := bestFirstOrder(t, log).Check(t.Context()).Misfit
+	if !(misfit > 0.03 && misfit < 0.3) {
+		t.Errorf("the nonlinear plant has the misfit %v, want about 0.1", misfit)
+	}
+}
