@@ -34,14 +34,13 @@ func linearMember(cause verdict.Cause, p sampled.Plant, y0, u0 []float64) verdic
 	}
 }
 
-func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misfits) (verdict.Member, []verdict.Member) {
+func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misfits) []verdict.Member {
 	const negligibleError = 0.01
-	member := func(cause verdict.Cause, p sampled.Plant) verdict.Member {
-		return linearMember(cause, p.First(m.inputs).Slowed(multiple), m.Y0, m.U0[:m.inputs])
-	}
 	var members []verdict.Member
 	add := func(cause verdict.Cause, plants ...sampled.Plant) {
-		members = append(members, parallel.Map(plants, func(p sampled.Plant) verdict.Member { return member(cause, p) })...)
+		members = append(members, parallel.Map(plants, func(p sampled.Plant) verdict.Member {
+			return m.member(cause, p, multiple)
+		})...)
 	}
 
 	var found statespace.Findings
@@ -72,10 +71,16 @@ func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misf
 	if m.Plant.Feedthrough != nil { // Or else each row holds the input that came before its reading.
 		add(verdict.Margin, m.Plant.Delayed(1))
 	}
-	return member(0, m.Plant), members
+	return members
 }
 
-func (m processModel) ensemble(ctx context.Context, multiple int, missed misfits) (verdict.Member, []verdict.Member) {
+func (m stateSpaceModel) nominal(multiple int) verdict.Member { return m.member(0, m.Plant, multiple) }
+
+func (m stateSpaceModel) member(cause verdict.Cause, p sampled.Plant, multiple int) verdict.Member {
+	return linearMember(cause, p.First(m.inputs).Slowed(multiple), m.Y0, m.U0[:m.inputs])
+}
+
+func (m processModel) ensemble(ctx context.Context, multiple int, missed misfits) []verdict.Member {
 	const (
 		pairs    = 6
 		maxError = 0.99 // keeps the sign of the gain
@@ -107,15 +112,17 @@ func (m processModel) ensemble(ctx context.Context, multiple int, missed misfits
 	add(verdict.Rival, m.Rivals()...)
 	if m.Has(process.Nonlinear) {
 		add(verdict.Margin, m.withMargins()...)
-		return m.member(0, m.Model, multiple), members
+		return members
 	}
 
 	members = append(members, m.hiddenLagMembers(multiple)...)
 	if m.Has(process.Feedthrough) { // Or else each row holds the input that came before its reading.
 		add(verdict.Margin, m.Perturbed(1, 1, m.Dt()))
 	}
-	return m.member(0, m.Model, multiple), members
+	return members
 }
+
+func (m processModel) nominal(multiple int) verdict.Member { return m.member(0, m.Model, multiple) }
 
 func (m processModel) member(cause verdict.Cause, other *process.Model, multiple int) verdict.Member {
 	return verdict.Member{
@@ -171,7 +178,8 @@ func (m processModel) challengerMembers(multiple int) []verdict.Member {
 
 	var members []verdict.Member
 	if hasResonance(c.Plant) {
-		members = append(members, member(verdict.Resonance, c.Plant), member(verdict.Resonance, c.Plant.Scaled(higherPeak)))
+		members = append(members, member(verdict.Resonance, c.Plant))
+		members = append(members, member(verdict.Resonance, c.Plant.Scaled(higherPeak)))
 	}
 	if m.mayBeBiased && m.MissesInstabilityOf(process.Challenger{Plant: c.Plant}) {
 		members = append(members, member(verdict.Rival, c.Plant))

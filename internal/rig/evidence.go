@@ -50,7 +50,8 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 	for i, scale := range logs.YUnit.Scale {
 		l.evidence.Quanta = append(l.evidence.Quanta, scale*logs.Quantum(i))
 	}
-	l.evidence.Model, l.evidence.Members = l.ensemble(ctx, l.multiple, missed)
+	l.evidence.Model = l.nominal(l.multiple)
+	l.evidence.Members = l.ensemble(ctx, l.multiple, missed)
 
 	// A process model without zeros has none at steady state. If the sign of its gain is in
 	// doubt, the verdict will say so.

@@ -75,7 +75,8 @@ func (s *Study) challenge(ctx context.Context, logs *clean.Logs, simple *process
 	c := process.Challenger{Plant: e.Plant, Y0: e.Y0, U0: e.U0}
 	predictsBetter := (lacksDynamics || own.mayBeBiased) && simple.IsBeatenBy(ctx, c)
 	showsBias := own.mayBeBiased && (simple.MissesInstabilityOf(c) || e.Check(ctx).Misfit == 0)
-	if mayBeReplaced && (predictsBetter || showsBias) && !simple.RulesOut(ctx, c) {
+	wins := (predictsBetter || showsBias) && !simple.RulesOut(ctx, c)
+	if wins && mayBeReplaced {
 		return []model{s.newStateSpaceModel(e, logs), own}
 	}
 	own.challenger = e

@@ -27,8 +27,10 @@ type model interface {
 	deadTimes() []float64
 	replayed() replay.Model
 
-	// ensemble returns the model, and the plants that the logs allow beside it.
-	ensemble(ctx context.Context, multiple int, missed misfits) (verdict.Member, []verdict.Member)
+	// nominal returns the model as the verdict tries it, and ensemble the plants that the logs
+	// allow beside it.
+	nominal(multiple int) verdict.Member
+	ensemble(ctx context.Context, multiple int, missed misfits) []verdict.Member
 }
 
 // A stateSpaceModel is linear, and has any number of inputs and sensors.

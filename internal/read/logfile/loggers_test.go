@@ -176,8 +176,12 @@ func TestARestartSplitsTheRecordAndAClockThatRunsBackIsRefused(t *testing.T) {
 	for _, name := range []string{"CSV", "bare capture", "plotter"} {
 		l := loggers()[name]
 		l.tail = ""
-		if log := testkit.Must(read(l.write(rows)+boot+l.write(rows[:300])[len(l.head):], l.columns)); len(log.SplitAtGaps()) != 2 || log.Len() != 1000 {
-			t.Errorf("%s: %d rows, and %q", name, log.Len(), log.Notes)
+		log := testkit.Must(read(l.write(rows)+boot+l.write(rows[:300])[len(l.head):], l.columns))
+		if len(log.SplitAtGaps()) != 2 || log.Len() != 1000 {
+			t.Fatalf("%s: %d rows, and %q", name, log.Len(), log.Notes)
+		}
+		if !slices.Equal(slices.Compact(log.Restarts), log.T[700:701]) {
+			t.Errorf("%s: the restarts are at %v, want %v", name, log.Restarts, log.T[700])
 		}
 	}
 	for _, odd := range [][]sample{slices.Concat(rows[:600], rows[580:]), slices.Concat(rows[:600], rows[:1], rows[600:])} {

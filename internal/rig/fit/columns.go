@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,7 +17,7 @@ func Regression(jacobian [][]float64, errs []float64) *Equations {
 	// A derivative by differences has about eight digits, and its square has no more.
 	const ridge = 1e-9
 
-	columns := append(jacobian[:len(jacobian):len(jacobian)], errs)
+	columns := append(slices.Clip(jacobian), errs)
 	blocks := make([]*mat.Dense, Blocks)
 	for b := range blocks {
 		from, to := b*len(errs)/Blocks, (b+1)*len(errs)/Blocks

@@ -58,7 +58,8 @@ func Minimize[M Estimate[M]](ctx context.Context, start M, limits Limits) (M, *E
 		// After a long step, one short step may only be the damping's fault.
 		stalled := decrease == 0 || max(decrease, lastDecrease/dampingRise) < q.tolerance()
 		tooSlow := limits.outOfReach(m.Loss(), decrease+lastDecrease)
-		if stalled || tooSlow || step >= limits.Steps || ctx.Err() != nil {
+		mustStop := step >= limits.Steps || ctx.Err() != nil
+		if stalled || tooSlow || mustStop {
 			return m, equations
 		}
 		lastDecrease = decrease

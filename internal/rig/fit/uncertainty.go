@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -50,11 +51,9 @@ func Draw[M Model[M]](m M, pairs int, share float64) []M {
 		steps = append(steps, step, floats.ScaleTo(make([]float64, len(step)), -1, step))
 	}
 
-	var models []M
-	for _, drawn := range parallel.Map(steps, func(step []float64) []M { return stepWithinData(m, q, move, step, density) }) {
-		models = append(models, drawn...)
-	}
-	return models
+	return slices.Concat(parallel.Map(steps, func(step []float64) []M {
+		return stepWithinData(m, q, move, step, density)
+	})...)
 }
 
 // density returns the errors' density in the units of e, given its ratio to their variance.

@@ -22,7 +22,8 @@ func spreadOfSlopes(t *testing.T, line curve, share float64) float64 {
 	}
 	squares := 0.0
 	for _, d := range draws {
-		squares += math.Pow(d.theta[1]-line.theta[1], 2)
+		change := d.theta[1] - line.theta[1]
+		squares += change * change
 	}
 	return math.Sqrt(squares / (2 * pairs))
 }

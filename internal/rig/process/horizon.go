@@ -46,7 +46,8 @@ func (s *search) shortenHorizon(ctx context.Context) {
 
 	s.fitSeeds(ctx)
 	best := fit.Choose(slices.Concat(s.plain, s.seeds))
-	if s.settling != nil && !best.Model.Has(Friction) || s.data.isStepTest() || !best.Model.nearlyIntegrates() {
+	settles := s.settling != nil && !best.Model.Has(Friction) // Friction stops a position as a spring does.
+	if settles || s.data.isStepTest() || !best.Model.nearlyIntegrates() {
 		return
 	}
 	shorter := s.data.withHorizon(max(shortHorizon, responseTimes*best.Model.responseTime()))

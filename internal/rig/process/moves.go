@@ -134,7 +134,8 @@ func (m *Model) mayHaveFriction() bool {
 func (s *search) simpler(from *candidate) []fit.Start[*Model] {
 	m := from.Model
 	var models []Model
-	if !m.Integrates && (m.nearlyIntegrates() || m.Has(Friction) && m.Order == 2) {
+	isPosition := m.Has(Friction) && m.Order == 2
+	if !m.Integrates && (isPosition || m.nearlyIntegrates()) {
 		models = append(models, m.withIntegrator())
 	}
 	if m.Zeros > 0 {

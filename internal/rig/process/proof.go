@@ -21,7 +21,8 @@ func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*ca
 			if unproven != 0 {
 				break
 			}
-			without[term] = fit.Evaluate(ctx, choice.Model.withoutTerm(term).evaluated(), fit.Limits{Steps: stepsPerFit})
+			start := choice.Model.withoutTerm(term).evaluated()
+			without[term] = fit.Evaluate(ctx, start, fit.Limits{Steps: stepsPerFit})
 			if !helpsInMostFolds(choice, without[term]) {
 				unproven = term
 			}

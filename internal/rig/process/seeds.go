@@ -57,7 +57,8 @@ func (s *search) speedsWithFriction() []*Model {
 	var models []*Model
 	for _, c := range s.plain {
 		m := c.Model
-		if m.Order == 1 && s.mayBeNonlinear(m) && m.mayHaveFriction() && !m.nearlyIntegrates() {
+		isSpeed := m.Order == 1 && !m.nearlyIntegrates()
+		if isSpeed && s.mayBeNonlinear(m) && m.mayHaveFriction() {
 			models = append(models, m.withFriction().evaluated())
 		}
 	}

@@ -130,7 +130,8 @@ func (m *Model) sensorTable() result.Table {
 		return result.Table{}
 	}
 	outputs := m.data.outputs
-	return tabulate(outputs, func(y float64) float64 { return y + bend(m.sensorCurve[:], outputs.shareOf(y)) }).Inverse()
+	inverse := tabulate(outputs, func(y float64) float64 { return y + bend(m.sensorCurve[:], outputs.shareOf(y)) })
+	return inverse.Inverse()
 }
 
 // readingAt returns h(z).

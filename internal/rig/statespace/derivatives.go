@@ -125,7 +125,8 @@ func (d *differentiator) gramsOfSpan(span, rowsBefore int) []blockGram {
 				grams = append(grams, blockGram{block, matrix.Zeros(d.width, d.width)})
 			}
 			sum := grams[len(grams)-1].gram.RawMatrix().Data
-			kernel.GramAdd(d.width, (to-from)*d.sensors(), kernel.Rows(d.jacobian[from*rowSize:], d.width), sum, d.width)
+			jacobian := kernel.Rows(d.jacobian[from*rowSize:], d.width)
+			kernel.GramAdd(d.width, (to-from)*d.sensors(), jacobian, sum, d.width)
 			from = to
 		}
 	}

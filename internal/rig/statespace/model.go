@@ -89,10 +89,11 @@ func newModel(p *problem, s structure, a, c, l, v *mat.Dense) *model {
 	columns := matrix.Columns(matrix.Rows(matrix.Above(c, matrix.Identity(n))))
 	columns.Triangularize(sensors)
 	rotatedC, rotation := matrix.FromRows(columns[:sensors]), matrix.FromRows(columns[sensors:])
+	rotatedA, rotatedL := matrix.Congruence(rotation, a), matrix.Mul(matrix.T(rotation), l)
 	return &model{
 		structure: s,
 		problem:   p,
-		update:    matrix.Beside(matrix.Congruence(rotation, a), matrix.Zeros(n, inputs+1), matrix.Mul(matrix.T(rotation), l)),
+		update:    matrix.Beside(rotatedA, matrix.Zeros(n, inputs+1), rotatedL),
 		output:    matrix.Padded(rotatedC, sensors, n+inputs+len(p.Logs)),
 		v:         v,
 	}

@@ -155,7 +155,9 @@ func (f *Fit) searchFrom(ctx context.Context, logs *clean.Logs, opts Options, gu
 	}
 
 	s.begin(ctx, guesses)
-	moves := []fit.Move[*model]{s.onwardDelays, s.nearOrders, s.nearDelays, s.nearExtras, s.grown, s.trades, s.farOrders}
+	moves := []fit.Move[*model]{
+		s.onwardDelays, s.nearOrders, s.nearDelays, s.nearExtras, s.grown, s.trades, s.farOrders,
+	}
 	for i, move := range moves {
 		moves[i] = s.withinBudget(move)
 	}
