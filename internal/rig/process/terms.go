@@ -3,6 +3,7 @@ package process
 import (
 	"iter"
 	"math"
+	"math/cmplx"
 
 	"rpi/internal/rig/fit"
 )
@@ -86,11 +87,7 @@ func (m *Model) Complexity() fit.Complexity {
 	for range linearParts {
 		add(1, linearShare, negligibleLinear)
 	}
-	if !m.Integrates {
-		// A pole can follow drift the better, the less it moves within the log.
-		const maxShare = 10
-		total.Share += min(maxShare, 1/math.Abs(m.growthRate()*float64(len(m.data.y))))
-	}
+	total.Share += m.slownessShare()
 	if m.hasLongDelay() {
 		add(1, linearShare, negligibleMode)
 	}
@@ -110,6 +107,24 @@ func (m *Model) Complexity() fit.Complexity {
 		}
 	}
 	return total
+}
+
+// slownessShare returns the further share that the slowest pole must earn. It can follow drift
+// the better, the less it decays within the log. In a nonlinear model, friction may do the
+// damping, and so only the pole's size counts.
+func (m *Model) slownessShare() float64 {
+	const maxShare = 10
+	if m.Integrates {
+		return 0
+	}
+	rate := math.Abs(m.growthRate())
+	if m.Has(Nonlinear) {
+		rate = math.Inf(1)
+		for _, pole := range m.poles() {
+			rate = min(rate, cmplx.Abs(pole))
+		}
+	}
+	return min(maxShare, 1/(rate*float64(len(m.data.y))))
 }
 
 // SameStructure reports whether another model differs only in the values of its parameters.

@@ -110,6 +110,9 @@ func Run(ctx context.Context, m Model, logs *clean.Logs, horizon int) *Trace {
 
 	t.hideUnmeasured(logs)
 	t.SimulationDiverges = t.diverges()
+	if t.SimulationDiverges {
+		t.clipSimulation()
+	}
 	for i, y := range t.Y {
 		t.Fit = append(t.Fit, fitOf(y, t.Predicted[i]))
 		if !t.SimulationDiverges {
@@ -138,22 +141,36 @@ func (t *Trace) hideUnmeasured(logs *clean.Logs) {
 	}
 }
 
-// diverges reports whether the simulation strays far from the range of any sensor's readings.
-// It removes the values that do, so that a figure of the rest keeps its scale.
+// diverges reports whether the simulation leaves the range of a sensor's readings by more than
+// the width of that range.
 func (t *Trace) diverges() bool {
-	const maxDistance = 1 // beyond either end of the range, in units of its width
-	strays := false
 	for i, simulated := range t.Simulated {
-		low, high := floats.Min(t.Y[i]), floats.Max(t.Y[i])
-		margin := maxDistance * (high - low)
+		if slices.ContainsFunc(simulated, beyond(t.Y[i], 1)) {
+			return true
+		}
+	}
+	return false
+}
+
+// clipSimulation removes the simulated values that would change the scale of a figure.
+func (t *Trace) clipSimulation() {
+	const margin = 0.1
+	for i, simulated := range t.Simulated {
+		isOffScale := beyond(t.Y[i], margin)
 		for k, v := range simulated {
-			if v < low-margin || v > high+margin {
+			if isOffScale(v) {
 				simulated[k] = math.NaN()
-				strays = true
 			}
 		}
 	}
-	return strays
+}
+
+// beyond returns a test for the values that lie outside the range of some readings, by more than
+// a share of its width.
+func beyond(readings []float64, share float64) func(float64) bool {
+	low, high := floats.Min(readings), floats.Max(readings)
+	margin := share * (high - low)
+	return func(v float64) bool { return v < low-margin || v > high+margin }
 }
 
 // continuousTime returns the time of each row, with each log moved to follow the last.

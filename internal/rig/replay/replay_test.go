@@ -132,9 +132,9 @@ func TestASimulationThatDivergesHasNoFitAndKeepsTheScale(t *testing.T) {
 		if !trace.SimulationDiverges || trace.SimulationFit != nil {
 			t.Errorf("with a pole at %v, the fit is %v", pole, trace.SimulationFit)
 		}
-		width := floats.Max(trace.Y[0]) - floats.Min(trace.Y[0])
+		largest := floats.Norm(trace.Y[0], math.Inf(1))
 		for _, v := range trace.Simulated[0] {
-			if math.Abs(v) > 2*width {
+			if math.Abs(v) > 1.2*largest {
 				t.Fatalf("with a pole at %v, the trace holds %v", pole, v)
 			}
 		}
