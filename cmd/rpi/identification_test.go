@@ -69,6 +69,16 @@ func TestTheGainThePolesAndTheTransferFunctionAgree(t *testing.T) {
 	}
 }
 
+func TestAStepTestFromRestValidatesAnother(t *testing.T) {
+	stepFromRest := func(size float64) string {
+		return benchLog(t, 400, func(b *bench) { b.u, b.force = size, size })
+	}
+	d, _ := designed(t, "--data", stepFromRest(1), "--rest", "0", "--validate", stepFromRest(0.6))
+	if d.Cleaning.Rows != 400 || !(d.Model.SimulationFit[0] > 0.9 && d.Validation.SimulationFit[0] > 0.9) {
+		t.Errorf("on %d rows the fit is %v, and on the second log %v", d.Cleaning.Rows, d.Model.SimulationFit, d.Validation.SimulationFit)
+	}
+}
+
 func TestADivergingSimulationIsNamedInWords(t *testing.T) {
 	_, spec := trial(t, "cart", testbed.Condition{})
 	d, _ := designed(t, spec)

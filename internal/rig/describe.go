@@ -136,14 +136,15 @@ func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
 	// A log cannot tell an integrator from a mode whose time constant is ten times its length.
 	const minDecay = 0.1
 	minRate := minDecay / l.evidence.Duration
-	feedthrough := l.plant(1).Feedthrough
-	if feedthrough != nil {
-		m.Feedthrough = matrix.Rows(feedthrough)
+	plant := l.plant(1)
+	if plant.Feedthrough != nil {
+		m.Feedthrough = matrix.Rows(plant.Feedthrough)
 	}
 	a, b, c := l.Continuous()
 	if a != nil {
 		m.Poles = continuousPoles(a)
-		addTransfers(m, transferFunctions(a, b, c, delays, minRate), feedthrough)
+		direct := directGain(plant, sampled.Discretize(a, b, c, plant.Dt, l.deadTimes()[0]))
+		addTransfers(m, transferFunctions(a, b, c, delays, minRate), direct)
 	}
 	for i, pole := range m.Poles {
 		if math.Hypot(pole[0], pole[1]) <= minRate {
@@ -157,6 +158,20 @@ func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
 	if l.evidence.Curved {
 		m.Curves = l.nonlinear().Nonlinearities(s.sensors[0], s.inputs[0])
 	}
+}
+
+// directGain returns the part of a plant's gain that its continuous form lacks, given the samples
+// of that form. It is the feedthrough, and whatever of D no fraction of a dead time explains.
+func directGain(plant, ofContinuous sampled.Plant) *mat.Dense {
+	const roundingLevel = 1e-9
+	gain := matrix.Sub(plant.D, ofContinuous.D)
+	if matrix.Norm(gain) <= roundingLevel*matrix.Norm(plant.D) {
+		return plant.Feedthrough
+	}
+	if plant.Feedthrough != nil {
+		matrix.Accumulate(gain, plant.Feedthrough)
+	}
+	return gain
 }
 
 // continuousPoles returns the eigenvalues of A, the slowest first and each complex pair once.

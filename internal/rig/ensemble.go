@@ -110,6 +110,9 @@ func (m processModel) ensemble(ctx context.Context, multiple int, missed misfits
 	members = append(members, m.challengerMembers(multiple)...)
 	add(verdict.Noise, draws...)
 	add(verdict.Rival, m.Rivals()...)
+	if m.stepUncertainty > 0 {
+		add(verdict.Gap, m.Perturbed(1, 1, m.stepUncertainty))
+	}
 	if m.Has(process.Nonlinear) {
 		add(verdict.Margin, m.withMargins()...)
 		return members

@@ -63,7 +63,7 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 
 // cleanValidation cleans the second log, which must have the first log's sample time dt.
 func (s *Study) cleanValidation(ctx context.Context, dt float64) (*clean.Logs, error) {
-	second, err := s.clean(ctx, &s.validation, 0)
+	second, err := s.clean(ctx, &s.validation, s.validationRest)
 	if err != nil {
 		return nil, err
 	}

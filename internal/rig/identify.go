@@ -51,6 +51,7 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, tried func()) (i
 // challenge returns a process model, after a state-space model if that is clearly better.
 func (s *Study) challenge(ctx context.Context, logs *clean.Logs, simple *process.Fit, opts statespace.Options) []model {
 	own := newProcessModel(simple)
+	own.stepUncertainty = logs.StepUncertainty()
 	mayBeReplaced := opts.Order == 0 // An order that the user has set is kept.
 	lacksDynamics := mayBeReplaced && simple.LacksDynamics()
 	own.mayBeBiased = simple.MayBeBiased()
@@ -68,18 +69,17 @@ func (s *Study) challenge(ctx context.Context, logs *clean.Logs, simple *process
 		}
 	}
 	e := bestEstimate(ctx, logs, opts)
-	if e == nil {
+	own.challenger = e
+	if e == nil || !mayBeReplaced {
 		return []model{own}
 	}
 
 	c := process.Challenger{Plant: e.Plant, Y0: e.Y0, U0: e.U0}
 	predictsBetter := (lacksDynamics || own.mayBeBiased) && simple.IsBeatenBy(ctx, c)
 	showsBias := own.mayBeBiased && (simple.MissesInstabilityOf(c) || e.Check(ctx).Misfit == 0)
-	wins := (predictsBetter || showsBias) && !simple.RulesOut(ctx, c)
-	if wins && mayBeReplaced {
+	if (predictsBetter || showsBias) && !simple.RulesOut(ctx, c) {
 		return []model{s.newStateSpaceModel(e, logs), own}
 	}
-	own.challenger = e
 	return []model{own}
 }
 

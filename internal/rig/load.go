@@ -142,6 +142,13 @@ func (s *Study) readValidation(ctx context.Context) error {
 			path, len(log.X), len(log.U), sensors, inputs)
 	}
 	s.validation = []timeseries.Segment{log}
+
+	// A second log may start otherwise than the first, so its start is fitted if it can be.
+	isConstant := func(u []float64) bool { return floats.Min(u) == floats.Max(u) }
+	if s.restRows() > 0 && slices.ContainsFunc(log.U, isConstant) {
+		s.validationRest = s.restRows()
+		s.validation[0] = withRest(log, s.Spec.Log.Rest, s.validationRest)
+	}
 	s.Spec.Warnings = append(s.Spec.Warnings, warnings...)
 	return nil
 }

@@ -47,18 +47,20 @@ func (m stateSpaceModel) deadTimes() []float64               { return m.DeadTime
 func (m stateSpaceModel) replayed() replay.Model {
 	gain := m.PredictorGain()
 	return replay.Model{
-		Plant: m.Plant,
-		Gain:  gain,
-		New:   func() replay.Predictor { return sampled.NewRunner(m.Plant, gain, m.Y0, m.U0) },
+		Plant:   m.Plant,
+		Gain:    gain,
+		SameRow: true,
+		New:     func() replay.Predictor { return sampled.NewRunner(m.Plant, gain, m.Y0, m.U0) },
 	}
 }
 
 // A processModel has one input and one sensor, and may be nonlinear.
 type processModel struct {
 	*process.Fit
-	noise       process.Noise
-	challenger  *statespace.Estimate // a model that it was preferred to, or nil
-	mayBeBiased bool                 // by feedback, from which the challenger is free
+	noise           process.Noise
+	challenger      *statespace.Estimate // the best state-space model if one was fitted, or nil
+	stepUncertainty float64              // in time, from gaps in the logs
+	mayBeBiased     bool                 // by feedback, from which the challenger is free
 }
 
 func newProcessModel(f *process.Fit) processModel { return processModel{Fit: f, noise: f.Noise()} }
@@ -71,8 +73,9 @@ func (m processModel) replayed() replay.Model {
 	p := m.plant(1)
 	order, _, _ := p.Dims()
 	return replay.Model{
-		Plant: p,
-		Gain:  cmp.Or(p.KalmanGain(), matrix.Zeros(order, 1)),
-		New:   func() replay.Predictor { return m.Filter(m.noise) },
+		Plant:   p,
+		Gain:    cmp.Or(p.KalmanGain(), matrix.Zeros(order, 1)),
+		SameRow: m.Has(process.Feedthrough),
+		New:     func() replay.Predictor { return m.Filter(m.noise) },
 	}
 }

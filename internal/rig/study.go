@@ -23,8 +23,9 @@ import (
 type Study struct {
 	Spec *spec.Spec
 
-	logs       []timeseries.Segment // nil for a known plant
-	validation []timeseries.Segment // a second log, which only judges the model, or nil
+	logs           []timeseries.Segment // nil for a known plant
+	validation     []timeseries.Segment // a second log, which only judges the model, or nil
+	validationRest int                  // the rows that stand for a rest before it
 
 	// These name the signals. The controller sets the inputs, and only reads the measured
 	// disturbances.

@@ -50,32 +50,73 @@ func TransferFunctionOf(a, b, c *mat.Dense, minRate float64) TransferFunction {
 }
 
 // numerator returns the numerator of c(sI − A)⁻¹b over den, the characteristic polynomial
-// of A. The transfer function is the series Σ hₖ/sᵏ⁺¹ in the Markov parameters hₖ = cAᵏb,
-// and multiplying that by den gives
+// of A. The transfer function has a series about s = ∞, and another about s = 0 if A is regular:
 //
-//	numᵢ = Σₖ denᵢ₊ₖ₊₁·hₖ.
+//	Σ cAᵏb/sᵏ⁺¹  and  −Σ cA⁻ᵏ⁻¹b·sᵏ.
+//
+// Multiplying either by den gives the numerator. The first loses the digits of the low powers
+// and the second those of the high ones, so each coefficient comes from the sum with the
+// smaller terms.
 func numerator(a, b, c *mat.Dense, den []float64) []float64 {
 	// A coefficient this small, beside a bound on the terms of its sum, is rounding error.
 	const tolerance = 1e-13
 
 	n := len(den) - 1
-	num, bounds := make([]float64, n), make([]float64, n)
+	sums := make([]boundedSum, n)
 	akb := b // Aᵏb
 	for k := range n {
-		markov := matrix.Mul(c, akb).At(0, 0)
 		for i := range n - k {
-			num[i] += den[i+k+1] * markov
-			bounds[i] += math.Abs(den[i+k+1]) * matrix.Norm(c) * matrix.Norm(akb)
+			sums[i].add(den[i+k+1], c, akb)
 		}
 		akb = matrix.Mul(a, akb)
 	}
+	for i, other := range numeratorAboutZero(a, b, c, den) {
+		if other.bound < sums[i].bound/aboutZeroHandicap {
+			sums[i] = other
+		}
+	}
 
-	for i := range num {
-		if math.Abs(num[i]) < tolerance*bounds[i] {
-			num[i] = 0
+	num := make([]float64, n)
+	for i, sum := range sums {
+		if math.Abs(sum.value) >= tolerance*sum.bound {
+			num[i] = sum.value
 		}
 	}
 	return Trimmed(num)
+}
+
+// aboutZeroHandicap allows for the digits that the series about 0 loses in solving with A.
+const aboutZeroHandicap = 1e3
+
+// numeratorAboutZero returns the coefficients from the series about s = 0, or nil if A is singular
+// or nearly so.
+func numeratorAboutZero(a, b, c *mat.Dense, den []float64) []boundedSum {
+	const maxCondition = 1e10
+	if !(mat.Cond(a, 1) < maxCondition) {
+		return nil
+	}
+	n := len(den) - 1
+	sums := make([]boundedSum, n)
+	x := b
+	for k := range n {
+		x, _ = matrix.Solve(a, x) // A⁻ᵏ⁻¹b
+		if x == nil {
+			return nil
+		}
+		for i := k; i < n; i++ {
+			sums[i].add(-den[i-k], c, x)
+		}
+	}
+	return sums
+}
+
+// A boundedSum is a sum, with a bound on the sizes of its terms.
+type boundedSum struct{ value, bound float64 }
+
+// add adds factor·cx.
+func (s *boundedSum) add(factor float64, c, x *mat.Dense) {
+	s.value += factor * matrix.Mul(c, x).At(0, 0)
+	s.bound += math.Abs(factor) * matrix.Norm(c) * matrix.Norm(x)
 }
 
 // Realized returns the transfer function in observable canonical form, in which the first

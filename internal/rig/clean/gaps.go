@@ -23,7 +23,8 @@ const (
 	shortGap = 8
 
 	// timingShare is the share of the longest bridge within which the time of a step hardly
-	// matters. A step in so short a gap is taken to come in its middle.
+	// matters. A step in so short a gap is taken to come early in it. That overstates the dead time,
+	// which errs on the safe side.
 	timingShare = 0.1
 )
 
@@ -146,7 +147,7 @@ func (r *Record) inferInputs(gap Span) {
 			return
 		}
 		for _, u := range r.U {
-			for row := gap.From + gap.Rows()/2; row < gap.To; row++ {
+			for row := gap.From + min(gap.Rows(), shortGap)/2; row < gap.To; row++ {
 				u[row] = u[gap.To]
 			}
 		}
@@ -159,6 +160,25 @@ func (r *Record) inferInputs(gap Span) {
 // inputsDiffer reports whether any input differs between two rows.
 func (r *Record) inputsDiffer(a, b int) bool {
 	return slices.ContainsFunc(r.U, func(u []float64) bool { return u[a] != u[b] })
+}
+
+// StepUncertainty returns by how much the time of the inputs' steps is unknown. That is the median
+// length of the gaps that hold a step, if most steps fall in gaps, and otherwise 0.
+func (r *Record) StepUncertainty() float64 {
+	var gaps []float64 // for each step
+	lastKnown := -1
+	for k, known := range r.Known {
+		if !known {
+			continue
+		}
+		sameLog := lastKnown >= 0 && r.LogOf(lastKnown) == r.LogOf(k)
+		if sameLog && r.inputsDiffer(lastKnown, k) {
+			lostRows := math.Round((r.T[k]-r.T[lastKnown])/r.Dt) - 1
+			gaps = append(gaps, max(0, lostRows)*r.Dt)
+		}
+		lastKnown = k
+	}
+	return median(gaps)
 }
 
 // isComplete reports whether a row has its inputs, and at least one reading.

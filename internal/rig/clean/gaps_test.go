@@ -51,10 +51,10 @@ func TestOnlyALongGapStartsAfresh(t *testing.T) {
 	}
 }
 
-func TestAStepInABriefGapComesInItsMiddle(t *testing.T) {
+func TestAStepInABriefGapComesEarlyInIt(t *testing.T) {
 	logs := testkit.Must(run(t, slowStep(between(994, 1004))))
-	if step := floats.MaxIdx(logs.U[0]); step != 999 {
-		t.Errorf("the step is at row %d, want 999", step)
+	if step := floats.MaxIdx(logs.U[0]); step != 998 {
+		t.Errorf("the step is at row %d, want 998", step)
 	}
 }
 
@@ -95,5 +95,23 @@ func TestTheTimeScaleOfASine(t *testing.T) {
 	want := 2 * math.Acos(0.75) / omega
 	if got := TimeScale(y); got < want || got > 1.3*want { // The lags grow by that factor.
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestAnInputThatMovesSmoothlyIsNotTakenAsHeld(t *testing.T) {
+	log := slowStep(between(2000, 2020))
+	for k, time := range log.T {
+		log.U[0][k] += math.Sin(time * time / 1e4)
+	}
+	if logs := testkit.Must(run(t, log)); logs.Known[2010] || len(logs.Stretches()) != 2 {
+		t.Errorf("the stretches are %v", logs.Stretches())
+	}
+}
+
+func TestTheTimeOfAStepIsUncertainOnlyIfAGapHidesIt(t *testing.T) {
+	for first, want := range map[int]float64{960: 80, 1960: 0} {
+		if got := testkit.Must(run(t, slowStep(between(first, first+80)))).StepUncertainty(); got != want {
+			t.Errorf("with a gap from row %d: got %v, want %v", first, got, want)
+		}
 	}
 }

@@ -40,8 +40,8 @@ type Prices struct {
 	Misfit float64 // the held-out loss beyond the noise
 }
 
-// PricesOf returns the prices for some candidates that were scored on the same data.
-func PricesOf[M any](candidates []*Candidate[M]) Prices {
+// pricesOf returns the prices for some candidates that were scored on the same data.
+func pricesOf[M any](candidates []*Candidate[M]) Prices {
 	best := slices.MinFunc(candidates, func(a, b *Candidate[M]) int { return cmp.Compare(a.HeldOut, b.HeldOut) })
 	return Prices{Chance: best.Density / best.Readings, Misfit: max(0, best.HeldOut-best.Noise)}
 }
@@ -58,7 +58,7 @@ func Ranked[M any](candidates []*Candidate[M]) []*Candidate[M] {
 	if len(candidates) == 0 {
 		return nil
 	}
-	prices := PricesOf(candidates)
+	prices := pricesOf(candidates)
 	return slices.SortedStableFunc(slices.Values(candidates), func(a, b *Candidate[M]) int {
 		return cmp.Compare(prices.Cost(a.Score), prices.Cost(b.Score))
 	})
@@ -76,13 +76,14 @@ func Choose[M any](candidates []*Candidate[M]) *Candidate[M] {
 // the likeliest first. Only chance counts here: a model that was passed over because its
 // gain was too small to be worth having may still be the true one.
 func Rivals[M any](candidates []*Candidate[M], chosen *Candidate[M]) []M {
-	prices := Prices{Chance: PricesOf(candidates).Chance}
+	prices := Prices{Chance: pricesOf(candidates).Chance}
 	cost := func(c *Candidate[M]) float64 {
 		return c.HeldOut + prices.charge(Complexity{Parameters: c.Parameters})
 	}
+	byCost := func(a, b *Candidate[M]) int { return cmp.Compare(cost(a), cost(b)) }
 
 	var rivals []M
-	for _, c := range Ranked(candidates) {
+	for _, c := range slices.SortedStableFunc(slices.Values(candidates), byCost) {
 		if c != chosen && cost(c) < cost(chosen)+rivalry*prices.Chance {
 			rivals = append(rivals, c.Model)
 		}

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -111,8 +112,19 @@ func TestRivalsAreWhatChanceCannotRuleOut(t *testing.T) {
 		scored("no better for its parameters", 2.99, Complexity{Parameters: 2}),
 		scored("better, but not worth having", 2.5, Complexity{Parameters: 2, Overhead: 1}),
 	}
-	want := []string{"nearly as good", "better, but not worth having"}
+	want := []string{"better, but not worth having", "nearly as good"}
 	if got := Rivals(all, chosen); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
+}
+
+// A fit that could still become the choice must not be given up.
+func TestAPoolFinishesAFitThatStartsFarBehind(t *testing.T) {
+	c := sampled(exponential, []float64{2, 3}, 200, 0.01, 1)
+	fixedRate := c.at(1)
+	fixedRate.f = func(theta []float64, x float64) float64 { return theta[0] * math.Exp(2*x) }
+	p := &Pool[curve]{Steps: 100}
+	p.Try(t.Context(), Starts(fixedRate))
+	p.Try(t.Context(), Starts(c.at(0.5, 1)))
+	checkClose(t, "the loss", p.Choice().Model.Loss(), 1e-4, 3e-5)
 }

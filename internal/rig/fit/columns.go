@@ -14,9 +14,6 @@ import (
 // Regression returns the equations of a least-squares fit of some errors to the columns of J.
 // Each of the errors counts as a reading.
 func Regression(jacobian [][]float64, errs []float64) *Equations {
-	// A derivative by differences has about eight digits, and its square has no more.
-	const ridge = 1e-9
-
 	columns := append(slices.Clip(jacobian), errs)
 	blocks := make([]*mat.Dense, Blocks)
 	for b := range blocks {
@@ -36,7 +33,6 @@ func Regression(jacobian [][]float64, errs []float64) *Equations {
 	}
 	q := NewEquations(blocks, lengths)
 	q.Readings = float64(len(errs))
-	q.Ridge = ridge
 	return q
 }
 

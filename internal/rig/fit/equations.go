@@ -41,13 +41,16 @@ type Equations struct {
 	total  *mat.Dense   // the sum of the blocks, scaled
 }
 
+// defaultRidge suits derivatives by differences, which have about eight digits.
+const defaultRidge = 1e-9
+
 // NewEquations takes [J e]ᵀ[J e] for each block of rows, and the length of each column of J.
 // A cross-validation or a draw needs all the Blocks, and a plain solution only one.
 //
 // A parameter with a length of 0 stays where it is. One whose length is overstated moves
 // only where the others cannot do the same.
 func NewEquations(blocks []*mat.Dense, lengths []float64) *Equations {
-	q := &Equations{blocks: blocks, scales: make([]float64, len(lengths)+1)}
+	q := &Equations{blocks: blocks, scales: make([]float64, len(lengths)+1), Ridge: defaultRidge}
 	for j, length := range lengths {
 		if length > 0 {
 			q.scales[j] = 1 / length
@@ -151,14 +154,17 @@ func gradientOf(gram *mat.Dense) []float64 {
 	return gram.RawRowView(last)[:last]
 }
 
-// solve returns the damped step for gram = [J e]ᵀ[J e], or a step of 0 if there is none.
+// solve returns the damped step for gram = [J e]ᵀ[J e]. It raises the damping if rounding has made
+// the equations indefinite, and returns a step of 0 if that does not help.
 func solve(gram *mat.Dense, damping float64) []float64 {
 	gradient := gradientOf(gram)
-	step, ok := matrix.SolveDefinite(matrix.Shift(curvatureOf(gram), damping), gradient)
-	if !ok {
-		return make([]float64, len(gradient))
+	for ; damping <= maxDamping; damping *= dampingRise {
+		step, ok := matrix.SolveDefinite(matrix.Shift(curvatureOf(gram), damping), gradient)
+		if ok {
+			return step
+		}
 	}
-	return step
+	return make([]float64, len(gradient))
 }
 
 // squaresAfter returns ‖e − Jδ‖² for gram = [J e]ᵀ[J e] and the step δ.

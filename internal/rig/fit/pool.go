@@ -34,23 +34,13 @@ func Starts[M any](models ...M) []Start[M] {
 // Choice returns the candidate with the least cost, or nil.
 func (p *Pool[M]) Choice() *Candidate[M] { return Choose(p.Candidates) }
 
-// Find returns the candidate with a model's structure, or nil.
-func (p *Pool[M]) Find(m M) *Candidate[M] {
-	for _, c := range p.Candidates {
-		if c.Model.SameStructure(m) {
-			return c
-		}
-	}
-	return nil
-}
-
 // Add adds candidates. Of two with the same structure, the closer fit stays.
 func (p *Pool[M]) Add(candidates ...*Candidate[M]) {
 	for _, c := range candidates {
 		if c == nil || p.Admits != nil && !p.Admits(c.Model) {
 			continue
 		}
-		i := slices.Index(p.Candidates, p.Find(c.Model))
+		i := slices.IndexFunc(p.Candidates, func(old *Candidate[M]) bool { return old.Model.SameStructure(c.Model) })
 		if i < 0 {
 			p.Candidates = append(p.Candidates, c)
 		} else if c.Model.Loss() < p.Candidates[i].Model.Loss() {
@@ -82,7 +72,7 @@ func (p *Pool[M]) lossToBeat(choice *Candidate[M], c Complexity) float64 {
 	if choice == nil {
 		return 0
 	}
-	prices := PricesOf(p.Candidates)
+	prices := pricesOf(p.Candidates)
 	c.Share = min(c.Share, choice.Share)
 	needed := prices.Cost(choice.Score) - prices.charge(c) + rivalry*prices.Chance
 	return max(needed, prices.Chance)

@@ -14,7 +14,8 @@ import (
 	"rpi/internal/rig/replay"
 )
 
-// A Challenger is a linear model of another kind, about its operating point.
+// A Challenger is a linear model of another kind, about its operating point. Its feedthrough, if
+// it has any, acts within the row of its input.
 type Challenger struct {
 	Plant  sampled.Plant
 	Y0, U0 []float64
@@ -23,9 +24,10 @@ type Challenger struct {
 // withGain returns the challenger as a predictor with the given gain.
 func (c Challenger) withGain(gain *mat.Dense) replay.Model {
 	return replay.Model{
-		Plant: c.Plant,
-		Gain:  gain,
-		New:   func() replay.Predictor { return sampled.NewRunner(c.Plant, gain, c.Y0, c.U0) },
+		Plant:   c.Plant,
+		Gain:    gain,
+		SameRow: true,
+		New:     func() replay.Predictor { return sampled.NewRunner(c.Plant, gain, c.Y0, c.U0) },
 	}
 }
 
@@ -44,24 +46,21 @@ func (f *Fit) IsBeatenBy(ctx context.Context, c Challenger) bool {
 		return false
 	}
 
-	// Each is taken to lose as much on held-out rows as the model did.
-	scored := func(m replay.Model) *fit.Candidate[replay.Model] {
-		score := f.chosen.Score
-		score.Complexity = fit.Complexity{}
-		score.Noise *= float64(d.stride) // The rows are not averaged here.
-		score.HeldOut += d.lossOnRows(ctx, m) - f.chosen.Model.loss
-		return &fit.Candidate[replay.Model]{Model: m, Score: score}
-	}
-	own, theirs := scored(f.slowPredictor()), scored(c.withGain(gain))
+	// Each is taken to lose as much more on held-out rows as the model did.
+	optimism := f.chosen.HeldOut - f.chosen.Model.loss
+	own := d.lossOnRows(ctx, f.slowPredictor()) + optimism
+	theirs := d.lossOnRows(ctx, c.withGain(gain)) + optimism
 
 	order, _, _ := c.Plant.Dims()
 	addedParts := float64(max(1, 2*order-1-f.Order-f.Zeros))
-	theirs.Complexity = fit.Complexity{
+	added := fit.Complexity{
 		Parameters: addedParts,
 		Share:      share,
-		Overhead:   max(overhead*own.HeldOut, addedParts*negligibleMode*negligibleMode*d.swing),
+		Overhead:   max(overhead*own, addedParts*negligibleMode*negligibleMode*d.swing),
 	}
-	return fit.Choose([]*fit.Candidate[replay.Model]{own, theirs}) == theirs
+	noise := f.chosen.Noise * float64(d.stride) // The rows are not averaged here.
+	prices := fit.Prices{Chance: f.chosen.Density / f.chosen.Readings, Misfit: max(0, theirs-noise)}
+	return prices.Cost(fit.Score{HeldOut: theirs, Complexity: added}) < own
 }
 
 // MissesInstabilityOf reports whether a challenger is strongly unstable, and the model is not. In a
@@ -89,14 +88,19 @@ func (f *Fit) RulesOut(ctx context.Context, c Challenger) bool {
 		return true
 	}
 
+	theirs, plain := d.simulationError(ctx, c.withGain(nil)), d.simulationError(ctx, f.settling.slowPredictor())
+	return theirs > plain+clearlyWorseFit
+}
+
+// simulationError returns the RMS error of a simulation, on the log's own rows.
+func (d *data) simulationError(ctx context.Context, m replay.Model) float64 {
 	var squares, readings float64
 	for _, s := range bestExcited(d.logs, contestRows) {
-		for _, e := range replay.SimulationErrors(ctx, c.withGain(nil), d.logs, s) {
-			squares += e * e
-			readings++
-		}
+		errs := replay.SimulationErrors(ctx, m, d.logs, s)
+		squares += floats.Dot(errs, errs)
+		readings += float64(s.Rows() - floats.Count(math.IsNaN, d.logs.Y[0][s.From:s.To]))
 	}
-	return 1-math.Sqrt(squares/readings) < f.settling.simulationFit()-clearlyWorseFit
+	return math.Sqrt(squares / readings)
 }
 
 // contestRows bounds the work of a contest.
@@ -108,8 +112,9 @@ func (m *Model) slowPredictor() replay.Model {
 	s.placeObserver() // It cannot fail for a model that has been fitted.
 	floats.Scale(1/float64(m.data.stride), s.l[:])
 	return replay.Model{
-		Plant: m.Plant(1, Noise{}),
-		Gain:  matrix.Column(s.l[:m.Order]),
+		Plant:   m.Plant(1, Noise{}),
+		Gain:    matrix.Column(s.l[:m.Order]),
+		SameRow: m.Has(Feedthrough),
 		New: func() replay.Predictor {
 			r := m.Runner(1)
 			r.l = s.l

@@ -30,8 +30,9 @@ type data struct {
 	horizon, swing float64
 	warmUp         int // the steps at the start of each stretch that do not count
 
-	knownDelay *float64  // nil unless the user has given the dead time
-	hiddenLag  []float64 // the response of a slow lag to u, or nil
+	trends     [3][]float64 // Legendre's polynomials of the time, from degree 1; each has a mean of 0
+	knownDelay *float64     // nil unless the user has given the dead time
+	hiddenLag  []float64    // the response of a slow lag to u, or nil
 }
 
 // An interval holds the least and the greatest value of a signal.
@@ -70,10 +71,21 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 	d.outputs = interval{floats.Min(logs.Filled[0]), floats.Max(logs.Filled[0])}
 	d.levels = len(slices.Compact(slices.Sorted(slices.Values(d.u))))
 	d.changes = d.inputChanges()
+	d.trends = legendre(len(d.y))
 	if knownDelay != nil {
 		d.knownDelay = new(*knownDelay / d.step())
 	}
 	return d.withHorizon(max(minHorizon, clean.TimeScale(d.y)))
+}
+
+// legendre returns Legendre's polynomials of degree 1 to 3, at that many points from −1 to 1.
+func legendre(points int) (p [3][]float64) {
+	for _, t := range floats.Span(make([]float64, points), -1, 1) {
+		p[0] = append(p[0], t)
+		p[1] = append(p[1], (3*t*t-1)/2)
+		p[2] = append(p[2], (5*t*t-3)*t/2)
+	}
+	return p
 }
 
 // strideFor returns how many rows can be averaged into a step without blurring the readings.
@@ -185,7 +197,7 @@ func (d *data) inputChanges() []int {
 	const jitter = 0.02 // A smaller share of the input's range is no change.
 	var changes []int
 	for _, s := range d.stretches {
-		for k := max(1, s.From); k < s.To; k++ {
+		for k := s.From + 1; k < s.To; k++ {
 			if math.Abs(d.u[k]-d.u[k-1]) > jitter*d.inputs.width() {
 				changes = append(changes, k-s.From)
 			}

@@ -10,11 +10,13 @@ import (
 
 // A rig warms up, and a sensor's zero wanders. A model can imitate such drift with a slow mode
 // and its initial state, and a static curve with a slow mode or a long dead time. It may then
-// predict the log well, but a controller would count on a mode that is not there.
+// predict the log well, but a controller would count on a mode that is not there. Such models are
+// refused, and the term Drift takes their place.
 
 // admits reports whether a fitted model may be chosen.
 func (s *search) admits(m *Model) bool {
-	return !m.Has(s.refuted) && !m.imitatesDrift() && !m.hidesTheStep() && !s.contradictsSettling(m)
+	driftHidesMode := m.Has(Drift) && !m.settlesInLog()
+	return !m.Has(s.refuted) && !driftHidesMode && !m.imitatesDrift() && !m.hidesTheStep() && !s.contradictsSettling(m)
 }
 
 // imitatesDrift reports whether the model has a zero that is slower than the horizon, with a
@@ -61,6 +63,32 @@ func (s *search) contradictsSettling(m *Model) bool {
 	exempt := m.isUnstable() || m.Has(Nonlinear)
 	isFarSlower := !m.settlesInLog() && farSlower*m.growthRate() > plain.growthRate()
 	return (isQuick || startsFreely) && !exempt && isFarSlower
+}
+
+// separatesDrift reports whether the log can tell a candidate's drift from its response. The input
+// must go up and down, and the plant must have time to settle several times. The candidate must then simulate
+// the log as well as the plain fits, which take some drift for response, or else stand alone.
+func (s *search) separatesDrift(c *candidate, all []*candidate) bool {
+	const (
+		minChanges   = 3
+		minSettlings = 4
+		maxTrend     = 0.8 // the share of the input's variance that drift could imitate
+	)
+	d := s.data
+	goesUpAndDown := len(d.changes) >= minChanges && fit.Regression(d.trends[:], d.u).Explained(0) < maxTrend
+	settlesOften := c.Model.settlesWithin(float64(len(d.y)) / minSettlings)
+	simulatesWorse := slices.ContainsFunc(s.plain, func(plain *candidate) bool {
+		return c.Model.simulatesWorseThan(plain.Model)
+	})
+	return goesUpAndDown && settlesOften && (!simulatesWorse || standsAlone(c, all))
+}
+
+// standsAlone reports whether a candidate with drift predicts far better than any without.
+func standsAlone(c *candidate, all []*candidate) bool {
+	const farBetter = 5
+	return !slices.ContainsFunc(all, func(other *candidate) bool {
+		return !other.Model.Has(Drift) && other.HeldOut < farBetter*c.HeldOut
+	})
 }
 
 // foldLength returns the steps in each fold of the cross-validation.

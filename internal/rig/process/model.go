@@ -37,7 +37,7 @@ func (s Structure) Has(terms Terms) bool { return s.Terms&terms != 0 }
 //
 //	p⁽ⁿ⁾ + … + a₁ṗ = s(z)·(gain·(f(u(t − delay)) + g(z) + bias − friction) − a₀p)
 //	z = p + b₁ṗ + b₂p̈ + …
-//	y = h(backlash(z)) + feedthrough·u.
+//	y = h(backlash(z)) + feedthrough·u + drift(t).
 //
 // Without its terms, f and h are the identity, g is 0 and s is 1. The friction opposes z in
 // a model of order 1, where z is a speed, and ż in one of order 2, where z is a position.

@@ -50,6 +50,9 @@ func (s *search) withMoreDynamics(m *Model) []Model {
 	if m.Integrates {
 		models = append(models, m.withoutIntegrator())
 	}
+	if !m.Has(Drift) && m.settlesInLog() {
+		models = append(models, m.withTerm(Drift))
+	}
 	// Feedback ties an input to the noise of its own row, which would pass for feedthrough.
 	if !m.Has(feedthroughs) && !m.data.underFeedback() {
 		models = append(models, m.withTerm(Feedthrough), m.withTerm(LateFeedthrough))
@@ -151,10 +154,10 @@ func (s *search) simpler(from *candidate) []fit.Start[*Model] {
 		models = append(models, m.withoutTerm(term))
 	}
 
-	// Modes that stood in for the nonlinear terms can only go all at once.
+	// Modes that stood in for drift or for nonlinear terms can only go all at once.
 	for _, plain := range s.plain {
 		fewerModes := plain.Model.Order < m.Order+m.Zeros && !plain.Model.Integrates
-		if m.Has(Nonlinear) && fewerModes && plain.Model.Zeros == 0 {
+		if m.Has(Nonlinear|Drift) && fewerModes && plain.Model.Zeros == 0 {
 			models = append(models, plain.Model.withTermsOf(m))
 		}
 	}

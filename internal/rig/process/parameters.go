@@ -19,6 +19,7 @@ type parameters struct {
 	delay       float64
 	bias        float64 // It follows from the start instead, if that is at rest.
 	feedthrough float64
+	drift       [3]float64 // the weights of data.trends
 
 	deadZone, saturation interval // of the input
 	inputCurve           [7]float64
@@ -51,6 +52,8 @@ type start struct {
 // of returns the parameters of one term.
 func (p *parameters) of(term Terms) []*float64 {
 	switch term {
+	case Drift:
+		return addresses(p.drift[:])
 	case DeadZone:
 		return addresses(p.deadZone[:])
 	case Saturation:

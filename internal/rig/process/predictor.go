@@ -11,7 +11,6 @@ import (
 	"rpi/internal/numeric/kernel"
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
-	"rpi/internal/rig/clean"
 	"rpi/internal/rig/fit"
 )
 
@@ -57,7 +56,20 @@ func (m *Model) predictionErrors(dst []float64) float64 {
 
 // simulationFit returns 1 − RMS error of a simulation from the inputs alone, in standard units.
 func (m *Model) simulationFit() float64 {
-	return 1 - math.Sqrt(m.stepper(1).run(make([]float64, len(m.data.y)), 1, 0))
+	errs := make([]float64, len(m.data.y))
+	if math.IsInf(m.stepper(1).run(errs, 1, 0), 1) {
+		return math.Inf(-1)
+	}
+	if m.Has(Drift) { // The inputs do not tell the drift, so it counts as an error.
+		for k, y := range m.data.y {
+			for i, trend := range m.data.trends {
+				if !math.IsNaN(y) {
+					errs[k] += m.drift[i] * trend[k]
+				}
+			}
+		}
+	}
+	return 1 - math.Sqrt(kernel.Dot(errs, errs)/m.data.readings)
 }
 
 // placeObserver sets the gain l, which mirrors the poles that forget too slowly in the line
@@ -161,15 +173,20 @@ func (s *stepper) run(dst []float64, weight, offsetRate float64) float64 {
 	return loss
 }
 
-// dynamicReadings returns the readings without what the feedthrough and a hidden lag add.
+// dynamicReadings returns the readings without what the feedthrough, the drift and a hidden lag add.
 func (m *Model) dynamicReadings() []float64 {
 	d := m.data
-	if !m.Has(feedthroughs) && d.hiddenLag == nil {
+	if !m.Has(feedthroughs|Drift) && d.hiddenLag == nil {
 		return d.y
 	}
 	y := slices.Clone(d.y)
 	if d.hiddenLag != nil {
 		floats.AddScaled(y, -m.hiddenGain, d.hiddenLag)
+	}
+	if m.Has(Drift) {
+		for i, trend := range d.trends {
+			floats.AddScaled(y, -m.drift[i], trend)
+		}
 	}
 	if m.Has(Feedthrough) {
 		floats.AddScaled(y, -m.feedthrough, d.u)
@@ -225,9 +242,21 @@ func (m *Model) Residuals() fit.Residuals {
 		squares += sum * sum
 	}
 	return fit.Residuals{
-		Noise:   clean.Variogram(m.errs, 1) / 2,
+		Noise:   m.noiseVariance(),
 		Density: squares / float64(window) / m.data.readings,
 	}
+}
+
+// noiseVariance returns half the mean square change of the errors from each reading to the next.
+func (m *Model) noiseVariance() float64 {
+	var squares, previous float64
+	for k, e := range m.errs {
+		if !math.IsNaN(m.data.y[k]) {
+			squares += (e - previous) * (e - previous)
+			previous = e
+		}
+	}
+	return squares / m.data.readings / 2
 }
 
 // smoothingWindow returns the steps over which errors are averaged, so that hum cancels.

@@ -17,6 +17,12 @@ func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*ca
 		choice := all.Choice()
 		without := map[Terms]*candidate{}
 		unproven := choice.Model.unprovable()
+		if choice.Model.Has(Drift) && !s.separatesDrift(choice, all.Candidates) {
+			unproven = Drift
+			if standsAlone(choice, all.Candidates) {
+				s.drifting = choice.Model
+			}
+		}
 		for term := range (choice.Model.Terms & Nonlinear &^ InputDetail).each() {
 			if unproven != 0 {
 				break

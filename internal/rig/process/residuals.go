@@ -14,7 +14,7 @@ import (
 func (m *Model) LacksDynamics() bool {
 	const (
 		maxTaps, stepsPerTap = 60, 8
-		firstTap             = 5 // or the dead time, if that is shorter
+		earlyTaps            = 5 // come before the dead time has passed
 
 		// Slow modes are represented by the input after filters.
 		shortestFilter, filterRatio, filtersPerLog = 10.0, 2.5, 20
@@ -25,7 +25,7 @@ func (m *Model) LacksDynamics() bool {
 	steps := len(d.u)
 	columns := [][]float64{slices.Repeat([]float64{1}, steps)}
 	for tap := range min(maxTaps, steps/stepsPerTap) {
-		lag := max(0, tap-min(int(m.delay), firstTap))
+		lag := min(steps, max(0, int(m.delay)-earlyTaps)+tap)
 		columns = append(columns, append(slices.Repeat(d.u[:1], lag), d.u[:steps-lag]...))
 	}
 	for filter := shortestFilter; filter < float64(steps)/filtersPerLog; filter *= filterRatio {

@@ -99,7 +99,7 @@ func stepAt(row int) func(int, float64) float64 {
 // checkLag checks that a model is a plain lag, to within a relative tolerance.
 func checkLag(t *testing.T, f *Fit, gain, timeConstant, tolerance float64) {
 	t.Helper()
-	if f.Order != 1 || f.Integrates || f.Terms != 0 {
+	if f.Order != 1 || f.Integrates || f.Terms&^Drift != 0 {
 		t.Fatalf("the structure is %+v", f.Structure)
 	}
 	a, b, c := f.Continuous()

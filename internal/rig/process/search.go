@@ -23,6 +23,7 @@ type Fit struct {
 	chosen     *candidate
 	candidates []*candidate
 	settling   *Model // a plain fit that shows the plant to settle, or nil
+	drifting   *Model // as in search
 
 	// without holds, for each nonlinear term, the best fit that lacks it.
 	without map[Terms]*candidate
@@ -40,6 +41,7 @@ type search struct {
 	plain    []*candidate // the plain fits over the present horizon
 	seeds    []*candidate // fits that no small edit leads to from the best plain one
 	settling *Model       // a plain fit that shows the plant to settle, or nil
+	drifting *Model       // a model that predicts best, but whose drift the log cannot confirm, or nil
 	refuted  Terms        // the terms that have failed on separate parts of the log
 }
 
@@ -52,7 +54,8 @@ const stepsPerFit = 20
 //  1. It fits the plain models, of one or two poles and a dead time.
 //  2. It shortens the horizon, unless they show that the plant settles.
 //  3. It adds and removes parts for as long as that changes the choice.
-//  4. It drops each nonlinear term that does not help on most parts of the log.
+//  4. It drops each nonlinear term that does not help on most parts of the log, and any drift
+//     that the log cannot tell from the response.
 //  5. It tries again over a longer horizon, if the choice simulates the log clearly worse than a
 //     plain model that settles.
 //  6. It takes the shortest dead time that a periodic input allows.
@@ -71,7 +74,7 @@ func Search(ctx context.Context, logs *clean.Logs, opts Options) *Fit {
 	s.shortenHorizon(ctx)
 
 	f := s.choose(ctx)
-	if f.simulatesWorseThan(s.settling) && s.lengthenHorizon(ctx) {
+	if !f.Has(Drift) && f.simulatesWorseThan(s.settling) && s.lengthenHorizon(ctx) {
 		second := s.choose(ctx)
 		if !second.simulatesWorseThan(s.settling) {
 			f = second
@@ -86,7 +89,14 @@ func (s *search) choose(ctx context.Context) *Fit {
 	all := s.climbFromSeeds(ctx)
 	without := s.dropUnprovenTerms(ctx, all)
 	chosen := all.Choice()
-	return &Fit{Model: chosen.Model, chosen: chosen, candidates: all.Candidates, settling: s.settling, without: without}
+	return &Fit{
+		Model:      chosen.Model,
+		chosen:     chosen,
+		candidates: all.Candidates,
+		settling:   s.settling,
+		drifting:   s.drifting,
+		without:    without,
+	}
 }
 
 func (s *search) newPool(candidates ...*candidate) *pool {

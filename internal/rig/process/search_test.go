@@ -4,7 +4,12 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"rpi/internal/numeric/timeseries"
+	"rpi/internal/rig/clean"
+	"rpi/internal/testkit"
 )
 
 func TestHumIsNoMode(t *testing.T) {
@@ -40,6 +45,26 @@ func TestACreepAfterAStepIsNoIntegrator(t *testing.T) {
 	r := rig{rows: 500, noise: 0.01, input: stepAt(20), plant: lag(2, 30, 0)}
 	r.added = func(k int) float64 { return 0.3 * float64(k) / 500 }
 	if f := r.search(t, Options{}); !f.settlesInLog() {
+		t.Errorf("%+v has the poles %v", f.Structure, f.poles())
+	}
+}
+
+// A plain fit takes the ramp for a longer lag with next to no dead time.
+func TestDriftThatAStepTestCannotConfirmStillGivesARival(t *testing.T) {
+	r := rig{rows: 800, noise: 0.01, input: stepAt(30), plant: late(10, lag(2, 100, 0))}
+	r.added = func(k int) float64 { return float64(k) / 800 }
+	f := r.search(t, Options{})
+	hasTrueDeadTime := func(m *Model) bool { return math.Abs(m.DeadTime()-10) < 1 }
+	if !hasTrueDeadTime(f.Model) && !slices.ContainsFunc(f.Rivals(), hasTrueDeadTime) {
+		t.Errorf("%+v has the dead time %v, and no rival has the true one", f.Structure, f.DeadTime())
+	}
+}
+
+func TestDriftHidesNoSecondLag(t *testing.T) {
+	first, second := lag(2, 40, 0), lag(1, 10, 0)
+	r := rig{rows: 3000, noise: 0.003, plant: func(k int, u float64) float64 { return second(k, first(k, u)) }}
+	r.added = func(k int) float64 { return -math.Exp(-float64(k) / 1000) }
+	if f := r.search(t, Options{}); f.Order != 2 || !f.Has(Drift) || math.Abs(f.totalLag()-50) > 1.5 {
 		t.Errorf("%+v has the poles %v", f.Structure, f.poles())
 	}
 }
@@ -174,4 +199,23 @@ func TestAPeriodicInputGivesTheShortestDeadTimeAndAnAlias(t *testing.T) {
 	if usualLag().search(t, Options{}).LaterAlias(t.Context()) != nil {
 		t.Error("random steps leave an alias")
 	}
+}
+
+// Each log is a run at another input, from wherever the last one left the plant.
+func TestRunsAtConstantInputsGiveTheModel(t *testing.T) {
+	var runs []timeseries.Segment
+	for i, level := range []float64{1, 3, 2} {
+		constant := func(int, float64) float64 { return level }
+		runs = append(runs, rig{rows: 200, noise: 0.01, seed: uint64(i), input: constant, plant: lag(2, 30, 0)}.log())
+	}
+	logs := testkit.Must(clean.Run(t.Context(), runs, clean.Signals{}))
+	checkLag(t, Search(t.Context(), logs, Options{}), 2, 30, 0.02)
+}
+
+func TestMissingReadingsAreNoMisfit(t *testing.T) {
+	r := usualLag()
+	r.noise = 0.05
+	r.added = func(k int) float64 { return []float64{0, 0, math.NaN()}[k%3] }
+	f := r.search(t, Options{})
+	checkClose(t, "the noise's share of the loss", f.Residuals().Noise/f.loss, 1, 0.05)
 }

@@ -20,6 +20,9 @@ func (s *search) fitSeeds(ctx context.Context) {
 			s.seeds = append(s.seeds, seed)
 		}
 	}
+	if drifting := s.bestFrom(ctx, s.lagsWithDrift(plain)...); drifting != nil {
+		s.seeds = append(s.seeds, drifting)
+	}
 	if unstable := s.bestFrom(ctx, s.unstablePlants(plain)...); unstable != nil {
 		s.seeds = append(s.seeds, unstable)
 	}
@@ -75,6 +78,15 @@ func (s *search) positionsWithFriction(plain *Model) []*Model {
 		guesses = append(guesses, guesses[0].withIntegrator().evaluated())
 	}
 	return slices.DeleteFunc(guesses, func(m *Model) bool { return !m.mayHaveFriction() })
+}
+
+// lagsWithDrift returns a quick lag with drift, if the best plain fit does not settle. Strong drift
+// can make every plain fit integrate.
+func (s *search) lagsWithDrift(plain *Model) []*Model {
+	if plain.settlesInLog() || s.data.underFeedback() || s.Order > 1 {
+		return nil
+	}
+	return []*Model{s.data.staticGuess(Structure{Order: 1}).withTerm(Drift).evaluated()}
 }
 
 // unstablePlants returns unstable guesses of order 2, if the log was taken under feedback.

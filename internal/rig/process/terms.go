@@ -15,6 +15,7 @@ type Terms uint
 const (
 	Feedthrough     Terms = 1 << iota // the input of a row adds to its reading
 	LateFeedthrough                   // the input of the row before does
+	Drift                             // a smooth function of time adds to the readings; it is a disturbance, and no part of the plant
 	DeadZone                          // in f
 	Saturation                        // in f
 	InputCurve                        // a smooth bend in f
@@ -65,8 +66,8 @@ const (
 	nonlinearShare = 0.5
 )
 
-// Complexity returns what the model's structure must earn. Its first pole and its dead time
-// are free, and an integrator is simpler than a pole.
+// Complexity returns what the model's structure must earn. One integrator with a short
+// dead time, from a start at rest, is free.
 func (m *Model) Complexity() fit.Complexity {
 	var total fit.Complexity
 	add := func(parameters int, share, negligible float64) {
@@ -98,7 +99,7 @@ func (m *Model) Complexity() fit.Complexity {
 	for term := range m.Terms.each() {
 		parameters := len(m.of(term))
 		switch {
-		case term&feedthroughs != 0:
+		case term&(feedthroughs|Drift) != 0:
 			add(parameters, linearShare, negligibleMode)
 		case term&kinks != 0:
 			add(parameters, nonlinearShare, negligibleKink)
@@ -113,7 +114,7 @@ func (m *Model) Complexity() fit.Complexity {
 // the better, the less it decays within the log. In a nonlinear model, friction may do the
 // damping, and so only the pole's size counts.
 func (m *Model) slownessShare() float64 {
-	const maxShare = 10
+	const maxShare = 4
 	if m.Integrates {
 		return 0
 	}

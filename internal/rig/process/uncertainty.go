@@ -14,8 +14,12 @@ func (f *Fit) Rivals() []*Model {
 	rivals := slices.DeleteFunc(fit.Rivals(f.candidates, f.chosen), func(m *Model) bool {
 		// A saturation that was not chosen lies at the very edge of the log's range. It says
 		// nothing of the plant there, and yet a loop could not get past it.
-		return m.Has(Saturation) && !f.Has(Saturation)
+		// Drift that was not chosen can only stand in for the response.
+		return m.Has((Saturation | Drift) &^ f.Terms)
 	})
+	if f.drifting != nil {
+		rivals = slices.Insert(rivals, 0, f.drifting)
+	}
 	return rivals[:min(maxRivals, len(rivals))]
 }
 

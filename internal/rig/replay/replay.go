@@ -23,6 +23,22 @@ type Model struct {
 	Plant sampled.Plant    // the linear part
 	Gain  *mat.Dense       // the gain L of the linear part's Kalman predictor
 	New   func() Predictor // returns the whole model, with any nonlinearities
+
+	// SameRow says that the plant's feedthrough, if it has any, shows in the row of its input. A
+	// controller reads before it sets the input, so the plant itself has it a row later.
+	SameRow bool
+}
+
+// addSameRow adds to some predicted readings what the change of the inputs in their row does.
+func (m Model) addSameRow(predicted, u, before []float64) {
+	if !m.SameRow || m.Plant.Feedthrough == nil {
+		return
+	}
+	for i := range predicted {
+		for j, gain := range m.Plant.Feedthrough.RawRowView(i) {
+			predicted[i] += gain * (u[j] - before[j])
+		}
+	}
 }
 
 // memory returns the rows in which the model forgets its initial state by a factor of e, or +∞.
@@ -102,7 +118,7 @@ func Run(ctx context.Context, m Model, logs *clean.Logs, horizon int) *Trace {
 	parallel.For(2*len(stretches), func(task int) {
 		s := stretches[task/2]
 		if task%2 == 0 {
-			t.predict(newRun(ctx, m, logs, s, true), m)
+			t.predict(newRun(ctx, m, logs, s, true))
 		} else {
 			t.simulate(newRun(ctx, m, logs, s, false))
 		}
@@ -226,8 +242,8 @@ func fitOf(y, predicted []float64) float64 {
 
 // predict fills in t.Residuals and t.Predicted along a run. A model that cannot forecast must
 // be linear, and its errors some samples ahead then follow from those one sample ahead.
-func (t *Trace) predict(r *run, m Model) {
-	s := r.stretch
+func (t *Trace) predict(r *run) {
+	s, m := r.stretch, r.model
 	forecaster, forecasts := r.predictor.(forecaster)
 	oneStep := matrix.Zeros(len(t.Y), s.Rows())
 	r.walk(func(k int, predicted, errs []float64) {
@@ -246,6 +262,7 @@ func (t *Trace) predict(r *run, m Model) {
 		}
 		for row := first; row <= last && row < s.To; row++ {
 			t.Predicted[0][row] = forecaster.Forecast(t.U[0][k:row])
+			m.addSameRow(t.Predicted[0][row:][:1], t.U[0][row:], t.U[0][max(s.From, row-1):])
 		}
 	})
 	if forecasts {

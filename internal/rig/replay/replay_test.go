@@ -155,3 +155,19 @@ func TestTheHorizonIsShortForAShortLogOrAnUnstablePlant(t *testing.T) {
 		}
 	}
 }
+
+// The first five readings answer to inputs from before the log, which differed from its first.
+func TestTheInputBeforeALogIsFittedToo(t *testing.T) {
+	const delay = 5
+	log := testkit.Log([][]float64{{0.5}}, [][]float64{{1}}, [][]float64{{1}}, 300, delay, 0)
+	step := 100
+	for !(log.U[0][step] != log.U[0][step-1] && log.U[0][step-1] == log.U[0][step-delay]) {
+		step++
+	}
+	plant := sampled.Discrete(scalar(0.5), scalar(1), scalar(1), 1, delay)
+	m := Model{Plant: plant, Gain: scalar(0)}
+	m.New = func() Predictor { return sampled.NewRunner(plant, nil, []float64{0}, []float64{0}) }
+	if fit := Run(t.Context(), m, standardized(log.Slice(step, 300)), 1).SimulationFit[0]; !(fit > 0.9999) {
+		t.Errorf("the fit is %v", fit)
+	}
+}

@@ -16,6 +16,7 @@ import (
 // run's initial state is fitted, and so are the inputs before the stretch if they are not known.
 // Nothing else about the model changes.
 type run struct {
+	model     Model
 	predictor Predictor
 	logs      *clean.Logs
 	stretch   clean.Span
@@ -47,7 +48,7 @@ func newRun(ctx context.Context, m Model, logs *clean.Logs, s clean.Span, correc
 
 		steps = 5 // A linear model needs one.
 	)
-	r := run{predictor: m.New(), logs: logs, stretch: s, corrected: corrected}
+	r := run{model: m, predictor: m.New(), logs: logs, stretch: s, corrected: corrected}
 	if !logs.IsRest(s.From) && m.Plant.Lag() > 0 {
 		r.unknownInputs = len(logs.U)
 	}
@@ -62,26 +63,33 @@ func newRun(ctx context.Context, m Model, logs *clean.Logs, s clean.Span, correc
 }
 
 // settle puts the model at rest at the first readings, after the first inputs. Those differ by
-// the given amounts, in standard units.
-func (r *run) settle(differences []float64) {
+// the given amounts, in standard units. It returns those inputs.
+func (r *run) settle(differences []float64) []float64 {
 	y, u := make([]float64, len(r.logs.Y)), make([]float64, len(r.logs.U))
 	copyRow(y, r.logs.Filled, r.stretch.From)
 	copyRow(u, r.logs.U, r.stretch.From)
 	floats.Add(u[:len(differences)], differences)
-	r.predictor.Settle(r.logs.YUnit.Restore(y), r.logs.UUnit.Restore(u))
+	u = r.logs.UUnit.Restore(u)
+	r.predictor.Settle(r.logs.YUnit.Restore(y), u)
+	return u
 }
 
 // walk runs the model along the stretch. It gives each row to a function with the predicted
 // readings and their errors, which are 0 for a missing reading. Both are valid only during the call.
 func (r *run) walk(visit func(row int, predicted, errs []float64)) {
 	order := len(r.start) - r.unknownInputs
-	r.settle(r.start[order:])
+	before := r.settle(r.start[order:])
 	r.predictor.SetState(r.start[:order])
 
 	yUnit, uUnit := r.logs.YUnit, r.logs.UUnit
-	u, errs := make([]float64, len(r.logs.U)), make([]float64, len(r.logs.Y))
+	u := make([]float64, len(r.logs.U))
+	predicted, errs := make([]float64, len(r.logs.Y)), make([]float64, len(r.logs.Y))
 	for k := r.stretch.From; k < r.stretch.To; k++ {
-		predicted := r.predictor.Read()
+		for j, series := range r.logs.U {
+			u[j] = uUnit.Mean[j] + uUnit.Scale[j]*series[k]
+		}
+		copy(predicted, r.predictor.Read())
+		r.model.addSameRow(predicted, u, before)
 		for i, y := range r.logs.Y {
 			errs[i] = yUnit.Mean[i] + yUnit.Scale[i]*y[k] - predicted[i]
 			if math.IsNaN(y[k]) {
@@ -90,9 +98,7 @@ func (r *run) walk(visit func(row int, predicted, errs []float64)) {
 		}
 		visit(k, predicted, errs)
 
-		for j, series := range r.logs.U {
-			u[j] = uUnit.Mean[j] + uUnit.Scale[j]*series[k]
-		}
+		copy(before, u)
 		if r.corrected {
 			r.predictor.Drive(u, errs)
 		} else {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"rpi/internal/numeric/sampled"
 	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/clean"
 	"rpi/internal/testkit"
@@ -68,5 +69,35 @@ func TestOnlyANonlinearPlantHasAMisfit(t *testing.T) {
 	misfit := bestFirstOrder(t, log).Check(t.Context()).Misfit
 	if !(misfit > 0.03 && misfit < 0.3) {
 		t.Errorf("the nonlinear plant has the misfit %v, want about 0.1", misfit)
+	}
+}
+
+func TestHumIsMovedToTheNoise(t *testing.T) {
+	log := testkit.Log([][]float64{{0.8}}, [][]float64{{0.2}}, [][]float64{{1}}, 3000, 0, 0.005)
+	for k := range log.X[0] {
+		log.X[0][k] += 0.05 * math.Sin(0.9*float64(k))
+	}
+	logs := testkit.Must(clean.Run(t.Context(), []timeseries.Segment{log}, clean.Signals{}))
+	for e := range testkit.Must(Search(t.Context(), logs, Options{})).Estimates(t.Context()) {
+		if order, _, _ := e.Plant.Dims(); order != 1 || e.model.order < 3 {
+			t.Errorf("the plant has %d of the model's %d states", order, e.model.order)
+		}
+		break
+	}
+}
+
+// The log is long and has little noise, so it leaves room for only small changes of the steady gain.
+func TestDrawsAndHiddenLagsLieOnBothSidesOfTheEstimate(t *testing.T) {
+	e := bestFirstOrder(t, lagLog(0))
+	steadyGain := func(p sampled.Plant) float64 { return p.Step(2, 50_000)[1].At(0, 0) }
+	for name, plants := range map[string][]sampled.Plant{"draws": e.Draws(), "hidden lags": e.HiddenLags()} {
+		changes := []float64{0}
+		for _, p := range plants {
+			changes = append(changes, steadyGain(p)-steadyGain(e.Plant))
+		}
+		low, high := floats.Min(changes), floats.Max(changes)
+		if !(low < -1e-5 && high > 1e-5 && high-low < 0.1) {
+			t.Errorf("the %s change the gain by %v to %v", name, low, high)
+		}
 	}
 }

@@ -87,7 +87,6 @@ func (l *linearization) after(step []float64) *model {
 // fitLinearPart returns the model with the best B, c, D, d and initial states for its A, C and L.
 // The predictions are linear in those, so one step finds them.
 func (m *model) fitLinearPart() *model {
-	const dampingFactor = 100
 	if !m.stabilize() {
 		return useless()
 	}
@@ -95,10 +94,7 @@ func (m *model) fitLinearPart() *model {
 		m.starts = matrix.NewColumns(m.order, len(m.spans))
 	}
 	l := m.linearize(m.linearParameters(), features{})
-	step, decrease := l.Step(l.Ridge)
-	for damping := l.Ridge; decrease == 0 && damping < 1; damping *= dampingFactor {
-		step, decrease = l.Step(damping)
-	}
+	step, _ := l.Step(l.Ridge)
 	return l.after(step).evaluated()
 }
 

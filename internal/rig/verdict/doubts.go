@@ -38,6 +38,7 @@ func (f failure) because() string {
 		SlowLag:   "because the log does not determine the plant's steady-state response",
 		Change:    "because the plant or a sensor's offset drifts: the two halves of the log give different models",
 		Unheld:    "because nothing shows that the inputs were held between samples",
+		Gap:       "because the steps of the input fall in gaps of the log, and so the dead time may be longer",
 		Margin:    "if the plant has slightly more dead time or friction than the log shows",
 	}[f.cause]
 }
@@ -60,6 +61,8 @@ func (f failure) advice(d *lqg.Design, known *Case) string {
 		return fmt.Sprintf("record steps that are long enough for the plant to settle, for a total time of at least %v", roughly(3*known.Duration))
 	case Change:
 		return "let the rig warm up, and record it under steady conditions"
+	case Gap:
+		return "record steps that no gap hides"
 	case Unheld:
 		return "set log.hold to say how the inputs moved between samples, or record steps"
 	}

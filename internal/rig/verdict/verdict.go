@@ -46,6 +46,7 @@ const (
 	SlowLag                // the log is too short to show it
 	Change                 // it is the model of a half of the log
 	Unheld                 // it is the model if the inputs were not held
+	Gap                    // the steps of the input came as early as the gaps in the log allow
 	Margin                 // no log pins friction and timing down more closely
 )
 

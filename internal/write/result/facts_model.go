@@ -39,8 +39,8 @@ func (d *Design) ModelFacts() []Fact {
 	for _, curve := range model.Curves {
 		facts.add("nonlinearity", curve.lines()...)
 	}
-	if len(model.Curves) > 0 {
-		facts.add("linear part", "the gain, the poles and the transfer function take each curve at its mean slope")
+	if slices.ContainsFunc(model.Curves, func(c Nonlinearity) bool { return c.X != nil }) {
+		facts.add("linear part", "the gain, poles and transfer function take each static nonlinearity at its mean slope")
 	}
 
 	if d.fromLog() {
