@@ -96,14 +96,14 @@ func stepAt(row int) func(int, float64) float64 {
 	return func(k int, _ float64) float64 { return float64(min(1, k/row)) }
 }
 
-// checkLag checks that a model is a plain lag, to within a relative tolerance.
-func checkLag(t *testing.T, f *Fit, gain, timeConstant, tolerance float64) {
+// checkLag checks that a model is a plain lag with a gain of 2, to within a relative tolerance.
+func checkLag(t *testing.T, f *Fit, timeConstant, tolerance float64) {
 	t.Helper()
 	if f.Order != 1 || f.Integrates || f.Terms&^Drift != 0 {
 		t.Fatalf("the structure is %+v", f.Structure)
 	}
 	a, b, c := f.Continuous()
-	checkClose(t, "the gain", -c.At(0, 0)*b.At(0, 0)/a.At(0, 0), gain, tolerance*gain)
+	checkClose(t, "the gain", -c.At(0, 0)*b.At(0, 0)/a.At(0, 0), 2, tolerance*2)
 	checkClose(t, "the time constant", -1/a.At(0, 0), timeConstant, tolerance*timeConstant)
 }
 

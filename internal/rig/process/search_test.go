@@ -16,7 +16,7 @@ func TestHumIsNoMode(t *testing.T) {
 	r := usualLag()
 	r.added = func(k int) float64 { return 0.1 * math.Sin(1.9*float64(k)) }
 	f := r.search(t, Options{})
-	checkLag(t, f, 2, 10, 0.02)
+	checkLag(t, f, 10, 0.02)
 	checkClose(t, "the dead time", f.DeadTime(), 3, 0.1)
 }
 
@@ -34,7 +34,7 @@ func TestDriftIsNoMode(t *testing.T) {
 			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
 				r := usualLag()
 				r.seed, r.added = seed, drift
-				checkLag(t, r.search(t, Options{}), 2, 10, 0.05)
+				checkLag(t, r.search(t, Options{}), 10, 0.05)
 			})
 		}
 	}
@@ -104,7 +104,7 @@ func TestAMotorUnderFeedbackHasFrictionAndNoSpring(t *testing.T) {
 func TestAStepTestNeedNotStartAtRest(t *testing.T) {
 	for _, start := range []float64{0, 3, -2} {
 		f := rig{rows: 300, noise: 0.01, input: stepAt(40), plant: lag(2, 25, start), start: start}.search(t, Options{})
-		checkLag(t, f, 2, 25, 0.03)
+		checkLag(t, f, 25, 0.03)
 		if f.StartsAtRest != (start == 0) {
 			t.Errorf("from %v: got %+v", start, f.Structure)
 		}
@@ -209,7 +209,7 @@ func TestRunsAtConstantInputsGiveTheModel(t *testing.T) {
 		runs = append(runs, rig{rows: 200, noise: 0.01, seed: uint64(i), input: constant, plant: lag(2, 30, 0)}.log())
 	}
 	logs := testkit.Must(clean.Run(t.Context(), runs, clean.Signals{}))
-	checkLag(t, Search(t.Context(), logs, Options{}), 2, 30, 0.02)
+	checkLag(t, Search(t.Context(), logs, Options{}), 30, 0.02)
 }
 
 func TestMissingReadingsAreNoMisfit(t *testing.T) {
