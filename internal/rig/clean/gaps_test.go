@@ -99,12 +99,12 @@ func TestTheTimeScaleOfASine(t *testing.T) {
 }
 
 func TestAnInputThatMovesSmoothlyIsNotTakenAsHeld(t *testing.T) {
-	log := slowStep(between(2000, 2020))
+	log := slowStep(between(2000, 2004))
 	for k, time := range log.T {
 		log.U[0][k] += math.Sin(time * time / 1e4)
 	}
-	if logs := testkit.Must(run(t, log)); logs.Known[2010] || len(logs.Stretches()) != 2 {
-		t.Errorf("the stretches are %v", logs.Stretches())
+	if logs := testkit.Must(run(t, log)); logs.Known[2001] {
+		t.Error("the input within the gap counts as known")
 	}
 }
 

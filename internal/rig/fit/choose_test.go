@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"math"
 	"slices"
 	"testing"
 
@@ -118,13 +117,11 @@ func TestRivalsAreWhatChanceCannotRuleOut(t *testing.T) {
 	}
 }
 
-// A fit that could still become the choice must not be given up.
-func TestAPoolFinishesAFitThatStartsFarBehind(t *testing.T) {
-	c := sampled(exponential, []float64{2, 3}, 200, 0.01, 1)
-	fixedRate := c.at(1)
-	fixedRate.f = func(theta []float64, x float64) float64 { return theta[0] * math.Exp(2*x) }
-	p := &Pool[curve]{Steps: 100}
-	p.Try(t.Context(), Starts(fixedRate))
-	p.Try(t.Context(), Starts(c.at(0.5, 1)))
-	checkClose(t, "the loss", p.Choice().Model.Loss(), 1e-4, 3e-5)
+// The choice costs 3 + 0.12, a rival may cost 0.2 more, and the new structure is charged 0.24 + 0.5.
+// It is spared its share of the misfit.
+func TestAFitIsGivenUpOnlyIfItCannotBeARival(t *testing.T) {
+	choice := &Candidate[curve]{Score: scored("", 3, Complexity{Parameters: 1}).Score}
+	p := &Pool[curve]{Candidates: []*Candidate[curve]{choice}}
+	got := p.lossToBeat(choice, Complexity{Parameters: 2, Share: 1, Overhead: 0.5})
+	checkClose(t, "the loss to beat", got, 3.12+0.2-0.74, 1e-12)
 }
