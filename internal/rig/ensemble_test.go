@@ -5,9 +5,12 @@ import (
 	"slices"
 	"testing"
 
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/sampled"
 	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/clean"
 	"rpi/internal/rig/process"
+	"rpi/internal/rig/verdict"
 	"rpi/internal/testkit"
 )
 
@@ -27,6 +30,44 @@ func TestAMemberWithAFarLongerDeadTimeStaysSmall(t *testing.T) {
 		if math.Abs(steps[1].At(0, 0)-1) > 0.02 || math.Abs(halfway[1].At(0, 0)) > 0.3 {
 			t.Errorf("%d samples later, a step gives %v halfway and %v at last", later, halfway[1].At(0, 0), steps[1].At(0, 0))
 		}
+	}
+}
+
+// Each step of this log comes within a gap of 30 rows.
+func TestStepsInGapsAddAMemberWithThatMuchMoreDeadTime(t *testing.T) {
+	const hold, gap = 200, 30
+	log := timeseries.Segment{X: make([][]float64, 1), U: make([][]float64, 1)}
+	y := 0.0
+	for k := range 6 * hold {
+		u := float64(k / hold % 3)
+		if (k+gap/2)%hold >= gap {
+			log.T = append(log.T, float64(k))
+			log.X[0] = append(log.X[0], y+0.002*math.Sin(float64(k*k)))
+			log.U[0] = append(log.U[0], u)
+		}
+		y += (u - y) / 40
+	}
+	m, _ := identified(t, log)
+	members := m.ensemble(t.Context(), 1, misfits{})
+	i := slices.IndexFunc(members, func(other verdict.Member) bool { return other.Cause == verdict.Gap })
+	if i < 0 || members[i].Plant.Delays[0] != m.plant(1).Delays[0]+gap {
+		t.Errorf("none of the %d members is %d samples later", len(members), gap)
+	}
+}
+
+// A fraction of a dead time gives a D of its own. Only what is beyond that adds to the steady gain.
+func TestTheDirectGainIsWhatTheContinuousFormLacks(t *testing.T) {
+	one := matrix.Identity(1)
+	ofContinuous := sampled.Discretize(matrix.Scale(-1, one), one, one, 1, 0.3)
+	if gain := directGain(ofContinuous, ofContinuous); gain != nil {
+		t.Errorf("a fractional dead time has the direct gain %v", gain.At(0, 0))
+	}
+
+	plant := ofContinuous
+	plant.D = matrix.Shift(plant.D, 0.5)
+	plant.Feedthrough = matrix.Scale(0.25, one)
+	if gain := directGain(plant, ofContinuous).At(0, 0); math.Abs(gain-0.75) > 1e-12 {
+		t.Errorf("got %v, want 0.75", gain)
 	}
 }
 

@@ -104,3 +104,13 @@ func Unfold(right, left, even, odd []float64) {
 		right[k], left[n-1-k] = even[k]+odd[k], even[k]-odd[k]
 	}
 }
+
+// ShortDot returns the dot product over the length of x. Unlike Dot it is inlined, which suits
+// vectors so short that a call would cost more than the sum.
+func ShortDot(x, y []float64) (sum float64) {
+	y = y[:len(x)]
+	for i, v := range x {
+		sum += v * y[i]
+	}
+	return sum
+}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"rpi/internal/numeric/kernel"
 	"rpi/internal/numeric/matrix"
 )
 
@@ -83,7 +84,7 @@ func (r *Runner) Read() []float64 {
 		r.stacked[n+m+j] = r.pastInput(j, 1)
 	}
 	for i, row := range r.output {
-		r.y[i] = r.y0[i] + dot(row, r.stacked)
+		r.y[i] = r.y0[i] + kernel.ShortDot(row, r.stacked)
 	}
 	return r.y
 }
@@ -101,7 +102,7 @@ func (r *Runner) Drive(u, innovations []float64) {
 	copy(r.stacked[n+m:], innovations)
 
 	for i, row := range r.update {
-		r.next[i] = dot(row, r.stacked)
+		r.next[i] = kernel.ShortDot(row, r.stacked)
 	}
 	copy(r.stacked, r.next)
 	r.sample++
@@ -144,14 +145,4 @@ func (r *Runner) SetState(x []float64) { copy(r.stacked[:len(r.next)], x) }
 func (r *Runner) pastInput(j, samples int) float64 {
 	ring := r.past[j]
 	return ring[(r.sample+len(ring)-samples%len(ring))%len(ring)]
-}
-
-// dot returns the dot product over the length of the row. Unlike kernel.Dot it is inlined,
-// which suits the short rows here.
-func dot(row, x []float64) float64 {
-	sum := 0.0
-	for i, v := range row {
-		sum += v * x[i]
-	}
-	return sum
 }

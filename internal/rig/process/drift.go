@@ -15,8 +15,11 @@ import (
 
 // admits reports whether a fitted model may be chosen.
 func (s *search) admits(m *Model) bool {
+	// A mode that outlasts the log cannot be told from the term Drift beside it.
 	driftHidesMode := m.Has(Drift) && !m.settlesInLog()
-	return !m.Has(s.refuted) && !driftHidesMode && !m.imitatesDrift() && !m.hidesTheStep() && !s.contradictsSettling(m)
+	confusesDrift := driftHidesMode || m.imitatesDrift()
+	confusesResponse := m.hidesTheStep() || s.contradictsSettling(m)
+	return !m.Has(s.refuted) && !confusesDrift && !confusesResponse
 }
 
 // imitatesDrift reports whether the model has a zero that is slower than the horizon, with a
@@ -46,7 +49,8 @@ func (m *Model) hidesTheStep() bool {
 }
 
 // contradictsSettling reports whether a model is far slower than a plain fit that has shown the
-// plant to settle. Such a fit says nothing against an unstable plant, or against friction.
+// plant to settle. Such a fit says nothing against an unstable model, or against a nonlinear one,
+// whose friction or force may be what settles it.
 func (s *search) contradictsSettling(m *Model) bool {
 	const farSlower = 4
 	plain := s.settling
@@ -66,8 +70,8 @@ func (s *search) contradictsSettling(m *Model) bool {
 }
 
 // separatesDrift reports whether the log can tell a candidate's drift from its response. The input
-// must go up and down, and the plant must have time to settle several times. The candidate must then simulate
-// the log as well as the plain fits, which take some drift for response, or else stand alone.
+// must go up and down, and the log must give the plant time to settle several times. The candidate
+// must also simulate the log as well as the plain fits do, unless it predicts far better than they.
 func (s *search) separatesDrift(c *candidate, all []*candidate) bool {
 	const (
 		minChanges   = 3

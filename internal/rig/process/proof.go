@@ -11,30 +11,16 @@ import (
 // It then fails on the next log. So each term must be proven on separate parts of this one.
 
 // dropUnprovenTerms climbs again without each term of the choice that is not proven. For each
-// term that stays, it returns the fit without that term.
+// nonlinear term that stays, it returns the fit without that term.
 func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*candidate {
 	for {
 		choice := all.Choice()
-		without := map[Terms]*candidate{}
-		unproven := choice.Model.unprovable()
-		if choice.Model.Has(Drift) && !s.separatesDrift(choice, all.Candidates) {
-			unproven = Drift
-			if standsAlone(choice, all.Candidates) {
-				s.drifting = choice.Model
-			}
-		}
-		for term := range (choice.Model.Terms & Nonlinear &^ InputDetail).each() {
-			if unproven != 0 {
-				break
-			}
-			start := choice.Model.withoutTerm(term).evaluated()
-			without[term] = fit.Evaluate(ctx, start, fit.Limits{Steps: stepsPerFit})
-			if !helpsInMostFolds(choice, without[term]) {
-				unproven = term
-			}
-		}
+		unproven, without := s.firstUnproven(ctx, choice, all.Candidates)
 		if unproven == 0 || ctx.Err() != nil {
 			return without
+		}
+		if unproven == Drift && standsAlone(choice, all.Candidates) {
+			s.drifting = choice.Model
 		}
 
 		s.refuted |= unproven
@@ -42,6 +28,27 @@ func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*ca
 		all.Add(without[unproven])
 		s.climb(ctx, all)
 	}
+}
+
+// firstUnproven returns the first terms of a candidate that fail their proof, or 0. It also returns
+// the fit without each term that it has tested.
+func (s *search) firstUnproven(ctx context.Context, c *candidate, all []*candidate) (Terms, map[Terms]*candidate) {
+	m := c.Model
+	if m.Has(Drift) && !s.separatesDrift(c, all) {
+		return Drift, nil
+	}
+	if terms := m.unprovable(); terms != 0 {
+		return terms, nil
+	}
+
+	without := map[Terms]*candidate{}
+	for term := range (m.Terms & Nonlinear &^ InputDetail).each() {
+		without[term] = fit.Evaluate(ctx, m.withoutTerm(term).evaluated(), fit.Limits{Steps: stepsPerFit})
+		if !helpsInMostFolds(c, without[term]) {
+			return term, without
+		}
+	}
+	return 0, without
 }
 
 // unprovable returns the terms that the log is too short to prove, if the model has any of them.

@@ -15,7 +15,7 @@ type Terms uint
 const (
 	Feedthrough     Terms = 1 << iota // the input of a row adds to its reading
 	LateFeedthrough                   // the input of the row before does
-	Drift                             // a smooth function of time adds to the readings; it is a disturbance, and no part of the plant
+	Drift                             // a smooth function of time does, as a disturbance
 	DeadZone                          // in f
 	Saturation                        // in f
 	InputCurve                        // a smooth bend in f

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"rpi/internal/numeric/kernel"
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/parallel"
 	"rpi/internal/numeric/sampled"
@@ -83,13 +84,13 @@ func (m *model) inputEnergy() float64 {
 				now[n+j] = u[max(0, k-delays[j])]
 			}
 			for i, weights := range predictor {
-				next[i] = dot(now, weights)
+				next[i] = kernel.ShortDot(now, weights)
 			}
 			copy(now, next[:n])
 			floats.Add(sums, predictions)
-			energy += dot(predictions, predictions)
+			energy += kernel.ShortDot(predictions, predictions)
 		}
-		energy -= dot(sums, sums) / float64(s.Rows())
+		energy -= kernel.ShortDot(sums, sums) / float64(s.Rows())
 	}
 	return energy
 }

@@ -166,7 +166,7 @@ func (d *differentiator) differentiateChunk(c chunk, inZ, inY []placement, exten
 		jacobian := d.jacobian[k*sensors*width:][:sensors*width]
 		copy(jacobian, next[n*width:])
 		for i := range sensors {
-			jacobian[i*width+len(d.parameters)] = dot(e, whitener[i])
+			jacobian[i*width+len(d.parameters)] = kernel.ShortDot(e, whitener[i])
 		}
 		d.now, d.next = next, now
 	}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"rpi/internal/numeric/kernel"
 	"rpi/internal/numeric/matrix"
 )
 
@@ -50,14 +51,14 @@ func (m *model) nonlinearTerms() features {
 	write := func(dst, regressors []float64, _ int) {
 		dst = dst[:0]
 		for _, weights := range predictions {
-			y := dot(regressors[:one+1], weights)
+			y := kernel.ShortDot(regressors[:one+1], weights)
 			dst = append(dst, y*y, y*y*y)
 		}
 		for _, v := range regressors[n:one] {
 			dst = append(dst, v*v, v*v*v)
 		}
 		for _, weights := range changes {
-			dst = append(dst, math.Copysign(1, dot(regressors[:one+1], weights)))
+			dst = append(dst, math.Copysign(1, kernel.ShortDot(regressors[:one+1], weights)))
 		}
 	}
 	return features{

@@ -171,12 +171,3 @@ func (p *problem) tasks() []clean.Span {
 	}
 	return tasks
 }
-
-// dot is for vectors so short that a call to the kernel would cost more than the sum.
-func dot(x, y []float64) (sum float64) {
-	y = y[:len(x)]
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
-}

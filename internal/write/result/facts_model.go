@@ -40,7 +40,8 @@ func (d *Design) ModelFacts() []Fact {
 		facts.add("nonlinearity", curve.lines()...)
 	}
 	if slices.ContainsFunc(model.Curves, func(c Nonlinearity) bool { return c.X != nil }) {
-		facts.add("linear part", "the gain, poles and transfer function take each static nonlinearity at its mean slope")
+		facts.add("linear part",
+			"the gain, poles and transfer function take each static nonlinearity at its mean slope")
 	}
 
 	if d.fromLog() {
