@@ -23,8 +23,8 @@ const (
 	shortGap = 8
 
 	// timingShare is the share of the longest bridge within which the time of a step hardly
-	// matters. A step in so short a gap is taken to come early in it. That overstates the dead time,
-	// which errs on the safe side.
+	// matters. A step in so short a gap is taken to come in its middle, or after half of shortGap if
+	// that is sooner. So the dead time is never understated by more than those few rows.
 	timingShare = 0.1
 )
 

@@ -158,7 +158,7 @@ func gradientOf(gram *mat.Dense) []float64 {
 // the equations indefinite, and returns a step of 0 if that does not help.
 func solve(gram *mat.Dense, damping float64) []float64 {
 	gradient := gradientOf(gram)
-	for ; damping <= maxDamping; damping *= dampingRise {
+	for damping = max(damping, matrix.Eps); damping <= maxDamping; damping *= dampingRise {
 		step, ok := matrix.SolveDefinite(matrix.Shift(curvatureOf(gram), damping), gradient)
 		if ok {
 			return step

@@ -46,7 +46,7 @@ func (f *Fit) IsBeatenBy(ctx context.Context, c Challenger) bool {
 		return false
 	}
 
-	// Each is taken to lose as much more on held-out rows as the model did.
+	// Both losses are raised by what cross-validation added to the model's own.
 	optimism := f.chosen.HeldOut - f.chosen.Model.loss
 	own := d.lossOnRows(ctx, f.slowPredictor()) + optimism
 	theirs := d.lossOnRows(ctx, c.withGain(gain)) + optimism

@@ -60,8 +60,13 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 		zeroInput:  -logs.UUnit.Mean[0] / logs.UUnit.Scale[0],
 		zeroOutput: -logs.YUnit.Mean[0] / logs.YUnit.Scale[0],
 	}
-	for _, s := range bestExcited(logs, maxSteps*d.stride) {
+	stretches := bestExcited(logs, maxSteps*d.stride)
+	for i, s := range stretches {
 		d.appendStretch(s)
+		endsLog := i == len(stretches)-1 || logs.LogOf(stretches[i+1].From) != logs.LogOf(s.From)
+		if endsLog {
+			d.appendTrends()
+		}
 	}
 	if d.stretches == nil {
 		return nil
@@ -71,21 +76,22 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 	d.outputs = interval{floats.Min(logs.Filled[0]), floats.Max(logs.Filled[0])}
 	d.levels = len(slices.Compact(slices.Sorted(slices.Values(d.u))))
 	d.changes = d.inputChanges()
-	d.trends = legendre(len(d.y))
 	if knownDelay != nil {
 		d.knownDelay = new(*knownDelay / d.step())
 	}
 	return d.withHorizon(max(minHorizon, clean.TimeScale(d.y)))
 }
 
-// legendre returns Legendre's polynomials of degree 1 to 3, at that many points from −1 to 1.
-func legendre(points int) (p [3][]float64) {
-	for _, t := range floats.Span(make([]float64, points), -1, 1) {
-		p[0] = append(p[0], t)
-		p[1] = append(p[1], (3*t*t-1)/2)
-		p[2] = append(p[2], (5*t*t-3)*t/2)
+// appendTrends extends the trends over the steps that the last log has added. Each log gets the
+// whole of each polynomial, since a rig that is started again warms up again.
+func (d *data) appendTrends() {
+	steps := len(d.y) - len(d.trends[0])
+	for k := range steps {
+		t := 2*float64(k)/float64(max(1, steps-1)) - 1
+		d.trends[0] = append(d.trends[0], t)
+		d.trends[1] = append(d.trends[1], (3*t*t-1)/2)
+		d.trends[2] = append(d.trends[2], (5*t*t-3)*t/2)
 	}
-	return p
 }
 
 // strideFor returns how many rows can be averaged into a step without blurring the readings.

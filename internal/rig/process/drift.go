@@ -84,11 +84,11 @@ func (s *search) separatesDrift(c *candidate, all []*candidate) bool {
 	simulatesWorse := slices.ContainsFunc(s.plain, func(plain *candidate) bool {
 		return c.Model.simulatesWorseThan(plain.Model)
 	})
-	return goesUpAndDown && settlesOften && (!simulatesWorse || standsAlone(c, all))
+	return goesUpAndDown && settlesOften && (!simulatesWorse || beatsAllWithoutDrift(c, all))
 }
 
-// standsAlone reports whether a candidate with drift predicts far better than any without.
-func standsAlone(c *candidate, all []*candidate) bool {
+// beatsAllWithoutDrift reports whether a candidate with drift predicts far better than any without.
+func beatsAllWithoutDrift(c *candidate, all []*candidate) bool {
 	const farBetter = 5
 	return !slices.ContainsFunc(all, func(other *candidate) bool {
 		return !other.Model.Has(Drift) && other.HeldOut < farBetter*c.HeldOut

@@ -19,7 +19,7 @@ func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*ca
 		if unproven == 0 || ctx.Err() != nil {
 			return without
 		}
-		if unproven == Drift && standsAlone(choice, all.Candidates) {
+		if unproven == Drift && beatsAllWithoutDrift(choice, all.Candidates) {
 			s.drifting = choice.Model
 		}
 

@@ -23,7 +23,7 @@ type Fit struct {
 	chosen     *candidate
 	candidates []*candidate
 	settling   *Model // a plain fit that shows the plant to settle, or nil
-	drifting   *Model // as in search
+	drifting   *Model // a model that predicts best, but whose drift the log cannot confirm, or nil
 
 	// without holds, for each nonlinear term, the best fit that lacks it.
 	without map[Terms]*candidate

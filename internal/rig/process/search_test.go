@@ -219,3 +219,15 @@ func TestMissingReadingsAreNoMisfit(t *testing.T) {
 	f := r.search(t, Options{})
 	checkClose(t, "the noise's share of the loss", f.Residuals().Noise/f.loss, 1, 0.05)
 }
+
+func TestEachLogMayWarmUpAnew(t *testing.T) {
+	var runs []timeseries.Segment
+	for seed := range uint64(2) {
+		r := rig{rows: 1500, noise: 0.02, seed: seed, plant: late(5, lag(2, 20, 0))}
+		r.added = func(k int) float64 { return float64(k) / 1500 }
+		runs = append(runs, r.log())
+	}
+	f := Search(t.Context(), testkit.Must(clean.Run(t.Context(), runs, clean.Signals{})), Options{})
+	checkLag(t, f, 20, 0.01)
+	checkClose(t, "the dead time", f.DeadTime(), 5, 0.1)
+}

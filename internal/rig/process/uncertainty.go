@@ -12,9 +12,9 @@ import (
 func (f *Fit) Rivals() []*Model {
 	const maxRivals = 4
 	rivals := slices.DeleteFunc(fit.Rivals(f.candidates, f.chosen), func(m *Model) bool {
-		// A saturation that was not chosen lies at the very edge of the log's range. It says
-		// nothing of the plant there, and yet a loop could not get past it.
-		// Drift that was not chosen can only stand in for the response.
+		// Two terms make no rival unless they were chosen. Drift can then only stand in for the
+		// response. A saturation then lies at the very edge of the log's range, where it says
+		// nothing of the plant, and yet a loop could not get past it.
 		return m.Has((Saturation | Drift) &^ f.Terms)
 	})
 	if f.drifting != nil {
