@@ -230,4 +230,5 @@ func TestEachLogMayWarmUpAnew(t *testing.T) {
 	f := Search(t.Context(), testkit.Must(clean.Run(t.Context(), runs, clean.Signals{})), Options{})
 	checkLag(t, f, 20, 0.01)
 	checkClose(t, "the dead time", f.DeadTime(), 5, 0.1)
+	checkClose(t, "the error that is left", f.data.yScale()*math.Sqrt(f.loss), 0.02, 0.001)
 }
