@@ -11,10 +11,11 @@ import (
 
 // A curve is a model y = f(θ, x) of some points, for the tests.
 type curve struct {
-	f       func(theta []float64, x float64) float64
-	x, y    []float64
-	theta   []float64
-	atBound []int
+	f         func(theta []float64, x float64) float64
+	x, y      []float64
+	theta     []float64
+	atBound   []int
+	redundant int
 }
 
 func polynomial(theta []float64, x float64) float64 {
@@ -64,6 +65,7 @@ func (c curve) Linearize() (*Equations, func([]float64) curve) {
 		return true
 	})
 	q.AtBound = c.atBound
+	q.Redundant = c.redundant
 	return q, move
 }
 

@@ -63,6 +63,20 @@ func TestDrawsFollowACurvedValley(t *testing.T) {
 	}
 }
 
+// Only the sum of these parameters has any effect, so nothing in the data bounds their difference.
+func TestDrawsLeaveARedundantDirectionAlone(t *testing.T) {
+	sum := func(theta []float64, x float64) float64 { return (theta[0] + theta[1]) * x }
+	c := sampled(sum, []float64{1, 1}, 500, 0.1, 1)
+	c.redundant = 1
+	draws := Draw(c, 6, 1)
+	if len(draws) != 12 {
+		t.Fatalf("there are %d draws", len(draws))
+	}
+	for _, d := range draws {
+		checkClose(t, "the difference", d.theta[0]-d.theta[1], 0, 1e-6)
+	}
+}
+
 // As the slope rises by δ, the best intercept falls by δ·x̄.
 func TestTheExtremeStepIsThreeDeviationsAndTheRestFollows(t *testing.T) {
 	c := sampled(polynomial, []float64{1, 2}, 500, 0.5, 1)
