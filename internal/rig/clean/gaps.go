@@ -22,9 +22,7 @@ const (
 	// interpolated readings across such a gap, and no longer one.
 	shortGap = 8
 
-	// timingShare is the share of the longest bridge within which the time of a step hardly
-	// matters. A step in so short a gap is taken to come in its middle, or after half of shortGap if
-	// that is sooner. So the dead time is never understated by more than those few rows.
+	// timingShare is the share of the longest bridge within which the time of a step hardly matters.
 	timingShare = 0.1
 )
 
@@ -138,18 +136,18 @@ func (r *Record) inferHeldInputs() {
 	}
 }
 
-// inferInputs marks the inputs as known within a gap if they are the same on both sides, or
-// if the gap is too short for the time of their step to matter.
+// inferInputs fills in the inputs within a gap that holds a step. It marks them as known if there is
+// no step, or if the gap is too short for its time to matter.
 func (r *Record) inferInputs(gap Span) {
 	if r.inputsDiffer(gap.From-1, gap.To) {
+		for _, u := range r.U {
+			for row := gap.From + rowsBeforeStep(gap.Rows()); row < gap.To; row++ {
+				u[row] = u[gap.To]
+			}
+		}
 		tooLong := float64(gap.Rows()) > timingShare*float64(r.longestBridge)
 		if tooLong {
 			return
-		}
-		for _, u := range r.U {
-			for row := gap.From + min(gap.Rows(), shortGap)/2; row < gap.To; row++ {
-				u[row] = u[gap.To]
-			}
 		}
 	}
 	for row := gap.From; row < gap.To; row++ {
@@ -157,28 +155,13 @@ func (r *Record) inferInputs(gap Span) {
 	}
 }
 
+// rowsBeforeStep returns where a step is taken to come within a gap. That is the middle of a short
+// gap, and early in a longer one, so the dead time is never understated by more than a few rows.
+func rowsBeforeStep(gapRows int) int { return min(gapRows, shortGap) / 2 }
+
 // inputsDiffer reports whether any input differs between two rows.
 func (r *Record) inputsDiffer(a, b int) bool {
 	return slices.ContainsFunc(r.U, func(u []float64) bool { return u[a] != u[b] })
-}
-
-// StepUncertainty returns by how much the time of the inputs' steps is unknown. That is the median
-// length of the gaps that hold a step, if most steps fall in gaps, and otherwise 0.
-func (r *Record) StepUncertainty() float64 {
-	var gaps []float64 // for each step
-	lastKnown := -1
-	for k, known := range r.Known {
-		if !known {
-			continue
-		}
-		sameLog := lastKnown >= 0 && r.LogOf(lastKnown) == r.LogOf(k)
-		if sameLog && r.inputsDiffer(lastKnown, k) {
-			lostRows := math.Round((r.T[k]-r.T[lastKnown])/r.Dt) - 1
-			gaps = append(gaps, max(0, lostRows)*r.Dt)
-		}
-		lastKnown = k
-	}
-	return median(gaps)
 }
 
 // isComplete reports whether a row has its inputs, and at least one reading.

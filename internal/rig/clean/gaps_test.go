@@ -2,6 +2,7 @@ package clean
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -51,10 +52,12 @@ func TestOnlyALongGapStartsAfresh(t *testing.T) {
 	}
 }
 
-func TestAStepInABriefGapComesEarlyInIt(t *testing.T) {
-	logs := testkit.Must(run(t, slowStep(between(994, 1004))))
-	if step := floats.MaxIdx(logs.U[0]); step != 998 {
-		t.Errorf("the step is at row %d, want 998", step)
+func TestAStepInAGapComesNoMoreThanAFewRowsAfterItsStart(t *testing.T) {
+	for gap, want := range map[Span]int{{998, 1002}: 1000, {994, 1004}: 998, {980, 1020}: 984} {
+		logs := testkit.Must(run(t, slowStep(between(gap.From, gap.To))))
+		if step := floats.MaxIdx(logs.U[0]); step != want {
+			t.Errorf("with the gap %v the step is at row %d, want %d", gap, step, want)
+		}
 	}
 }
 
@@ -108,10 +111,24 @@ func TestAnInputThatMovesSmoothlyIsNotTakenAsHeld(t *testing.T) {
 	}
 }
 
-func TestTheTimeOfAStepIsUncertainOnlyIfAGapHidesIt(t *testing.T) {
-	for first, want := range map[int]float64{960: 80, 1960: 0} {
-		if got := testkit.Must(run(t, slowStep(between(first, first+80)))).StepUncertainty(); got != want {
-			t.Errorf("with a gap from row %d: got %v, want %v", first, got, want)
+// The same readings are missing from two logs, of which one was taken under feedback.
+func TestUnderFeedbackOnlyShortGapsAreBridged(t *testing.T) {
+	for feedbackGain, stretches := range map[float64]int{0: 1, 3: 2} {
+		rng := rand.New(rand.NewPCG(1, 2))
+		log := timeseries.Segment{X: make([][]float64, 1), U: make([][]float64, 1)}
+		var x, lastReading float64
+		for k := range 4000 {
+			y := x + 0.01*rng.NormFloat64()
+			u := math.Sin(float64(k)/200) + 0.02*rng.NormFloat64() - feedbackGain*lastReading
+			lastReading = y
+			x += 0.02 * (u - x)
+			if between(2000, 2020)(k) {
+				y = math.NaN()
+			}
+			log.T, log.X[0], log.U[0] = append(log.T, float64(k)), append(log.X[0], y), append(log.U[0], u)
+		}
+		if got := testkit.Must(run(t, log)).Stretches(); len(got) != stretches {
+			t.Errorf("with a feedback gain of %v the stretches are %v", feedbackGain, got)
 		}
 	}
 }

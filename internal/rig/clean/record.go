@@ -22,7 +22,7 @@ type Record struct {
 	Y, U [][]float64 // a series for each sensor and input, in standard units; a missing y is NaN
 	Logs []int       // the first row of each log
 
-	// Known marks the rows whose inputs were logged, or plainly held. Other rows repeat the last inputs.
+	// Known marks the rows whose inputs were logged, or plainly held. Other rows have a guess.
 	Known []bool
 
 	YUnit, UUnit Units
@@ -32,8 +32,9 @@ type Record struct {
 	// for the rest before it.
 	RestRows int
 
-	longestBridge int   // the most rows without readings within a stretch
-	breaks        []int // the first rows of the gaps that nothing is assumed across
+	logged        []bool // Known, before any inputs were inferred
+	longestBridge int    // the most rows without readings within a stretch
+	breaks        []int  // the first rows of the gaps that nothing is assumed across
 }
 
 // Cleaning says what was wrong with the logs.
@@ -85,6 +86,7 @@ func NewRecord(logs []timeseries.Segment) (*Record, error) {
 		r.appendLog(log)
 	}
 
+	r.logged = slices.Clone(r.Known)
 	r.Cleaning.Jitter = jitter(logs, r.Dt)
 	for _, u := range r.U {
 		holdAcrossMissing(u)

@@ -1,0 +1,72 @@
+package clean
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// A step of the inputs may fall in a gap. It then came sooner or later than the record has it,
+// and a fit makes up for that with its dead time.
+
+// stepTimings lists some steps of the inputs.
+type stepTimings struct {
+	rowsSooner []float64 // by how much each may have come sooner than the record has it
+	weights    []float64 // the square of its size, which is its weight in a fit
+}
+
+func (s *stepTimings) add(rowsSooner, weight float64) {
+	s.rowsSooner = append(s.rowsSooner, rowsSooner)
+	s.weights = append(s.weights, weight)
+}
+
+// StepUncertainty returns by how much gaps may have shortened a fitted dead time, which is a whole
+// number of sample times.
+//
+// A fit takes its dead time from the steps that its state is carried through, and so it errs by
+// their mean error. A step in a long gap is lost to the fit. If nearly all are, the dead time may
+// hide anywhere in those gaps.
+func (r *Record) StepUncertainty() float64 {
+	const maxLostPerCarried = 3 // by weight; a smaller rest may be mere adjustments of the input
+	carried, lost := r.stepTimings()
+	rows := 0.0
+	switch {
+	case floats.Sum(lost.weights) > maxLostPerCarried*floats.Sum(carried.weights):
+		rows = median(lost.rowsSooner)
+	case carried.weights != nil:
+		rows = stat.Mean(carried.rowsSooner, carried.weights)
+	}
+	return math.Round(rows) * r.Dt
+}
+
+// stepTimings returns the steps that a model's state is carried through, and those in the gaps
+// after which it starts afresh.
+func (r *Record) stepTimings() (carried, lost stepTimings) {
+	before := -1 // the last row whose inputs were logged
+	for row, logged := range r.logged {
+		if !logged {
+			continue
+		}
+		sameLog := before >= 0 && r.LogOf(before) == r.LogOf(row)
+		if sameLog && r.inputsDiffer(before, row) {
+			gapRows := max(0, math.Round((r.T[row]-r.T[before])/r.Dt)-1)
+			if gapRows <= shortGap || r.Known[before+1] {
+				carried.add(float64(rowsBeforeStep(int(gapRows))), r.squaredStep(before, row))
+			} else {
+				lost.add(gapRows, r.squaredStep(before, row))
+			}
+		}
+		before = row
+	}
+	return carried, lost
+}
+
+// squaredStep returns the squared distance between the inputs of two rows.
+func (r *Record) squaredStep(a, b int) float64 {
+	sum := 0.0
+	for _, u := range r.U {
+		sum += (u[b] - u[a]) * (u[b] - u[a])
+	}
+	return sum
+}
