@@ -76,8 +76,10 @@ func (d *data) growthRateOf(c Challenger) float64 {
 }
 
 // RulesOut reports whether a challenger loses the steady state that a plain fit gets right. It
-// then has a mode that follows drift, or it simulates the log clearly worse. As in
-// simulatesWorseThan, an unstable one is exempt.
+// then has a mode that follows drift, or it simulates the log clearly worse.
+//
+// An unstable challenger is exempt. Under feedback its steady states lie on a line too, and a quick
+// lag along that line simulates the log well.
 func (f *Fit) RulesOut(ctx context.Context, c Challenger) bool {
 	d := f.data
 	growthRate := d.growthRateOf(c)

@@ -30,9 +30,11 @@ type data struct {
 	horizon, swing float64
 	warmUp         int // the steps at the start of each stretch that do not count
 
-	trends     [3][]float64 // Legendre's polynomials of the time, from degree 1; each has a mean of 0
-	knownDelay *float64     // nil unless the user has given the dead time
-	hiddenLag  []float64    // the response of a slow lag to u, or nil
+	trends    [detailedDegree][]float64 // the polynomials that drift is made of
+	separates separation                // what the log can tell apart from drift
+
+	knownDelay *float64  // nil unless the user has given the dead time
+	hiddenLag  []float64 // the response of a slow lag to u, or nil
 }
 
 // An interval holds the least and the greatest value of a signal.
@@ -76,22 +78,11 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 	d.outputs = interval{floats.Min(logs.Filled[0]), floats.Max(logs.Filled[0])}
 	d.levels = len(slices.Compact(slices.Sorted(slices.Values(d.u))))
 	d.changes = d.inputChanges()
+	d.separates = d.separation()
 	if knownDelay != nil {
 		d.knownDelay = new(*knownDelay / d.step())
 	}
 	return d.withHorizon(max(minHorizon, clean.TimeScale(d.y)))
-}
-
-// appendTrends extends the trends over the steps that the last log has added. Each log gets the
-// whole of each polynomial, since a rig that is started again warms up again.
-func (d *data) appendTrends() {
-	steps := len(d.y) - len(d.trends[0])
-	for k := range steps {
-		t := 2*float64(k)/float64(max(1, steps-1)) - 1
-		d.trends[0] = append(d.trends[0], t)
-		d.trends[1] = append(d.trends[1], (3*t*t-1)/2)
-		d.trends[2] = append(d.trends[2], (5*t*t-3)*t/2)
-	}
 }
 
 // strideFor returns how many rows can be averaged into a step without blurring the readings.

@@ -23,10 +23,13 @@ func (m Model) withTerm(term Terms, values ...float64) Model {
 	return m
 }
 
-// withoutTerm removes a term.
+// withoutTerm removes a term, and any detail on top of it.
 func (m Model) withoutTerm(term Terms) Model {
-	if term == InputCurve {
+	switch term {
+	case InputCurve:
 		term |= InputDetail
+	case Drift:
+		term |= DriftDetail
 	}
 	m.Terms &^= term
 	return m
@@ -58,10 +61,11 @@ func (m Model) withFreeStart() Model {
 	return m
 }
 
-// withIntegrator moves the slowest pole to 0.
+// withIntegrator moves the slowest pole to 0. The bias then has to give the drift's ramp.
 func (m Model) withIntegrator() Model {
 	m.Integrates = true
 	m.denominator[0] = 0
+	m.drift[0] = 0
 	return m
 }
 
@@ -101,9 +105,8 @@ func (m Model) withShortLag() Model {
 }
 
 // withLeadLag adds a lag and a zero that nearly cancel. The model must have no zero.
-func (m Model) withLeadLag() Model {
+func (m Model) withLeadLag(lag float64) Model {
 	const cancelling = 0.9 // An exact pair would give the fit no direction.
-	lag := m.totalLag() / 2
 	m = m.withLag(lag)
 	m.Zeros = 1
 	m.numerator[0] = cancelling * lag

@@ -23,6 +23,7 @@ import (
 //	y⁽ⁿ⁾ = gain·(u + b₁u̇ + … + bias − friction·sign ẏ) − a₀y − a₁ẏ − …,
 //
 // and is solved by least squares, for many time constants of the filter and many dead times.
+// Drift only adds a polynomial to that equation.
 
 // guesses returns models of a structure to start from, the best first.
 func (d *data) guesses(structure Structure) []*Model {
@@ -40,7 +41,11 @@ func (d *data) guesses(structure Structure) []*Model {
 	models := slices.Concat(parallel.Map(filters, func(filter float64) []*Model {
 		return d.newEquationError(stretch, structure, filter).models()
 	})...)
-	models = slices.DeleteFunc(models, func(m *Model) bool { return math.IsInf(m.loss, 1) })
+	return sortedByLoss(slices.DeleteFunc(models, func(m *Model) bool { return math.IsInf(m.loss, 1) }))
+}
+
+// sortedByLoss sorts some models in place, and returns them.
+func sortedByLoss(models []*Model) []*Model {
 	slices.SortStableFunc(models, func(a, b *Model) int { return cmp.Compare(a.loss, b.loss) })
 	return models
 }
@@ -99,7 +104,7 @@ func filtered(series []float64, order int, timeConstant float64) [][]float64 {
 }
 
 // An equationError is the regression for one filter. Its columns are the delayed input with
-// its derivatives, 1, sign ẏ, and y with its derivatives. The last of those is the target.
+// its derivatives, 1, sign ẏ, any trends, and y with its derivatives. The last is the target.
 type equationError struct {
 	data      *data
 	structure Structure
@@ -133,7 +138,12 @@ func (d *data) newEquationError(stretch clean.Span, structure Structure, filter 
 		}
 	}
 
-	r.columns = slices.Concat(matrix.NewColumns(steps, len(r.inputs)), [][]float64{r.counted, direction}, outputs)
+	var trends [][]float64
+	for _, trend := range d.trendsOf(structure) {
+		trends = append(trends, trend[stretch.From:stretch.To])
+	}
+	inputs := matrix.NewColumns(steps, len(r.inputs))
+	r.columns = slices.Concat(inputs, [][]float64{r.counted, direction}, trends, outputs)
 	r.gram = matrix.Zeros(len(r.columns), len(r.columns))
 	r.updateGram(len(r.inputs), len(r.columns))
 	return r
@@ -246,7 +256,7 @@ func (r *equationError) model(weights []float64, delay int) *Model {
 	floats.ScaleTo(m.numerator[:m.Zeros], 1/m.gain, weights[1:inputs])
 	m.bias = weights[inputs] / m.gain
 	m.friction = math.Abs(weights[inputs+1] / m.gain)
-	floats.ScaleTo(m.denominator[:m.Order], -1, weights[inputs+2:])
+	floats.ScaleTo(m.denominator[:m.Order], -1, weights[len(weights)-m.Order:])
 
 	m.delay = float64(delay)
 	if r.data.knownDelay != nil {

@@ -56,13 +56,6 @@ func (s *search) shortenHorizon(ctx context.Context) {
 	}
 }
 
-// lengthenHorizon moves the search to a longer horizon, which is at least that of a plain fit
-// that settles. It reports whether it could.
-func (s *search) lengthenHorizon(ctx context.Context) bool {
-	const factor = 4
-	return s.refit(ctx, s.data.withHorizon(max(factor*s.data.horizon, s.settling.data.horizon)))
-}
-
 // refit moves the search to other data. It stays, and reports false, if no plain model fits those.
 func (s *search) refit(ctx context.Context, d *data) bool {
 	other := search{Options: s.Options, data: d, settling: s.settling}
@@ -73,16 +66,4 @@ func (s *search) refit(ctx context.Context, d *data) bool {
 	other.fitSeeds(ctx)
 	*s = other
 	return true
-}
-
-// clearlyWorseFit is a difference between two fits of a simulation that shows in their figure.
-const clearlyWorseFit = 0.03
-
-// simulatesWorseThan reports whether the model has given up the steady state that a plain fit
-// gets right, for the sake of its predictions. The plain fit may be nil.
-//
-// An unstable model is exempt. Under feedback its steady states lie on a line too, and a quick
-// lag along that line simulates the log well.
-func (m *Model) simulatesWorseThan(plain *Model) bool {
-	return plain != nil && !m.isUnstable() && m.simulationFit() < plain.simulationFit()-clearlyWorseFit
 }

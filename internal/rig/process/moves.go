@@ -50,8 +50,11 @@ func (s *search) withMoreDynamics(m *Model) []Model {
 	if m.Integrates {
 		models = append(models, m.withoutIntegrator())
 	}
-	if !m.Has(Drift) && m.settlesInLog() {
+	if !m.Has(Drift) && m.mayHaveDrift() {
 		models = append(models, m.withTerm(Drift))
+	}
+	if m.Has(Drift) && !m.Has(DriftDetail) && m.data.separates.detail {
+		models = append(models, m.withTerm(DriftDetail))
 	}
 	// Feedback ties an input to the noise of its own row, which would pass for feedthrough.
 	if !m.Has(feedthroughs) && !m.data.underFeedback() {
@@ -73,7 +76,7 @@ func (s *search) withMoreDynamics(m *Model) []Model {
 	}
 	models = append(models, m.withShortLag())
 	if m.Zeros == 0 {
-		models = append(models, m.withLeadLag())
+		models = append(models, m.withLeadLag(m.totalLag()/2))
 	}
 	if m.Order == 2 && !m.Has(Nonlinear) { // No edit leads from two lags to a lag and a resonance.
 		guesses := m.data.guesses(Structure{Order: 3, Zeros: m.Zeros, StartsAtRest: m.StartsAtRest})

@@ -19,7 +19,7 @@ type parameters struct {
 	delay       float64
 	bias        float64 // It follows from the start instead, if that is at rest.
 	feedthrough float64
-	drift       [3]float64 // the weights of data.trends
+	drift       [detailedDegree]float64 // the weights of data.trends
 
 	deadZone, saturation interval // of the input
 	inputCurve           [7]float64
@@ -53,7 +53,9 @@ type start struct {
 func (p *parameters) of(term Terms) []*float64 {
 	switch term {
 	case Drift:
-		return addresses(p.drift[:])
+		return addresses(p.drift[:smoothDegree])
+	case DriftDetail:
+		return addresses(p.drift[smoothDegree:])
 	case DeadZone:
 		return addresses(p.deadZone[:])
 	case Saturation:
@@ -116,7 +118,10 @@ func (m *Model) unknowns() []unknown {
 	}
 	for term := range m.Terms.each() {
 		for _, value := range m.of(term) {
-			add(value, 1)
+			isRedundant := m.Integrates && value == &m.drift[0] // An integrator's bias gives any ramp.
+			if !isRedundant {
+				add(value, 1)
+			}
 		}
 	}
 
@@ -173,12 +178,20 @@ func (m *Model) Linearize() (*fit.Equations, func(step []float64) *Model) {
 }
 
 // moved returns the model after a step in its unknowns.
+//
+// The quick part of a response depends on the products gain·bᵢ, which a log fixes far better than
+// either factor. So the step is taken along a straight line in those products. To first order that
+// is the same step, but a long one then stays among the good fits.
 func (m Model) moved(step []float64) Model {
+	before := m.parameters
 	for j, u := range m.unknowns() {
 		*u.value += step[j]
 		if m.cannotBeNegative(u.value) {
 			*u.value = max(0, *u.value)
 		}
+	}
+	for i, b := range before.numerator[:m.Zeros] {
+		m.numerator[i] = b + (m.numerator[i]-b)*before.gain/m.gain
 	}
 	return m
 }

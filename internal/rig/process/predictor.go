@@ -61,11 +61,9 @@ func (m *Model) simulationFit() float64 {
 		return math.Inf(-1)
 	}
 	if m.Has(Drift) { // The inputs do not tell the drift, so it counts as an error.
-		for k, y := range m.data.y {
-			for i, trend := range m.data.trends {
-				if !math.IsNaN(y) {
-					errs[k] += m.drift[i] * trend[k]
-				}
+		for k, drift := range m.driftSeries() {
+			if !math.IsNaN(m.data.y[k]) {
+				errs[k] += drift
 			}
 		}
 	}
@@ -184,9 +182,7 @@ func (m *Model) dynamicReadings() []float64 {
 		floats.AddScaled(y, -m.hiddenGain, d.hiddenLag)
 	}
 	if m.Has(Drift) {
-		for i, trend := range d.trends {
-			floats.AddScaled(y, -m.drift[i], trend)
-		}
+		floats.Sub(y, m.driftSeries())
 	}
 	if m.Has(Feedthrough) {
 		floats.AddScaled(y, -m.feedthrough, d.u)

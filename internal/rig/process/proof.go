@@ -34,7 +34,7 @@ func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*ca
 // the fit without each term that it has tested.
 func (s *search) firstUnproven(ctx context.Context, c *candidate, all []*candidate) (Terms, map[Terms]*candidate) {
 	m := c.Model
-	if m.Has(Drift) && !s.separatesDrift(c, all) {
+	if m.Has(Drift) && !s.provesDrift(c, all) {
 		return Drift, nil
 	}
 	if terms := m.unprovable(); terms != 0 {
@@ -44,7 +44,7 @@ func (s *search) firstUnproven(ctx context.Context, c *candidate, all []*candida
 	without := map[Terms]*candidate{}
 	for term := range (m.Terms & Nonlinear &^ InputDetail).each() {
 		without[term] = fit.Evaluate(ctx, m.withoutTerm(term).evaluated(), fit.Limits{Steps: stepsPerFit})
-		if !helpsInMostFolds(c, without[term]) {
+		if !helpsInMostFolds(c, without[term], cautiousNoise) {
 			return term, without
 		}
 	}
@@ -72,22 +72,26 @@ func (m *Model) unprovable() Terms {
 	return Friction
 }
 
-// helpsInMostFolds reports whether a model predicts most of the held-out folds clearly better than
-// a simpler one, which is nil if it could not be fitted at all.
-func helpsInMostFolds(rich, simple *candidate) bool {
-	const (
-		minGain = 0.5 // times the loss that remains
+// No model can remove the sensor's noise, so a share of that does not count as misfit.
+const (
+	// sureNoise is all of it but the few percent by which its estimate may be off.
+	sureNoise = 0.95
 
-		// No term can remove the sensor's noise, so that counts less.
-		noiseDiscount = 0.5
-	)
+	// cautiousNoise leaves half of it in, and so makes a nonlinear term stand out from the noise too.
+	cautiousNoise = 0.5
+)
+
+// helpsInMostFolds reports whether a model predicts most of the held-out folds clearly better than
+// a simpler one, which is nil if it could not be fitted at all. That share of the noise does not count.
+func helpsInMostFolds(rich, simple *candidate, noiseShare float64) bool {
+	const minGain = 0.5 // times the misfit that remains
 	if simple == nil {
 		return true
 	}
-	noise := min(rich.Noise, rich.HeldOut) / fit.Folds
+	noise := noiseShare * min(rich.Noise, rich.HeldOut) / fit.Folds
 	helped := 0
 	for fold, loss := range rich.ByFold {
-		if simple.ByFold[fold]-loss > minGain*max(0, loss-noiseDiscount*noise) {
+		if simple.ByFold[fold]-loss > minGain*max(0, loss-noise) {
 			helped++
 		}
 	}

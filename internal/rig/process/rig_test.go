@@ -3,6 +3,7 @@ package process
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"rpi/internal/numeric/matrix"
@@ -99,7 +100,7 @@ func stepAt(row int) func(int, float64) float64 {
 // checkLag checks that a model is a plain lag with a gain of 2, to within a relative tolerance.
 func checkLag(t *testing.T, f *Fit, timeConstant, tolerance float64) {
 	t.Helper()
-	if f.Order != 1 || f.Integrates || f.Terms&^Drift != 0 {
+	if f.Order != 1 || f.Integrates || f.Terms&^(Drift|DriftDetail) != 0 {
 		t.Fatalf("the structure is %+v", f.Structure)
 	}
 	a, b, c := f.Continuous()
@@ -112,4 +113,10 @@ func checkClose(t *testing.T, what string, got, want, tolerance float64) {
 	if !(math.Abs(got-want) <= tolerance) {
 		t.Errorf("%s is %v, want %v", what, got, want)
 	}
+}
+
+// stepResponseAt returns the model's response to a unit step, after some samples.
+func stepResponseAt(f *Fit, samples int) float64 {
+	y0, u0 := f.OperatingPoint()
+	return f.Runner(1).Forecast(slices.Repeat([]float64{u0[0] + 1}, samples)) - y0[0]
 }

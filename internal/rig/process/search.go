@@ -37,12 +37,13 @@ type (
 // A search holds the state of Search.
 type search struct {
 	Options
-	data     *data
-	plain    []*candidate // the plain fits over the present horizon
-	seeds    []*candidate // fits that no small edit leads to from the best plain one
-	settling *Model       // a plain fit that shows the plant to settle, or nil
-	drifting *Model       // a model that predicts best, but whose drift the log cannot confirm, or nil
-	refuted  Terms        // the terms that have failed on separate parts of the log
+	data       *data
+	plain      []*candidate // the plain fits over the present horizon
+	seeds      []*candidate // fits that no small edit leads to from the best plain one
+	settling   *Model       // a plain fit that shows the plant to settle, or nil
+	drifting   *Model       // a model that predicts best, but whose drift the log cannot confirm, or nil
+	refuted    Terms        // the terms that have failed on separate parts of the log
+	showsCreep bool         // the input moves a mode that is as slow as drift
 }
 
 // stepsPerFit is enough for nearly every fit to converge.
@@ -53,12 +54,11 @@ const stepsPerFit = 20
 //
 //  1. It fits the plain models, of one or two poles and a dead time.
 //  2. It shortens the horizon, unless they show that the plant settles.
-//  3. It adds and removes parts for as long as that changes the choice.
+//  3. It adds and removes parts for as long as that changes the choice. A creep is among them
+//     only if it follows the input.
 //  4. It drops each nonlinear term that does not help on most parts of the log, and any drift
 //     that the log cannot tell from the response.
-//  5. It tries again over a longer horizon, if the choice simulates the log clearly worse than a
-//     plain model that settles.
-//  6. It takes the shortest dead time that a periodic input allows.
+//  5. It takes the shortest dead time that a periodic input allows.
 func Search(ctx context.Context, logs *clean.Logs, opts Options) *Fit {
 	s := &search{Options: opts, data: newData(logs, opts.Delay)}
 	if s.data == nil {
@@ -73,24 +73,12 @@ func Search(ctx context.Context, logs *clean.Logs, opts Options) *Fit {
 	s.plain = s.newPool(s.plain...).Candidates // Fewer may be admitted now.
 	s.shortenHorizon(ctx)
 
-	f := s.choose(ctx)
-	if !f.Has(Drift) && f.simulatesWorseThan(s.settling) && s.lengthenHorizon(ctx) {
-		second := s.choose(ctx)
-		if !second.simulatesWorseThan(s.settling) {
-			f = second
-		}
-	}
-	f.Model = f.withShortestAlias(ctx)
-	return f
-}
-
-// choose climbs from the plain fits and from the other seeds, and returns the choice.
-func (s *search) choose(ctx context.Context) *Fit {
 	all := s.climbFromSeeds(ctx)
+	s.tryCreep(ctx, all)
 	without := s.dropUnprovenTerms(ctx, all)
 	chosen := all.Choice()
 	return &Fit{
-		Model:      chosen.Model,
+		Model:      chosen.Model.withShortestAlias(ctx),
 		chosen:     chosen,
 		candidates: all.Candidates,
 		settling:   s.settling,

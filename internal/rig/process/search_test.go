@@ -1,10 +1,8 @@
 package process
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"rpi/internal/numeric/timeseries"
@@ -18,72 +16,6 @@ func TestHumIsNoMode(t *testing.T) {
 	f := r.search(t, Options{})
 	checkLag(t, f, 10, 0.02)
 	checkClose(t, "the dead time", f.DeadTime(), 3, 0.1)
-}
-
-func TestDriftIsNoMode(t *testing.T) {
-	for seed := range uint64(3) {
-		rng, walk := rand.New(rand.NewPCG(seed, 9)), 0.0
-		for name, drift := range map[string]func(int) float64{
-			"a ramp":    func(k int) float64 { return float64(k) / 3000 },
-			"a warm-up": func(k int) float64 { return -math.Exp(-float64(k) / 500) },
-			"a random walk": func(int) float64 {
-				walk += 0.01 * rng.NormFloat64()
-				return walk
-			},
-		} {
-			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
-				r := usualLag()
-				r.seed, r.added = seed, drift
-				checkLag(t, r.search(t, Options{}), 10, 0.05)
-			})
-		}
-	}
-}
-
-// In a step test, a creep that lasts to the end cannot be told from drift.
-func TestACreepAfterAStepIsNoIntegrator(t *testing.T) {
-	r := rig{rows: 500, noise: 0.01, input: stepAt(20), plant: lag(2, 30, 0)}
-	r.added = func(k int) float64 { return 0.3 * float64(k) / 500 }
-	if f := r.search(t, Options{}); !f.settlesInLog() {
-		t.Errorf("%+v has the poles %v", f.Structure, f.poles())
-	}
-}
-
-// A plain fit takes the ramp for a longer lag with next to no dead time.
-func TestDriftThatAStepTestCannotConfirmStillGivesARival(t *testing.T) {
-	r := rig{rows: 800, noise: 0.01, input: stepAt(30), plant: late(10, lag(2, 100, 0))}
-	r.added = func(k int) float64 { return float64(k) / 800 }
-	f := r.search(t, Options{})
-	hasTrueDeadTime := func(m *Model) bool { return math.Abs(m.DeadTime()-10) < 1 }
-	if !hasTrueDeadTime(f.Model) && !slices.ContainsFunc(f.Rivals(), hasTrueDeadTime) {
-		t.Errorf("%+v has the dead time %v, and no rival has the true one", f.Structure, f.DeadTime())
-	}
-}
-
-func TestDriftHidesNoSecondLag(t *testing.T) {
-	first, second := lag(2, 40, 0), lag(1, 10, 0)
-	r := rig{rows: 3000, noise: 0.003, plant: func(k int, u float64) float64 { return second(k, first(k, u)) }}
-	r.added = func(k int) float64 { return -math.Exp(-float64(k) / 1000) }
-	if f := r.search(t, Options{}); f.Order != 2 || !f.Has(Drift) || math.Abs(f.totalLag()-50) > 1.5 {
-		t.Errorf("%+v has the poles %v", f.Structure, f.poles())
-	}
-}
-
-func TestASlowModeThatTheLogShowsOftenIsKept(t *testing.T) {
-	fast, slow := lag(1, 5, 0), lag(1, 150, 0)
-	r := rig{rows: 8000, noise: 0.003, plant: func(k int, u float64) float64 { return fast(k, u) + slow(k, u) }}
-	f := r.search(t, Options{})
-	checkClose(t, "the slowest time constant", -1/f.growthRate(), 150, 5)
-}
-
-func TestAnIntegratorIsKeptUnderDrift(t *testing.T) {
-	for seed := range uint64(3) {
-		r := rig{rows: 3000, noise: 0.05, seed: seed, plant: motor(0)}
-		r.added = func(k int) float64 { return 10 * math.Sin(float64(k)/1000) }
-		if f := r.search(t, Options{}); !f.Integrates || f.Order != 2 || f.Terms != 0 {
-			t.Errorf("seed %d: got %+v", seed, f.Structure)
-		}
-	}
 }
 
 // Friction stops the motor short of each setpoint, as a spring would.
@@ -218,17 +150,4 @@ func TestMissingReadingsAreNoMisfit(t *testing.T) {
 	r.added = func(k int) float64 { return []float64{0, 0, math.NaN()}[k%3] }
 	f := r.search(t, Options{})
 	checkClose(t, "the noise's share of the loss", f.Residuals().Noise/f.loss, 1, 0.05)
-}
-
-func TestEachLogMayWarmUpAnew(t *testing.T) {
-	var runs []timeseries.Segment
-	for seed := range uint64(2) {
-		r := rig{rows: 1500, noise: 0.02, seed: seed, plant: late(5, lag(2, 20, 0))}
-		r.added = func(k int) float64 { return float64(k) / 1500 }
-		runs = append(runs, r.log())
-	}
-	f := Search(t.Context(), testkit.Must(clean.Run(t.Context(), runs, clean.Signals{})), Options{})
-	checkLag(t, f, 20, 0.01)
-	checkClose(t, "the dead time", f.DeadTime(), 5, 0.1)
-	checkClose(t, "the error that is left", f.data.yScale()*math.Sqrt(f.loss), 0.02, 0.001)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"rpi/internal/numeric/parallel"
 	"rpi/internal/rig/fit"
 )
 
@@ -20,7 +21,7 @@ func (s *search) fitSeeds(ctx context.Context) {
 			s.seeds = append(s.seeds, seed)
 		}
 	}
-	if drifting := s.bestFrom(ctx, s.lagsWithDrift(plain)...); drifting != nil {
+	if drifting := s.bestFrom(ctx, s.lagsWithDrift(ctx, plain)...); drifting != nil {
 		s.seeds = append(s.seeds, drifting)
 	}
 	if unstable := s.bestFrom(ctx, s.unstablePlants(plain)...); unstable != nil {
@@ -80,13 +81,30 @@ func (s *search) positionsWithFriction(plain *Model) []*Model {
 	return slices.DeleteFunc(guesses, func(m *Model) bool { return !m.mayHaveFriction() })
 }
 
-// lagsWithDrift returns a quick lag with drift, if the best plain fit does not settle. Strong drift
-// can make every plain fit integrate.
-func (s *search) lagsWithDrift(plain *Model) []*Model {
-	if plain.settlesInLog() || s.data.underFeedback() || s.Order > 1 {
+// lagsWithDrift returns guesses of order 1 with drift. Strong drift can mislead every plain fit,
+// about the dead time too, or make them all integrate.
+func (s *search) lagsWithDrift(ctx context.Context, plain *Model) []*Model {
+	d := s.data
+	if d.underFeedback() || s.Order > 1 {
 		return nil
 	}
-	return []*Model{s.data.staticGuess(Structure{Order: 1}).withTerm(Drift).evaluated()}
+	if !d.separates.slowModes {
+		if plain.settlesInLog() {
+			return nil
+		}
+		return []*Model{d.staticGuess(Structure{Order: 1}).withTerm(Drift).evaluated()}
+	}
+
+	structure := Structure{Order: 1, Terms: Drift}
+	if d.separates.detail {
+		structure.Terms |= DriftDetail
+	}
+	// A guess has no drift yet. The errors are linear in that, so one step finds it.
+	guesses := parallel.Map(d.guesses(structure), func(guess *Model) *Model {
+		m, _ := fit.Minimize(ctx, guess, fit.Limits{Steps: 1})
+		return m
+	})
+	return leading(sortedByLoss(guesses))
 }
 
 // unstablePlants returns unstable guesses of order 2, if the log was taken under feedback.

@@ -16,6 +16,7 @@ const (
 	Feedthrough     Terms = 1 << iota // the input of a row adds to its reading
 	LateFeedthrough                   // the input of the row before does
 	Drift                             // a smooth function of time does, as a disturbance
+	DriftDetail                       // and quicker turns on top of that
 	DeadZone                          // in f
 	Saturation                        // in f
 	InputCurve                        // a smooth bend in f
@@ -99,7 +100,7 @@ func (m *Model) Complexity() fit.Complexity {
 	for term := range m.Terms.each() {
 		parameters := len(m.of(term))
 		switch {
-		case term&(feedthroughs|Drift) != 0:
+		case term&Nonlinear == 0:
 			add(parameters, linearShare, negligibleMode)
 		case term&kinks != 0:
 			add(parameters, nonlinearShare, negligibleKink)

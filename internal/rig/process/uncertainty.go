@@ -41,10 +41,7 @@ func (m *Model) HiddenLags() []HiddenLag {
 	}
 
 	rate := 2 * float64(len(m.data.stretches)) / steps
-	d := *m.data
-	d.hiddenLag = m.lagResponse(rate)
-	extended := *m
-	extended.data = &d
+	d, extended := m.data, m.withHiddenLag(rate)
 	q, _ := extended.Linearize()
 	last := q.Parameters() - 1
 	step := q.Extreme(last, m.Residuals().Density/m.loss)
@@ -66,6 +63,15 @@ func (m *Model) HiddenLags() []HiddenLag {
 		}
 	}
 	return lags
+}
+
+// withHiddenLag adds a lag in parallel, which goes that share of its way in each step. Its gain
+// starts at 0.
+func (m Model) withHiddenLag(rate float64) Model {
+	d := *m.data
+	d.hiddenLag = m.lagResponse(rate)
+	m.data = &d
+	return m
 }
 
 // lagResponse returns the response of a lag with a gain of 1 to the input.
