@@ -88,6 +88,16 @@ func TestADivergingSimulationIsNamedInWords(t *testing.T) {
 	}
 }
 
+func TestDriftIsNamedWithItsSize(t *testing.T) {
+	for _, size := range []float64{0, 2} {
+		d, _ := designed(t, "--data", benchLog(t, benchRows, func(b *bench) { b.y += size * float64(b.k) / benchRows }))
+		isNamed := slices.ContainsFunc(d.ModelFacts(), func(f result.Fact) bool { return strings.Contains(fmt.Sprint(f), "wanders") })
+		if isNamed != (size > 0) || math.Abs(d.Model.Drift-size) > 0.1*size {
+			t.Errorf("a drift of %v is given as %v, in the summary %v", size, d.Model.Drift, d.ModelFacts())
+		}
+	}
+}
+
 func TestAStepIsNotLostAmongGaps(t *testing.T) {
 	d, _ := designed(t, "--data", outside(t, "faults/gaps.csv"))
 	m := d.Model

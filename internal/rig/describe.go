@@ -14,6 +14,7 @@ import (
 	"rpi/internal/numeric/sampled"
 	"rpi/internal/read/textfile"
 	"rpi/internal/rig/clean"
+	"rpi/internal/rig/process"
 	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
@@ -154,6 +155,9 @@ func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
 
 	if simple, ok := l.model.(processModel); ok {
 		m.Motor = simple.Motor()
+		if simple.Has(process.Drift) {
+			m.Drift = l.trace.Drift(0)
+		}
 	}
 	if l.evidence.Curved {
 		m.Curves = l.nonlinear().Nonlinearities(s.sensors[0], s.inputs[0])

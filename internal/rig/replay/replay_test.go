@@ -171,3 +171,15 @@ func TestTheInputBeforeALogIsFittedToo(t *testing.T) {
 		t.Errorf("the fit is %v", fit)
 	}
 }
+
+// The means of a ramp's first and last twentieth lie 95 % of its range apart.
+func TestTheDriftIsTheRangeOfARampInTheReadings(t *testing.T) {
+	log := testkit.Log([][]float64{{0.5}}, [][]float64{{1}}, [][]float64{{1}}, 1200, 0, 0.05)
+	for k := range log.X[0] {
+		log.X[0][k] += 4 * float64(k) / 1200
+	}
+	trace := Run(t.Context(), firstOrder(0.5, 1), standardized(log), 1)
+	if got := trace.Drift(0); math.Abs(got-3.8) > 0.05 {
+		t.Errorf("got %v, want 3.8", got)
+	}
+}

@@ -99,6 +99,10 @@ type Model struct {
 	Motor  *Motor         `json:"motor"` // nil unless the model has the form of a motor
 	Curves []Nonlinearity `json:"curves"`
 
+	// Drift is how far the reading has wandered in the logs, in its own unit. It is 0 unless the
+	// fit took drift for a disturbance.
+	Drift float64 `json:"drift,omitempty"`
+
 	Fits
 	Horizon int `json:"horizon"` // of the prediction in Fit, in samples of the log
 }

@@ -48,6 +48,11 @@ func (d *Design) ModelFacts() []Fact {
 		facts.add("operating point", d.operatingPoint())
 		facts.add("fit", d.fitLines(model.Fits)...)
 	}
+	if model.Drift > 0 {
+		facts.add("drift",
+			d.Outputs[0]+" wanders about the simulation, over a range of "+significant(model.Drift, roughDigits),
+			"this lowers the fit, as the model takes it for a disturbance and leaves it out")
+	}
 	if d.Validation != nil {
 		facts.add("validation fit", d.fitLines(*d.Validation)...)
 	}
