@@ -18,11 +18,11 @@ import (
 // slowRows is the length of the logs that slowSteps excites.
 const slowRows = 1200
 
-// slowSteps returns an input that goes back and forth between two levels, seven times and unevenly.
-func slowSteps(low, high float64) func(int, float64) float64 {
+// slowSteps returns an input that goes back and forth between a level and 1, seven times and unevenly.
+func slowSteps(low float64) func(int, float64) float64 {
 	return func(k int, _ float64) float64 {
 		passed, _ := slices.BinarySearch([]int{90, 260, 370, 560, 690, 900, 1040}, k)
-		return []float64{low, high}[passed%2]
+		return []float64{low, 1}[passed%2]
 	}
 }
 
@@ -50,7 +50,7 @@ func randomWalk(seed uint64) func(int) float64 {
 func TestDriftThatIsLargerThanTheResponseChangesNoPartOfTheModel(t *testing.T) {
 	for name, drift := range drifts(-4) {
 		t.Run(name, func(t *testing.T) {
-			r := rig{rows: slowRows, noise: 0.01, input: slowSteps(0, 1), plant: late(12, lag(2, 20, 0)), added: drift}
+			r := rig{rows: slowRows, noise: 0.01, input: slowSteps(0), plant: late(12, lag(2, 20, 0)), added: drift}
 			f := r.search(t, Options{})
 			checkLag(t, f, 20, 0.02)
 			checkClose(t, "the dead time", f.DeadTime(), 12, 0.2)
@@ -66,7 +66,7 @@ func TestDriftGivesAnIntegratorNoPole(t *testing.T) {
 				level += 0.02 * u
 				return level
 			}
-			r := rig{rows: slowRows, noise: 0.02, input: slowSteps(-1, 1), plant: late(5, tank), added: drift}
+			r := rig{rows: slowRows, noise: 0.02, input: slowSteps(-1), plant: late(5, tank), added: drift}
 			f := r.search(t, Options{})
 			if !f.Integrates || f.Order != 1 || f.Has(Nonlinear) {
 				t.Fatalf("%+v has the poles %v", f.Structure, f.poles())
@@ -95,7 +95,7 @@ func TestACreepThatFollowsTheInputIsKept(t *testing.T) {
 			t.Run(fmt.Sprint(name, gain), func(t *testing.T) {
 				quick, slow := lag(1, 20, 0), lag(gain, 300, 0)
 				both := func(k int, u float64) float64 { return quick(k, u) + slow(k, u) }
-				r := rig{rows: slowRows, noise: 0.003, input: slowSteps(0, 1), plant: both, added: drift}
+				r := rig{rows: slowRows, noise: 0.003, input: slowSteps(0), plant: both, added: drift}
 				f := r.search(t, Options{})
 				if f.Order != 2 || f.Has(Nonlinear) || drift == nil && f.Has(Drift) {
 					t.Fatalf("got %+v", f.Structure)
@@ -114,7 +114,7 @@ func TestACreepThatFollowsTheInputIsKept(t *testing.T) {
 func TestASmallCreepIsKeptBesideAGoodPlainFit(t *testing.T) {
 	quick, slow := lag(1, 10, 0), lag(0.4, 500, 0)
 	both := func(k int, u float64) float64 { return quick(k, u) + slow(k, u) }
-	f := rig{rows: slowRows, noise: 0.003, input: slowSteps(0, 1), plant: both}.search(t, Options{})
+	f := rig{rows: slowRows, noise: 0.003, input: slowSteps(0), plant: both}.search(t, Options{})
 	checkClose(t, "the steady gain", stepResponseAt(f, 5000), 1.4, 0.03)
 }
 
@@ -230,7 +230,7 @@ func TestWhatAnInputTellsFromDrift(t *testing.T) {
 		"a staircase": {func(k int, _ float64) float64 { return float64(k / 200) }, separation{}},
 		"a sine":      {func(k int, _ float64) float64 { return math.Sin(float64(k) / 10) }, separation{quickModes: true}},
 		"three steps": {func(k int, _ float64) float64 { return float64(k / 300 % 2) }, separation{quickModes: true, slowModes: true}},
-		"seven steps": {slowSteps(0, 1), separation{quickModes: true, slowModes: true, detail: true}},
+		"seven steps": {slowSteps(0), separation{quickModes: true, slowModes: true, detail: true}},
 	} {
 		log := rig{rows: slowRows, noise: 0.01, input: test.input, plant: lag(2, 20, 0)}.log()
 		logs := testkit.Must(clean.Run(t.Context(), []timeseries.Segment{log}, clean.Signals{}))
