@@ -21,14 +21,15 @@ func (s *stepTimings) add(rowsSooner, weight float64) {
 	s.weights = append(s.weights, weight)
 }
 
-// StepUncertainty returns by how much gaps may have shortened a fitted dead time, which is a whole
-// number of sample times.
+// StepUncertainty returns by how much gaps may have shortened a fitted dead time. The result is a
+// whole number of sample times.
 //
 // A fit takes its dead time from the steps that its state is carried through, and so it errs by
-// their mean error. A step in a long gap is lost to the fit. If nearly all are, the dead time may
-// hide anywhere in those gaps.
+// their mean error. A step in a long gap says nothing of the dead time, since its own time is
+// unknown. If nearly all steps are lost so, the dead time may hide anywhere in those gaps.
 func (r *Record) StepUncertainty() float64 {
-	const maxLostPerCarried = 3 // by weight; a smaller rest may be mere adjustments of the input
+	// The steps that are carried need a quarter of the weight, or else they may be mere adjustments.
+	const maxLostPerCarried = 3
 	carried, lost := r.stepTimings()
 	rows := 0.0
 	switch {

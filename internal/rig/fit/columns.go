@@ -19,8 +19,9 @@ func Regression(jacobian [][]float64, errs []float64) *Equations {
 	for b := range blocks {
 		from, to := b*len(errs)/Blocks, (b+1)*len(errs)/Blocks
 		gram := matrix.Zeros(len(columns), len(columns))
-		for i := range columns {
-			for j := i; j < len(columns); j++ {
+		active := activeColumns(columns, from, to)
+		for n, i := range active {
+			for _, j := range active[n:] {
 				gram.Set(i, j, kernel.Dot(columns[i][from:to], columns[j][from:to]))
 			}
 		}
@@ -34,6 +35,18 @@ func Regression(jacobian [][]float64, errs []float64) *Equations {
 	q := NewEquations(blocks, lengths)
 	q.Readings = float64(len(errs))
 	return q
+}
+
+// activeColumns returns the indices of the columns that are not all 0 in some rows. A parameter
+// such as an initial state affects only a few of the blocks.
+func activeColumns(columns [][]float64, from, to int) []int {
+	var active []int
+	for i, column := range columns {
+		if slices.ContainsFunc(column[from:to], func(v float64) bool { return v != 0 }) {
+			active = append(active, i)
+		}
+	}
+	return active
 }
 
 // ByDifferences returns the equations for errors that have no formula for their derivatives,

@@ -25,7 +25,7 @@ func (s *search) allowsCreepOf(m *Model) bool {
 // tryCreep tests whether the log shows a creep. If it does, it climbs from a model with one.
 func (s *search) tryCreep(ctx context.Context, all *pool) {
 	base := bestLagsWithDrift(all.Candidates)
-	if base == nil || s.Order > 0 || !s.data.separates.slowModes {
+	if base == nil || s.Order == 1 || !s.data.separates.slowModes {
 		return
 	}
 
@@ -37,8 +37,12 @@ func (s *search) tryCreep(ctx context.Context, all *pool) {
 		return
 	}
 
+	quick := *base.Model
+	if s.Order > 0 { // The creep must take the place of a lag.
+		quick, _ = quick.withoutLag()
+	}
 	own := s.newPool(base)
-	own.Try(ctx, fit.Starts(base.Model.withLeadLag(lag).evaluated()))
+	own.Try(ctx, fit.Starts(quick.withLeadLag(lag).evaluated()))
 	s.climb(ctx, own)
 	all.Add(own.Candidates...)
 }
@@ -48,7 +52,7 @@ func (s *search) tryCreep(ctx context.Context, all *pool) {
 func bestLagsWithDrift(candidates []*candidate) *candidate {
 	return fit.Choose(slices.DeleteFunc(slices.Clone(candidates), func(c *candidate) bool {
 		m := c.Model
-		mayStandIn := m.Integrates || m.Zeros > 0 || m.Has(Nonlinear)
+		mayStandIn := m.Integrates || m.growthRate() >= 0 || m.Zeros > 0 || m.Has(Nonlinear)
 		return !m.Has(Drift) || m.Order == MaxOrder || mayStandIn
 	}))
 }

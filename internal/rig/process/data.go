@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/clean"
 )
 
@@ -19,6 +20,10 @@ type data struct {
 	y, u      []float64
 	stretches []clean.Span // each begins with a reading
 	readings  float64
+
+	// fitsStepTimes says that the input may have stepped in the gap before a stretch, at a time that
+	// the fit must find. With a dead time, the response may come only within the stretch.
+	fitsStepTimes bool
 
 	inputs, outputs       interval // the ranges of u and y
 	levels                int      // how many different values u takes
@@ -62,7 +67,7 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 		zeroInput:  -logs.UUnit.Mean[0] / logs.UUnit.Scale[0],
 		zeroOutput: -logs.YUnit.Mean[0] / logs.YUnit.Scale[0],
 	}
-	stretches := bestExcited(logs, maxSteps*d.stride)
+	stretches := longest(bestExcited(logs, maxSteps*d.stride), maxStretches)
 	for i, s := range stretches {
 		d.appendStretch(s)
 		endsLog := i == len(stretches)-1 || logs.LogOf(stretches[i+1].From) != logs.LogOf(s.From)
@@ -79,10 +84,28 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 	d.levels = len(slices.Compact(slices.Sorted(slices.Values(d.u))))
 	d.changes = d.inputChanges()
 	d.separates = d.separation()
+	d.allowForUnloggedInputs()
 	if knownDelay != nil {
 		d.knownDelay = new(*knownDelay / d.step())
 	}
 	return d.withHorizon(max(minHorizon, clean.TimeScale(d.y)))
+}
+
+// allowForUnloggedInputs deals with the inputs in the gaps, which act for a dead time after each.
+// Those that move in steps can be fitted. For others, the steps that they affect do not count.
+func (d *data) allowForUnloggedInputs() {
+	const (
+		margin            = 2 // steps beyond the survey's dead time, which is rough
+		warmUpsPerStretch = 3
+	)
+	if len(d.stretches) == 1 {
+		return
+	}
+	d.fitsStepTimes = timeseries.IsStaircase(d.logs.U)
+	if !d.fitsStepTimes {
+		deadTime := d.logs.Survey.Delays[0] / d.stride
+		d.warmUp = min(deadTime+margin, len(d.y)/len(d.stretches)/warmUpsPerStretch)
+	}
 }
 
 // strideFor returns how many rows can be averaged into a step without blurring the readings.
@@ -119,6 +142,14 @@ func bestExcited(logs *clean.Logs, rows int) []clean.Span {
 		}
 	}
 	return logs.Liveliest(pieces, rows)
+}
+
+// longest returns at most that many of the longest stretches, in their order.
+func longest(stretches []clean.Span, count int) []clean.Span {
+	slices.SortStableFunc(stretches, func(a, b clean.Span) int { return b.Rows() - a.Rows() })
+	stretches = stretches[:min(count, len(stretches))]
+	slices.SortFunc(stretches, func(a, b clean.Span) int { return a.From - b.From })
+	return stretches
 }
 
 // appendStretch appends the mean input over each step of a stretch, and the mean reading
@@ -160,33 +191,17 @@ func meanOfPresent(values []float64) float64 {
 
 // withHorizon returns the data with another horizon.
 func (d data) withHorizon(horizon float64) *data {
-	const (
-		minSwing          = 1e-6
-		warmUpHorizons    = 2
-		warmUpsPerStretch = 4
-	)
+	const minSwing = 1e-6
 	d.horizon = horizon
 
 	// Periodic readings may be back where they were after one lag, but not after both.
 	change := max(clean.Variogram(d.y, int(horizon/2)), clean.Variogram(d.y, int(horizon)))
 	d.swing = max(minSwing, change-clean.Variogram(d.y, 1))
-
-	if d.fittedStarts() == 0 {
-		d.warmUp = min(int(warmUpHorizons*horizon), len(d.y)/len(d.stretches)/warmUpsPerStretch)
-	}
 	return &d
 }
 
 // forgetting returns the rate at which the predictor forgets an error.
 func (d *data) forgetting() float64 { return 1 / (2 * d.horizon) }
-
-// fittedStarts returns for how many stretches the initial state is fitted.
-func (d *data) fittedStarts() int {
-	if len(d.stretches) > maxStarts {
-		return 0
-	}
-	return len(d.stretches)
-}
 
 // inputChanges returns the steps at which the input changes, each counted from the start of its
 // stretch.

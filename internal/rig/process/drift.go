@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"rpi/internal/rig/fit"
 )
 
@@ -12,19 +14,27 @@ import (
 // and its initial state, and a static curve with a slow mode or a long dead time. It may then
 // predict the log well, but a controller would count on a mode that is not there.
 //
-// Such models are refused, and the term Drift takes their place. Only a creep can be proven instead.
+// Such models are refused, and the term Drift takes their place. The exception is a slow mode that
+// is shown to follow the input, which creep.go describes.
 
 // admits reports whether a fitted model may be chosen.
 func (s *search) admits(m *Model) bool {
-	driftHidesMode := m.Has(Drift) && !m.mayHaveDrift()
+	driftHidesResponse := m.Has(Drift) && (!m.mayHaveDrift() || m.driftCancelsResponse())
 	imitatesDrift := m.hasIdlePole() || m.creeps() && !s.allowsCreepOf(m)
 	confusesResponse := m.hidesTheStep() || s.contradictsSettling(m)
-	return !m.Has(s.refuted) && !driftHidesMode && !imitatesDrift && !confusesResponse
+	return !m.Has(s.refuted) && !driftHidesResponse && !imitatesDrift && !confusesResponse
 }
 
-// mayHaveDrift reports whether the term Drift leaves the model's own modes in sight. As a rule it
-// hides one that outlasts the log.
+// mayHaveDrift reports whether drift may be fitted beside the model. It would hide a mode that
+// outlasts the log, unless the input separates the two.
 func (m *Model) mayHaveDrift() bool { return m.settlesInLog() || m.data.separates.slowModes }
+
+// driftCancelsResponse reports whether the drift is far larger than the readings. Most of it then
+// only undoes what the model does, such as the decay of a huge initial state.
+func (m *Model) driftCancelsResponse() bool {
+	const maxDeviation = 3 // in standard units; true drift can pass 1 by opposing the response
+	return stat.PopStdDev(m.driftSeries(), nil) > maxDeviation
+}
 
 // hasSlowZero reports whether a zero is slower than the horizon. The sum of the zeros' time
 // constants is b₁, and a slow zero makes up most of that.
@@ -76,32 +86,43 @@ func (s *search) contradictsSettling(m *Model) bool {
 	return (isQuick || startsFreely) && !exempt && isFarSlower
 }
 
-// provesDrift reports whether the log can tell a candidate's drift from its response. The candidate
-// must also simulate the log as well as the plain fits do, unless it predicts far better than any
-// model without drift. Otherwise its drift may have taken over a part of the response.
-func (s *search) provesDrift(c *candidate, all []*candidate) bool {
+// provesDrift reports whether the log can tell a candidate's drift from its response, given all the
+// candidates that were tried.
+//
+// Beside a slow plant, drift can also stand in for a nonlinear term that the log is too short to
+// prove. The model with that term then predicts far better.
+func (s *search) provesDrift(c *candidate, tried []*candidate) bool {
 	const settlingsOfQuickMode = 4 // one for each level of an input that goes up, down and up again
-	m, separates := c.Model, s.data.separates
-	isQuick := m.settlesWithin(float64(len(s.data.y)) / settlingsOfQuickMode)
-	isSeparate := separates.slowModes || separates.quickModes && isQuick
-	simulationFit := m.simulationFit()
+	separates := s.data.separates
+	isSeparate := separates.quickModes
+	if !c.Model.settlesWithin(float64(len(s.data.y)) / settlingsOfQuickMode) {
+		standsIn := slices.ContainsFunc(tried, func(other *candidate) bool { return isFarBetter(other, c) })
+		isSeparate = separates.slowModes && !standsIn
+	}
+
+	// If the simulation has suffered, the drift may have taken over a part of the response.
+	simulationFit := c.Model.simulationFit()
 	simulatesWorse := slices.ContainsFunc(s.plain, func(plain *candidate) bool {
 		return simulationFit < plain.Model.simulationFit()-clearlyWorseFit
 	})
-	return isSeparate && (!simulatesWorse || beatsAllWithoutDrift(c, all))
+	return isSeparate && (!simulatesWorse || beatsAllWithoutDrift(c, tried))
 }
 
 // clearlyWorseFit is a difference between two fits of a simulation that shows in their figure.
 const clearlyWorseFit = 0.03
 
-// beatsAllWithoutDrift reports whether a candidate with drift leaves a far smaller misfit than any
-// without.
+// beatsAllWithoutDrift reports whether a candidate with drift is far better than any without.
 func beatsAllWithoutDrift(c *candidate, all []*candidate) bool {
-	const farSmaller = 5
-	noise := sureNoise * min(c.Noise, c.HeldOut)
 	return !slices.ContainsFunc(all, func(other *candidate) bool {
-		return !other.Model.Has(Drift) && other.HeldOut-noise < farSmaller*(c.HeldOut-noise)
+		return !other.Model.Has(Drift) && !isFarBetter(c, other)
 	})
+}
+
+// isFarBetter reports whether a candidate leaves a far smaller misfit than another.
+func isFarBetter(c, other *candidate) bool {
+	const factor = 5
+	noise := sureNoise * min(c.Noise, c.HeldOut)
+	return other.HeldOut-noise > factor*(c.HeldOut-noise)
 }
 
 // foldLength returns the steps in each fold of the cross-validation.

@@ -118,6 +118,86 @@ func TestASmallCreepIsKeptBesideAGoodPlainFit(t *testing.T) {
 	checkClose(t, "the steady gain", stepResponseAt(f, 5000), 1.4, 0.03)
 }
 
+func TestACreepIsKeptUnderTheUsersOrder(t *testing.T) {
+	quick, slow := lag(1, 20, 0), lag(1, 300, 0)
+	both := func(k int, u float64) float64 { return quick(k, u) + slow(k, u) }
+	f := rig{rows: slowRows, noise: 0.003, input: slowSteps(0), plant: both}.search(t, Options{Order: 2})
+	if f.Order != 2 {
+		t.Errorf("got %+v", f.Structure)
+	}
+	checkClose(t, "the steady gain", stepResponseAt(f, 5000), 2, 0.03)
+}
+
+// The log shows this creep only as a ramp, so its steady gain would be a guess.
+func TestACreepThatOutlastsTheLogIsNoMode(t *testing.T) {
+	quick, slow := lag(1, 20, 0), lag(10, 10*slowRows, 0)
+	both := func(k int, u float64) float64 { return quick(k, u) + slow(k, u) }
+	f := rig{rows: slowRows, noise: 0.003, input: slowSteps(0), plant: both}.search(t, Options{})
+	if !f.settlesWithin(timeConstantsToSettle * slowRows) {
+		t.Errorf("%+v has the poles %v", f.Structure, f.poles())
+	}
+}
+
+// levelsHeldFor returns an input that takes a new random level after each hold.
+func levelsHeldFor(hold int, seed uint64) func(int, float64) float64 {
+	rng, level := rand.New(rand.NewPCG(seed, 5)), 0.0
+	return func(k int, _ float64) float64 {
+		if k%hold == hold/2 {
+			level = 2*rng.Float64() - 1
+		}
+		return level
+	}
+}
+
+// These logs are too short to prove their dead zone. A polynomial can mimic it along so few steps,
+// and then takes over the slow response too.
+func TestDriftDoesNotStandInForANonlinearTerm(t *testing.T) {
+	deadZone := func(u float64) float64 { return u - max(-0.25, min(0.25, u)) }
+	for seed := range uint64(24) {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Parallel()
+			first, second := lag(2, 150, 0), lag(1, 10, 0)
+			lags := func(k int, u float64) float64 { return second(k, first(k, u)) }
+			input := levelsHeldFor([]int{130, 200, 350}[seed%3], seed)
+			r := rig{rows: 1500, noise: 0.003, seed: seed, input: input, plant: behind(deadZone, lags)}
+			r.added = func(k int) float64 { return float64(seed%2) * 0.3 * (1 - math.Exp(-float64(k)/300)) }
+			f := r.search(t, Options{})
+			if simulationFit := f.simulationFit(); f.Has(Drift) && simulationFit < 0.5 {
+				t.Errorf("%+v has a fit of %v", f.Structure, simulationFit)
+			}
+		})
+	}
+}
+
+// driftingSearch returns a search of a slow lag's log with a ramp, and the true structure's fit.
+func driftingSearch(t *testing.T) (*search, *candidate) {
+	r := rig{rows: slowRows, noise: 0.01, input: slowSteps(0), plant: lag(2, 150, 0), added: drifts(1)["a ramp"]}
+	f := r.search(t, Options{})
+	checkLag(t, f, 150, 0.05)
+	return &search{data: f.data}, f.chosen
+}
+
+func TestDriftThatIsFarLargerThanTheReadingsIsRefused(t *testing.T) {
+	s, c := driftingSearch(t)
+	huge := *c.Model
+	huge.drift[0] = 10
+	if !s.admits(c.Model) || s.admits(&huge) {
+		t.Errorf("the true drift is admitted: %v, and a huge one: %v", s.admits(c.Model), s.admits(&huge))
+	}
+}
+
+func TestDriftBesideASlowPlantYieldsToAFarBetterModelThatWasRefuted(t *testing.T) {
+	s, c := driftingSearch(t)
+	refuted := *c
+	for excess, want := range map[float64]bool{1: true, 10: false} {
+		drifting := *c
+		drifting.HeldOut *= excess
+		if got := s.provesDrift(&drifting, []*candidate{&refuted, &drifting}); got != want {
+			t.Errorf("with %v times the other's loss, the drift is proven: %v", excess, got)
+		}
+	}
+}
+
 // A slow mode that the predictor corrects follows a random walk better than a polynomial does.
 func TestARandomWalkIsNoCreep(t *testing.T) {
 	for seed := range uint64(16) {
@@ -229,13 +309,18 @@ func TestWhatAnInputTellsFromDrift(t *testing.T) {
 		"one step":    {stepAt(100), separation{}},
 		"a staircase": {func(k int, _ float64) float64 { return float64(k / 200) }, separation{}},
 		"a sine":      {func(k int, _ float64) float64 { return math.Sin(float64(k) / 10) }, separation{quickModes: true}},
-		"three steps": {func(k int, _ float64) float64 { return float64(k / 300 % 2) }, separation{quickModes: true, slowModes: true}},
+		"three steps": {func(k int, _ float64) float64 { return float64(k / 300 % 2) }, separation{quickModes: true}},
+		"five steps":  {func(k int, _ float64) float64 { return float64(k / 200 % 2) }, separation{quickModes: true, slowModes: true}},
 		"seven steps": {slowSteps(0), separation{quickModes: true, slowModes: true, detail: true}},
 	} {
 		log := rig{rows: slowRows, noise: 0.01, input: test.input, plant: lag(2, 20, 0)}.log()
 		logs := testkit.Must(clean.Run(t.Context(), []timeseries.Segment{log}, clean.Signals{}))
 		if got := newData(logs, nil).separates; got != test.want {
 			t.Errorf("%s: got %+v, want %+v", name, got, test.want)
+		}
+		logs.Survey.Feedback = true
+		if newData(logs, nil).separates.slowModes {
+			t.Errorf("%s: slow modes count as separate even under feedback", name)
 		}
 	}
 }

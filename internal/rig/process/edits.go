@@ -61,6 +61,15 @@ func (m Model) withFreeStart() Model {
 	return m
 }
 
+// withStepTimesFixed takes the times of the hidden steps as known. The errors have kinks in those
+// times, and often no slope, so a draw from the fit's uncertainty would send them anywhere.
+func (m Model) withStepTimesFixed() Model {
+	d := *m.data
+	d.fitsStepTimes = false
+	m.data = &d
+	return m
+}
+
 // withIntegrator moves the slowest pole to 0. The bias then has to give the drift's ramp.
 func (m Model) withIntegrator() Model {
 	m.Integrates = true

@@ -32,7 +32,7 @@ func (m *Model) Noise() Noise {
 			continue
 		}
 		s.l = l
-		loss := s.run(errs, 1, 0)
+		loss := s.run(errs, allStretches, 1, 0)
 		if loss < leastLoss*(1-2/d.readings) { // A larger load must gain more than chance.
 			leastLoss = loss
 			best.Sensor = math.Sqrt(loss / excess)

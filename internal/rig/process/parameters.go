@@ -6,9 +6,8 @@ import (
 	"rpi/internal/rig/fit"
 )
 
-// maxStarts is the most stretches of a log whose initial states are fitted. With more, each
-// begins with a warm-up that does not count.
-const maxStarts = 6
+// maxStretches bounds the work of a fit, since each stretch adds the unknowns of its start.
+const maxStretches = 24
 
 // parameters holds the numbers in the equations of Model. Those of a term that the model
 // lacks are not used. Each curve has the weights of a few polynomials, as bend takes them.
@@ -32,7 +31,7 @@ type parameters struct {
 	// That is multiplied by 1 + byForce·(the net force), since a magnet's gain grows with its pull.
 	schedule struct{ slope, curvature, byForce float64 }
 
-	starts [maxStarts]start
+	starts [maxStretches]start
 
 	// hiddenGain is the steady gain of a slow lag beside the model. It is free only if the
 	// data have that lag's response.
@@ -47,6 +46,7 @@ const smoothInputWeights = 3
 type start struct {
 	state       vector  // beyond a rest at the first reading
 	effectAhead float64 // by how much the input's effect differed before the first row
+	stepAhead   float64 // how long before that row that difference ended, if it did so in a gap
 }
 
 // of returns the parameters of one term.
@@ -88,15 +88,22 @@ func addresses(values []float64) []*float64 {
 
 // An unknown is a parameter that a fit may change.
 type unknown struct {
-	value *float64
-	size  float64 // is typical of it, and is never 0
+	value   *float64
+	size    float64 // is typical of it, and is never 0
+	stretch int     // the only one that it affects, or allStretches
+}
+
+const allStretches = -1
+
+func newUnknown(value *float64, leastSize float64, stretch int) unknown {
+	return unknown{value, max(math.Abs(*value), leastSize), stretch}
 }
 
 // unknowns lists the free parameters. The pointers lead into the model.
 func (m *Model) unknowns() []unknown {
 	var all []unknown
 	add := func(value *float64, leastSize float64) {
-		all = append(all, unknown{value, max(math.Abs(*value), leastSize)})
+		all = append(all, newUnknown(value, leastSize, allStretches))
 	}
 	horizon := m.data.horizon
 
@@ -128,18 +135,8 @@ func (m *Model) unknowns() []unknown {
 	if !m.StartsAtRest {
 		add(&m.bias, 1)
 	}
-	for i := range m.data.fittedStarts() {
-		s := &m.starts[i]
-		add(&s.state[0], 1)
-		if m.StartsAtRest {
-			continue
-		}
-		for derivative := 1; derivative < m.Order; derivative++ {
-			add(&s.state[derivative], math.Pow(horizon, -float64(derivative)))
-		}
-		if m.delay >= 1 {
-			add(&s.effectAhead, 1)
-		}
+	for stretch := range m.data.stretches {
+		all = append(all, m.unknownsOfStart(stretch)...)
 	}
 
 	if m.data.hiddenLag != nil {
@@ -148,8 +145,34 @@ func (m *Model) unknowns() []unknown {
 	return all
 }
 
+// unknownsOfStart lists the free parameters of a stretch's start.
+func (m *Model) unknownsOfStart(stretch int) []unknown {
+	s := &m.starts[stretch]
+	all := []unknown{newUnknown(&s.state[0], 1, stretch)}
+	if m.StartsAtRest {
+		return all
+	}
+	for derivative := 1; derivative < m.Order; derivative++ {
+		size := math.Pow(m.data.horizon, -float64(derivative))
+		all = append(all, newUnknown(&s.state[derivative], size, stretch))
+	}
+	if m.delay < 1 { // The earlier inputs then only change the state.
+		return all
+	}
+	all = append(all, newUnknown(&s.effectAhead, 1, stretch))
+	if m.data.fitsStepTimes && stretch > 0 {
+		all = append(all, newUnknown(&s.stepAhead, 1, stretch))
+	}
+	return all
+}
+
 // cannotBeNegative reports whether a parameter of the model has 0 as its lower bound.
 func (m *Model) cannotBeNegative(value *float64) bool {
+	for i := range m.data.stretches {
+		if value == &m.starts[i].stepAhead {
+			return true
+		}
+	}
 	return value == &m.delay || value == &m.friction || value == &m.backlash
 }
 
@@ -170,7 +193,8 @@ func (m *Model) Linearize() (*fit.Equations, func(step []float64) *Model) {
 	q := fit.ByDifferences(m.errs, sizes, func(dst []float64, j int, change float64) bool {
 		probe.parameters = m.parameters
 		*unknowns[j].value += change
-		return probe.predictionErrors(dst) < math.Inf(1)
+		copy(dst, m.errs)
+		return probe.predictionErrors(dst, unknowns[j].stretch) < math.Inf(1)
 	})
 	q.Readings = m.data.readings
 	q.AtBound = atBound

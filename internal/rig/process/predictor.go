@@ -34,15 +34,16 @@ func (o *offset) remove(e float64) float64 {
 // evaluated returns the model with its errors and its loss.
 func (m Model) evaluated() *Model {
 	m.errs = make([]float64, len(m.data.y))
-	m.loss = m.predictionErrors(m.errs)
+	m.loss = m.predictionErrors(m.errs, allStretches)
 	return &m
 }
 
 // Loss returns the mean square of the prediction errors, or +∞ if the model makes no sense.
 func (m *Model) Loss() float64 { return m.loss }
 
-// predictionErrors writes the errors into dst, and returns their mean square or +∞.
-func (m *Model) predictionErrors(dst []float64) float64 {
+// predictionErrors writes the errors of one stretch, or of allStretches, into dst. It returns the
+// mean square of all of dst, or +∞.
+func (m *Model) predictionErrors(dst []float64, only int) float64 {
 	s := m.stepper(1)
 	if s == nil {
 		return math.Inf(1)
@@ -51,13 +52,13 @@ func (m *Model) predictionErrors(dst []float64) float64 {
 	if !ok {
 		return math.Inf(1)
 	}
-	return s.run(dst, weight, m.data.forgetting())
+	return s.run(dst, only, weight, m.data.forgetting())
 }
 
 // simulationFit returns 1 − RMS error of a simulation from the inputs alone, in standard units.
 func (m *Model) simulationFit() float64 {
 	errs := make([]float64, len(m.data.y))
-	if math.IsInf(m.stepper(1).run(errs, 1, 0), 1) {
+	if math.IsInf(m.stepper(1).run(errs, allStretches, 1, 0), 1) {
 		return math.Inf(-1)
 	}
 	if m.Has(Drift) { // The inputs do not tell the drift, so it counts as an error.
@@ -133,16 +134,20 @@ func (s *stepper) placePoles(wanted []complex128) bool {
 	return true
 }
 
-// run writes the weighted errors along the data into dst, and returns their mean square or +∞.
-// An offset follows the errors at the given rate, and is taken out of them.
-func (s *stepper) run(dst []float64, weight, offsetRate float64) float64 {
+// run is predictionErrors with a weight on the errors. An offset follows them at the given rate,
+// and is taken out of them.
+func (s *stepper) run(dst []float64, only int, weight, offsetRate float64) float64 {
 	const maxLoss = 1e6
 	d := s.data
 	readings := s.dynamicReadings()
 	for i, stretch := range d.stretches {
+		if only != allStretches && only != i {
+			continue
+		}
 		u := d.u[stretch.From:stretch.To]
 		errs := dst[stretch.From:stretch.To]
-		older := s.begin(i, readings[stretch.From])
+		s.begin(i, readings[stretch.From])
+		older := s.earlierEffect(i, s.wholeDelay+1)
 		drift := offset{rate: offsetRate}
 
 		for k, y := range readings[stretch.From:stretch.To] {
@@ -154,8 +159,10 @@ func (s *stepper) run(dst []float64, weight, offsetRate float64) float64 {
 				correction = s.sensed(y) - s.output // in z, or a steep sensor would strengthen it
 			}
 
-			newer := older
-			if k >= s.wholeDelay {
+			var newer float64
+			if k < s.wholeDelay {
+				newer = s.earlierEffect(i, s.wholeDelay-k)
+			} else {
 				newer = s.effect(u[k-s.wholeDelay])
 			}
 			s.advance(newer, older, correction)
@@ -196,26 +203,28 @@ func (m *Model) dynamicReadings() []float64 {
 	return y
 }
 
-// begin resets the stepper for a stretch of the data, given its first dynamic reading. It
-// returns the effect of the inputs before that.
-func (s *stepper) begin(stretch int, reading float64) (effect float64) {
-	d := s.data
-	effect = s.effect(d.u[d.stretches[stretch].From])
-	var fitted start
-	if stretch < d.fittedStarts() {
-		fitted = s.starts[stretch]
-	}
-	position := s.sensed(reading) + fitted.state[0]
-
+// begin resets the stepper for a stretch of the data, given its first dynamic reading.
+func (s *stepper) begin(stretch int, reading float64) {
+	x := s.starts[stretch].state
+	clear(x[s.Order:])
+	x[0] += s.sensed(reading)
 	if s.StartsAtRest {
-		s.reset(vector{position}, s.holdingForce(position)-effect)
-		return effect
+		s.reset(vector{x[0]}, s.holdingForce(x[0])-s.earlierEffect(stretch, 1))
+		return
 	}
-	var x vector
-	copy(x[:s.Order], fitted.state[:])
-	x[0] = position
 	s.reset(x, s.bias)
-	return effect + fitted.effectAhead
+}
+
+// earlierEffect returns the mean effect of the input over the step that begins so many steps
+// before a stretch.
+func (s *stepper) earlierEffect(stretch, steps int) float64 {
+	first := s.effect(s.data.u[s.data.stretches[stretch].From])
+	if s.StartsAtRest {
+		return first
+	}
+	fitted := &s.starts[stretch]
+	shareBeforeStep := min(max(0, float64(steps)-fitted.stepAhead), 1)
+	return first + shareBeforeStep*fitted.effectAhead
 }
 
 // actualBias returns the bias, which a start at rest implies.

@@ -13,13 +13,15 @@ import (
 // dropUnprovenTerms climbs again without each term of the choice that is not proven. For each
 // nonlinear term that stays, it returns the fit without that term.
 func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*candidate {
+	var tried []*candidate // It keeps those that have been refuted.
 	for {
 		choice := all.Choice()
-		unproven, without := s.firstUnproven(ctx, choice, all.Candidates)
+		tried = append(tried, all.Candidates...)
+		unproven, without := s.firstUnproven(ctx, choice, tried)
 		if unproven == 0 || ctx.Err() != nil {
 			return without
 		}
-		if unproven == Drift && beatsAllWithoutDrift(choice, all.Candidates) {
+		if unproven == Drift && beatsAllWithoutDrift(choice, tried) {
 			s.drifting = choice.Model
 		}
 
@@ -32,9 +34,9 @@ func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*ca
 
 // firstUnproven returns the first terms of a candidate that fail their proof, or 0. It also returns
 // the fit without each term that it has tested.
-func (s *search) firstUnproven(ctx context.Context, c *candidate, all []*candidate) (Terms, map[Terms]*candidate) {
+func (s *search) firstUnproven(ctx context.Context, c *candidate, tried []*candidate) (Terms, map[Terms]*candidate) {
 	m := c.Model
-	if m.Has(Drift) && !s.provesDrift(c, all) {
+	if m.Has(Drift) && !s.provesDrift(c, tried) {
 		return Drift, nil
 	}
 	if terms := m.unprovable(); terms != 0 {
@@ -82,7 +84,8 @@ const (
 )
 
 // helpsInMostFolds reports whether a model predicts most of the held-out folds clearly better than
-// a simpler one, which is nil if it could not be fitted at all. That share of the noise does not count.
+// a simpler one, which is nil if it could not be fitted at all. The misfit is the loss without
+// noiseShare of the noise.
 func helpsInMostFolds(rich, simple *candidate, noiseShare float64) bool {
 	const minGain = 0.5 // times the misfit that remains
 	if simple == nil {

@@ -78,7 +78,7 @@ func Search(ctx context.Context, logs *clean.Logs, opts Options) *Fit {
 	without := s.dropUnprovenTerms(ctx, all)
 	chosen := all.Choice()
 	return &Fit{
-		Model:      chosen.Model.withShortestAlias(ctx),
+		Model:      chosen.Model.withShortestAlias(ctx).withStepTimesFixed().evaluated(),
 		chosen:     chosen,
 		candidates: all.Candidates,
 		settling:   s.settling,
@@ -116,7 +116,16 @@ func (s *search) plainStructures() []Structure {
 	return structures
 }
 
-// fitPlain fits the plain structures. If the user has asked for a higher order, it adds lags.
+// withUsersOrder adds lags to a candidate until it has the order that the user has asked for. It
+// returns nil if the candidate is nil, or if a fit fails.
+func (s *search) withUsersOrder(ctx context.Context, c *candidate) *candidate {
+	for c != nil && c.Model.Order < s.Order {
+		c = s.bestFrom(ctx, c.Model.withShortLag().evaluated())
+	}
+	return c
+}
+
+// fitPlain fits the plain structures.
 func (s *search) fitPlain(ctx context.Context) {
 	plain := s.newPool()
 	for _, structure := range s.plainStructures() {
@@ -127,10 +136,7 @@ func (s *search) fitPlain(ctx context.Context) {
 		fits := s.newPool()
 		fits.Try(ctx, fit.Starts(guesses...))
 		for _, c := range fits.Candidates {
-			for c != nil && c.Model.Order < s.Order {
-				c = s.bestFrom(ctx, c.Model.withShortLag().evaluated())
-			}
-			plain.Add(c)
+			plain.Add(s.withUsersOrder(ctx, c))
 		}
 	}
 	s.plain = plain.Candidates

@@ -21,7 +21,8 @@ func (s *search) fitSeeds(ctx context.Context) {
 			s.seeds = append(s.seeds, seed)
 		}
 	}
-	if drifting := s.bestFrom(ctx, s.lagsWithDrift(ctx, plain)...); drifting != nil {
+	drifting := s.withUsersOrder(ctx, s.bestFrom(ctx, s.lagsWithDrift(ctx, plain)...))
+	if drifting != nil {
 		s.seeds = append(s.seeds, drifting)
 	}
 	if unstable := s.bestFrom(ctx, s.unstablePlants(plain)...); unstable != nil {
@@ -85,7 +86,7 @@ func (s *search) positionsWithFriction(plain *Model) []*Model {
 // about the dead time too, or make them all integrate.
 func (s *search) lagsWithDrift(ctx context.Context, plain *Model) []*Model {
 	d := s.data
-	if d.underFeedback() || s.Order > 1 {
+	if d.underFeedback() {
 		return nil
 	}
 	if !d.separates.slowModes {

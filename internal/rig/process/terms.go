@@ -95,6 +95,10 @@ func (m *Model) Complexity() fit.Complexity {
 	}
 	if !m.StartsAtRest {
 		add(m.Order, linearShare, negligibleMode)
+
+		// The states of the later stretches prove nothing, so each pays only twice what it gains by chance.
+		const priceOfState = 1.0 / 3 // relative to a parameter's
+		total.Parameters += priceOfState * float64(m.Order*(len(m.data.stretches)-1))
 	}
 
 	for term := range m.Terms.each() {

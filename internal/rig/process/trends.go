@@ -57,28 +57,27 @@ type separation struct {
 	// down, which one step or a rising staircase does not.
 	quickModes bool
 
-	// slowModes are the others, and integrators. The input must also move in steps, without
-	// feedback. A slow mode then turns at each step, as drift cannot. The smooth response of a
-	// loop to its setpoint is too much like a polynomial.
+	// slowModes are the others, and integrators. The input must also take more than a few steps,
+	// without feedback. A slow mode then turns at each step, as drift cannot. The smooth response
+	// of a loop to its setpoint is too much like a polynomial.
 	slowModes bool
 
 	// detail says that all this still holds with DriftDetail.
 	detail bool
 }
 
-// separation judges the input.
+// separation judges the input. A polynomial can turn about once for each of its degrees, so the
+// input must change at least that often, and must not look like the polynomial as a whole.
 func (d *data) separation() separation {
-	const (
-		minChanges = 3   // up, down and up again
-		maxTrend   = 0.8 // the share of the input's variance that the trends may explain
-	)
+	const maxTrend = 0.8 // the share of the input's variance that the trends may explain
 	outrunsTrends := func(degree int) bool {
-		return fit.Regression(d.trends[:degree], d.u).Explained(0) < maxTrend
+		return len(d.changes) >= degree && fit.Regression(d.trends[:degree], d.u).Explained(0) < maxTrend
 	}
 
 	var s separation
-	s.quickModes = len(d.changes) >= minChanges && outrunsTrends(smoothDegree)
-	s.slowModes = s.quickModes && timeseries.IsStaircase(d.logs.U) && !d.underFeedback()
+	s.quickModes = outrunsTrends(smoothDegree)
+	stepsOften := timeseries.IsStaircase(d.logs.U) && !d.isStepTest()
+	s.slowModes = s.quickModes && stepsOften && !d.underFeedback()
 	s.detail = s.slowModes && outrunsTrends(detailedDegree)
 	return s
 }

@@ -183,3 +183,10 @@ func TestTheDriftIsTheRangeOfARampInTheReadings(t *testing.T) {
 		t.Errorf("got %v, want 3.8", got)
 	}
 }
+
+func TestASimulationThatDivergesShowsNoDrift(t *testing.T) {
+	trace := Run(t.Context(), firstOrder(0.5, 10), exactLogs(), 1)
+	if !trace.SimulationDiverges || trace.Drift(0) != 0 {
+		t.Errorf("the simulation diverges: %v, and the drift is %v", trace.SimulationDiverges, trace.Drift(0))
+	}
+}

@@ -51,7 +51,7 @@ func (d *Design) ModelFacts() []Fact {
 	if model.Drift > 0 {
 		facts.add("drift",
 			d.Outputs[0]+" wanders about the simulation, over a range of "+significant(model.Drift, roughDigits),
-			"this lowers the fit, as the model takes it for a disturbance and leaves it out")
+			"the model treats this drift as a disturbance, so it counts as error in the fit")
 	}
 	if d.Validation != nil {
 		facts.add("validation fit", d.fitLines(*d.Validation)...)
