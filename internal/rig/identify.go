@@ -51,7 +51,9 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, tried func()) (i
 // challenge returns a process model, after a state-space model if that is clearly better.
 func (s *Study) challenge(ctx context.Context, logs *clean.Logs, simple *process.Fit, opts statespace.Options) []model {
 	own := newProcessModel(simple)
-	own.stepUncertainty = logs.StepUncertainty()
+	if opts.Delay == nil {
+		own.stepUncertainty = logs.StepUncertainty()
+	}
 	mayBeReplaced := opts.Order == 0 // An order that the user has set is kept.
 	lacksDynamics := mayBeReplaced && simple.LacksDynamics()
 	own.mayBeBiased = simple.MayBeBiased()

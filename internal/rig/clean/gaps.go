@@ -179,6 +179,11 @@ func (r *Record) Stretches() []Span {
 	return stretches
 }
 
+// FollowsGap reports whether some inputs of its own log are unknown just before a stretch.
+func (r *Record) FollowsGap(s Span) bool {
+	return s.From > r.Logs[r.LogOf(s.From)] && !r.Known[s.From-1]
+}
+
 // denseStretches returns the parts of the record that have only short gaps.
 func (r *Record) denseStretches() []Span {
 	return runs(Span{0, r.Len()}, shortGap, r.isComplete)

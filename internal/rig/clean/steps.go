@@ -13,7 +13,7 @@ import (
 // stepTimings lists some steps of the inputs.
 type stepTimings struct {
 	rowsSooner []float64 // by how much each may have come sooner than the record has it
-	weights    []float64 // the square of its size, which is its weight in a fit
+	weights    []float64 // its size; a smooth move then weighs as much as a sudden one
 }
 
 func (s *stepTimings) add(rowsSooner, weight float64) {
@@ -25,8 +25,8 @@ func (s *stepTimings) add(rowsSooner, weight float64) {
 // whole number of sample times.
 //
 // A fit takes its dead time from the steps that its state is carried through, and so it errs by
-// their mean error. A step in a long gap says nothing of the dead time, since its own time is
-// unknown. If nearly all steps are lost so, the dead time may hide anywhere in those gaps.
+// their mean error. A step in a long gap or between two logs says nothing of the dead time, since
+// its own time is unknown. If nearly all steps are lost so, the dead time may hide in those gaps.
 func (r *Record) StepUncertainty() float64 {
 	// The steps that are carried need a quarter of the weight, or else they may be mere adjustments.
 	const maxLostPerCarried = 3
@@ -49,13 +49,16 @@ func (r *Record) stepTimings() (carried, lost stepTimings) {
 		if !logged {
 			continue
 		}
-		sameLog := before >= 0 && r.LogOf(before) == r.LogOf(row)
-		if sameLog && r.inputsDiffer(before, row) {
+		if before >= 0 && r.inputsDiffer(before, row) {
+			size := r.distance(before, row)
 			gapRows := max(0, math.Round((r.T[row]-r.T[before])/r.Dt)-1)
-			if gapRows <= shortGap || r.Known[before+1] {
-				carried.add(float64(rowsBeforeStep(int(gapRows))), r.squaredStep(before, row))
-			} else {
-				lost.add(gapRows, r.squaredStep(before, row))
+			switch {
+			case r.LogOf(before) != r.LogOf(row): // Nothing bounds this gap, so the plant's pace must.
+				lost.add(float64(r.longestBridge), size)
+			case gapRows <= shortGap || r.Known[before+1]:
+				carried.add(float64(rowsBeforeStep(int(gapRows))), size)
+			default:
+				lost.add(gapRows, size)
 			}
 		}
 		before = row
@@ -63,11 +66,11 @@ func (r *Record) stepTimings() (carried, lost stepTimings) {
 	return carried, lost
 }
 
-// squaredStep returns the squared distance between the inputs of two rows.
-func (r *Record) squaredStep(a, b int) float64 {
+// distance returns how far apart the inputs of two rows are.
+func (r *Record) distance(a, b int) float64 {
 	sum := 0.0
 	for _, u := range r.U {
-		sum += (u[b] - u[a]) * (u[b] - u[a])
+		sum += math.Abs(u[b] - u[a])
 	}
 	return sum
 }

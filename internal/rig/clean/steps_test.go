@@ -29,6 +29,26 @@ func hiddenSteps(sizes []float64, gaps []int) timeseries.Segment {
 	return log
 }
 
+func TestGapsInASmoothInputHideNoStep(t *testing.T) {
+	log := slowStep(func(row int) bool { return row%400 >= 330 })
+	for k, time := range log.T {
+		log.U[0][k] = math.Sin(time / 40)
+	}
+	if got := testkit.Must(run(t, log)).StepUncertainty(); got != 0 {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestAStepBetweenTwoLogsHasNoKnownTime(t *testing.T) {
+	whole := hiddenSteps([]float64{1, -1}, []int{0, 0})
+	for cut, isUncertain := range map[int]bool{500: true, 400: false} {
+		logs := []timeseries.Segment{whole.Slice(0, cut), whole.Slice(cut, 1000)}
+		if got := testkit.Must(Run(t.Context(), logs, Signals{})).StepUncertainty(); got > 0 != isUncertain {
+			t.Errorf("cut at row %d: got %v", cut, got)
+		}
+	}
+}
+
 func TestTheTimeOfTheStepsIsUncertainOnlyAsFarAsGapsHideIt(t *testing.T) {
 	even := []float64{1, -1, 1, -1, 1, -1, 1}
 	for name, test := range map[string]struct {

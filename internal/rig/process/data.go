@@ -1,6 +1,7 @@
 package process
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -21,9 +22,11 @@ type data struct {
 	stretches []clean.Span // each begins with a reading
 	readings  float64
 
-	// fitsStepTimes says that the input may have stepped in the gap before a stretch, at a time that
-	// the fit must find. With a dead time, the response may come only within the stretch.
+	// The inputs in a gap are unknown, and act for a dead time after it. So a stretch that follows
+	// a gap either has the time of a step fitted, or has some first readings that do not count.
+	followsGap    [maxStretches]bool
 	fitsStepTimes bool
+	skipAfterGap  int
 
 	inputs, outputs       interval // the ranges of u and y
 	levels                int      // how many different values u takes
@@ -33,7 +36,7 @@ type data struct {
 	// horizon is the time over which a model must predict. swing is the mean square change of
 	// the readings over that time, without their noise.
 	horizon, swing float64
-	warmUp         int // the steps at the start of each stretch that do not count
+	warmUp         int // the steps at the start of each stretch that do not count; usually 0
 
 	trends    [detailedDegree][]float64 // the polynomials that drift is made of
 	separates separation                // what the log can tell apart from drift
@@ -59,7 +62,8 @@ const (
 	minHorizon = 10
 )
 
-// newData returns nil if no stretch of the logs is long enough.
+// newData returns nil if no stretch of the logs is long enough, or if the input is the same in all
+// that are.
 func newData(logs *clean.Logs, knownDelay *float64) *data {
 	d := &data{
 		logs:       logs,
@@ -67,7 +71,7 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 		zeroInput:  -logs.UUnit.Mean[0] / logs.UUnit.Scale[0],
 		zeroOutput: -logs.YUnit.Mean[0] / logs.YUnit.Scale[0],
 	}
-	stretches := longest(bestExcited(logs, maxSteps*d.stride), maxStretches)
+	stretches := richest(bestExcited(logs, maxSteps*d.stride), logs.U[0], maxStretches)
 	for i, s := range stretches {
 		d.appendStretch(s)
 		endsLog := i == len(stretches)-1 || logs.LogOf(stretches[i+1].From) != logs.LogOf(s.From)
@@ -75,7 +79,7 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 			d.appendTrends()
 		}
 	}
-	if d.stretches == nil {
+	if d.stretches == nil || floats.Min(d.u) == floats.Max(d.u) {
 		return nil
 	}
 
@@ -91,21 +95,26 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 	return d.withHorizon(max(minHorizon, clean.TimeScale(d.y)))
 }
 
-// allowForUnloggedInputs deals with the inputs in the gaps, which act for a dead time after each.
-// Those that move in steps can be fitted. For others, the steps that they affect do not count.
+// allowForUnloggedInputs chooses how to treat the inputs in the gaps. Only those of a staircase
+// can be fitted.
 func (d *data) allowForUnloggedInputs() {
 	const (
-		margin            = 2 // steps beyond the survey's dead time, which is rough
-		warmUpsPerStretch = 3
+		margin       = 2       // beyond the survey's dead time, which is rough
+		maxShareLost = 1.0 / 3 // of the mean stretch
 	)
-	if len(d.stretches) == 1 {
-		return
-	}
 	d.fitsStepTimes = timeseries.IsStaircase(d.logs.U)
 	if !d.fitsStepTimes {
 		deadTime := d.logs.Survey.Delays[0] / d.stride
-		d.warmUp = min(deadTime+margin, len(d.y)/len(d.stretches)/warmUpsPerStretch)
+		d.skipAfterGap = min(deadTime+margin, int(maxShareLost*float64(len(d.y)/len(d.stretches))))
 	}
+}
+
+// uncounted returns how many steps at the start of a stretch do not count.
+func (d *data) uncounted(stretch int) int {
+	if d.followsGap[stretch] {
+		return max(d.warmUp, d.skipAfterGap)
+	}
+	return d.warmUp
 }
 
 // strideFor returns how many rows can be averaged into a step without blurring the readings.
@@ -144,9 +153,14 @@ func bestExcited(logs *clean.Logs, rows int) []clean.Span {
 	return logs.Liveliest(pieces, rows)
 }
 
-// longest returns at most that many of the longest stretches, in their order.
-func longest(stretches []clean.Span, count int) []clean.Span {
-	slices.SortStableFunc(stretches, func(a, b clean.Span) int { return b.Rows() - a.Rows() })
+// richest returns at most that many stretches, in their order. It prefers those in which the input
+// moves most, and then the longest.
+func richest(stretches []clean.Span, u []float64, count int) []clean.Span {
+	const varianceFloor = 1e-3 // lets the length decide among runs at constant inputs
+	excitation := func(s clean.Span) float64 {
+		return float64(s.Rows()) * (varianceFloor + stat.PopVariance(u[s.From:s.To], nil))
+	}
+	slices.SortStableFunc(stretches, func(a, b clean.Span) int { return cmp.Compare(excitation(b), excitation(a)) })
 	stretches = stretches[:min(count, len(stretches))]
 	slices.SortFunc(stretches, func(a, b clean.Span) int { return a.From - b.From })
 	return stretches
@@ -173,6 +187,7 @@ func (d *data) appendStretch(s clean.Span) {
 	}
 	if len(d.y) > first {
 		d.u[first] = u[s.From] // It stands for all earlier inputs, so it must not be averaged.
+		d.followsGap[len(d.stretches)] = d.logs.FollowsGap(s)
 		d.stretches = append(d.stretches, clean.Span{From: first, To: len(d.y)})
 	}
 }
@@ -216,6 +231,14 @@ func (d *data) inputChanges() []int {
 		}
 	}
 	return changes
+}
+
+// inputMovesInAStretch reports whether the logs are more than runs at constant inputs.
+func (d *data) inputMovesInAStretch() bool {
+	return slices.ContainsFunc(d.stretches, func(s clean.Span) bool {
+		u := d.u[s.From:s.To]
+		return floats.Min(u) < floats.Max(u)
+	})
 }
 
 // isStepTest reports whether the input changes only a few times in each stretch.

@@ -57,7 +57,8 @@ func (s *search) withMoreDynamics(m *Model) []Model {
 		models = append(models, m.withTerm(DriftDetail))
 	}
 	// Feedback ties an input to the noise of its own row, which would pass for feedthrough.
-	if !m.Has(feedthroughs) && !m.data.underFeedback() {
+	// In a run at a constant input, so would an initial state.
+	if !m.Has(feedthroughs) && !m.data.underFeedback() && m.data.inputMovesInAStretch() {
 		models = append(models, m.withTerm(Feedthrough), m.withTerm(LateFeedthrough))
 	}
 	if m.Has(Friction) { // It is defined for a plain speed or position only.

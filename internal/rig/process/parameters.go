@@ -160,7 +160,7 @@ func (m *Model) unknownsOfStart(stretch int) []unknown {
 		return all
 	}
 	all = append(all, newUnknown(&s.effectAhead, 1, stretch))
-	if m.data.fitsStepTimes && stretch > 0 {
+	if m.data.fitsStepTimes && m.data.followsGap[stretch] {
 		all = append(all, newUnknown(&s.stepAhead, 1, stretch))
 	}
 	return all

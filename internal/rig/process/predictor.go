@@ -168,7 +168,7 @@ func (s *stepper) run(dst []float64, only int, weight, offsetRate float64) float
 			s.advance(newer, older, correction)
 			older = newer
 		}
-		clear(errs[:min(len(errs), d.warmUp)])
+		clear(errs[:min(len(errs), d.uncounted(i))])
 	}
 
 	loss := kernel.Dot(dst, dst) / d.readings

@@ -13,7 +13,7 @@ import (
 // dropUnprovenTerms climbs again without each term of the choice that is not proven. For each
 // nonlinear term that stays, it returns the fit without that term.
 func (s *search) dropUnprovenTerms(ctx context.Context, all *pool) map[Terms]*candidate {
-	var tried []*candidate // It keeps those that have been refuted.
+	var tried []*candidate // the candidates of every pass, since a pass deletes those that it refutes
 	for {
 		choice := all.Choice()
 		tried = append(tried, all.Candidates...)

@@ -77,8 +77,9 @@ func Search(ctx context.Context, logs *clean.Logs, opts Options) *Fit {
 	s.tryCreep(ctx, all)
 	without := s.dropUnprovenTerms(ctx, all)
 	chosen := all.Choice()
+	final := chosen.Model.withShortestAlias(ctx).withStepTimesFixed() // Only this one is drawn from.
 	return &Fit{
-		Model:      chosen.Model.withShortestAlias(ctx).withStepTimesFixed().evaluated(),
+		Model:      final.evaluated(),
 		chosen:     chosen,
 		candidates: all.Candidates,
 		settling:   s.settling,

@@ -96,8 +96,9 @@ func (m *Model) Complexity() fit.Complexity {
 	if !m.StartsAtRest {
 		add(m.Order, linearShare, negligibleMode)
 
-		// The states of the later stretches prove nothing, so each pays only twice what it gains by chance.
-		const priceOfState = 1.0 / 3 // relative to a parameter's
+		// Each later stretch has as many initial states. They are no part of the plant, so they pay
+		// only enough to offset what they gain by chance. That is a third of a parameter's price.
+		const priceOfState = 1.0 / 3
 		total.Parameters += priceOfState * float64(m.Order*(len(m.data.stretches)-1))
 	}
 

@@ -38,7 +38,7 @@ func (f failure) because() string {
 		SlowLag:   "because the log does not determine the plant's steady-state response",
 		Change:    "because the plant or a sensor's offset drifts: the two halves of the log give different models",
 		Unheld:    "because nothing shows that the inputs were held between samples",
-		Gap:       "because the steps of the input fall in gaps of the log, and so the dead time may be longer",
+		Gap:       "because the steps of the input fall in gaps or between logs, and so the dead time may be longer",
 		Margin:    "if the plant has slightly more dead time or friction than the log shows",
 	}[f.cause]
 }
@@ -62,7 +62,7 @@ func (f failure) advice(d *lqg.Design, known *Case) string {
 	case Change:
 		return "let the rig warm up, and record it under steady conditions"
 	case Gap:
-		return "record steps that no gap hides"
+		return "record steps that no gap hides, or set controller.delay; if each log starts at its step, give --rest"
 	case Unheld:
 		return "set log.hold to say how the inputs moved between samples, or record steps"
 	}
