@@ -8,6 +8,7 @@ import (
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
 	"rpi/internal/numeric/timeseries"
+	"rpi/internal/read/spec"
 	"rpi/internal/rig/clean"
 	"rpi/internal/rig/process"
 	"rpi/internal/rig/verdict"
@@ -52,6 +53,16 @@ func TestStepsInGapsAddAMemberWithThatMuchMoreDeadTime(t *testing.T) {
 	i := slices.IndexFunc(members, func(other verdict.Member) bool { return other.Cause == verdict.Gap })
 	if i < 0 || members[i].Plant.Delays[0] != m.plant(1).Delays[0]+gap {
 		t.Errorf("none of the %d members is %d samples later", len(members), gap)
+	}
+
+	s := &Study{Spec: &spec.Spec{Log: &spec.Log{}}, inputs: []string{"u"}}
+	s.Spec.Controller.Delay = new(0.0)
+	logs := testkit.Must(clean.Run(t.Context(), []timeseries.Segment{log}, clean.Signals{}))
+	given := slices.Collect(testkit.Must(s.identify(t.Context(), logs, nil)))[0]
+	for _, member := range given.ensemble(t.Context(), 1, misfits{}) {
+		if member.Cause == verdict.Gap {
+			t.Error("a dead time that the user has given is doubted")
+		}
 	}
 }
 

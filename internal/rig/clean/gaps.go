@@ -139,7 +139,7 @@ func (r *Record) inferHeldInputs() {
 // inferInputs fills in the inputs within a gap that holds a step. It marks them as known if there is
 // no step, or if the gap is too short for its time to matter.
 func (r *Record) inferInputs(gap Span) {
-	if r.inputsDiffer(gap.From-1, gap.To) {
+	if r.stepSize(gap.From-1, gap.To) > 0 {
 		for _, u := range r.U {
 			for row := gap.From + rowsBeforeStep(gap.Rows()); row < gap.To; row++ {
 				u[row] = u[gap.To]
@@ -159,9 +159,13 @@ func (r *Record) inferInputs(gap Span) {
 // gap, and early in a longer one, so the dead time is never understated by more than a few rows.
 func rowsBeforeStep(gapRows int) int { return min(gapRows, shortGap) / 2 }
 
-// inputsDiffer reports whether any input differs between two rows.
-func (r *Record) inputsDiffer(a, b int) bool {
-	return slices.ContainsFunc(r.U, func(u []float64) bool { return u[a] != u[b] })
+// stepSize returns the sum of the inputs' absolute changes between two rows.
+func (r *Record) stepSize(a, b int) float64 {
+	sum := 0.0
+	for _, u := range r.U {
+		sum += math.Abs(u[b] - u[a])
+	}
+	return sum
 }
 
 // isComplete reports whether a row has its inputs, and at least one reading.

@@ -119,7 +119,7 @@ func (r *Record) predictableRows(lags int) []bool {
 		for k := s.From; k < s.To; k++ {
 			history++
 			afterGap := k > s.From && !r.Known[k-1]
-			if afterGap && r.inputsDiffer(k-1, k) {
+			if afterGap && r.stepSize(k-1, k) > 0 {
 				history = 0
 			}
 			predictable[k] = history > lags

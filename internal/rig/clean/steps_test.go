@@ -39,12 +39,23 @@ func TestGapsInASmoothInputHideNoStep(t *testing.T) {
 	}
 }
 
-func TestAStepBetweenTwoLogsHasNoKnownTime(t *testing.T) {
-	whole := hiddenSteps([]float64{1, -1}, []int{0, 0})
-	for cut, isUncertain := range map[int]bool{500: true, 400: false} {
-		logs := []timeseries.Segment{whole.Slice(0, cut), whole.Slice(cut, 1000)}
-		if got := testkit.Must(Run(t.Context(), logs, Signals{})).StepUncertainty(); got > 0 != isUncertain {
-			t.Errorf("cut at row %d: got %v", cut, got)
+// The operating points of these logs lie far apart, beside the steps within them.
+func TestOnlyAStepWithinALogShowsTheDeadTime(t *testing.T) {
+	const rows = 1000
+	for _, noise := range []float64{0, 0.01} {
+		for step, want := range map[float64]float64{0: rows, 0.3: 0} {
+			var logs []timeseries.Segment
+			for _, level := range []float64{1, 5} {
+				log := hiddenSteps([]float64{step}, []int{0})
+				for k := range rows {
+					log.U[0][k] += level + noise*math.Sin(float64(k*k*k))
+				}
+				logs = append(logs, log)
+			}
+			got := testkit.Must(Run(t.Context(), logs, Signals{})).StepUncertainty()
+			if math.Abs(got-want) > shortGap {
+				t.Errorf("with a step of %v and a noise of %v: got %v, want %v", step, noise, got, want)
+			}
 		}
 	}
 }

@@ -52,7 +52,8 @@ func (s *search) tryCreep(ctx context.Context, all *pool) {
 func bestLagsWithDrift(candidates []*candidate) *candidate {
 	return fit.Choose(slices.DeleteFunc(slices.Clone(candidates), func(c *candidate) bool {
 		m := c.Model
-		mayStandIn := m.Integrates || m.growthRate() >= 0 || m.Zeros > 0 || m.Has(Nonlinear)
+		isStable := !m.Integrates && m.growthRate() < 0
+		mayStandIn := !isStable || m.Zeros > 0 || m.Has(Nonlinear)
 		return !m.Has(Drift) || m.Order == MaxOrder || mayStandIn
 	}))
 }

@@ -71,7 +71,7 @@ func newData(logs *clean.Logs, knownDelay *float64) *data {
 		zeroInput:  -logs.UUnit.Mean[0] / logs.UUnit.Scale[0],
 		zeroOutput: -logs.YUnit.Mean[0] / logs.YUnit.Scale[0],
 	}
-	stretches := richest(bestExcited(logs, maxSteps*d.stride), logs.U[0], maxStretches)
+	stretches := mostExcited(bestExcited(logs, maxSteps*d.stride), logs.U[0], maxStretches)
 	for i, s := range stretches {
 		d.appendStretch(s)
 		endsLog := i == len(stretches)-1 || logs.LogOf(stretches[i+1].From) != logs.LogOf(s.From)
@@ -153,9 +153,9 @@ func bestExcited(logs *clean.Logs, rows int) []clean.Span {
 	return logs.Liveliest(pieces, rows)
 }
 
-// richest returns at most that many stretches, in their order. It prefers those in which the input
+// mostExcited returns at most that many stretches, in their order. It prefers those in which the input
 // moves most, and then the longest.
-func richest(stretches []clean.Span, u []float64, count int) []clean.Span {
+func mostExcited(stretches []clean.Span, u []float64, count int) []clean.Span {
 	const varianceFloor = 1e-3 // lets the length decide among runs at constant inputs
 	excitation := func(s clean.Span) float64 {
 		return float64(s.Rows()) * (varianceFloor + stat.PopVariance(u[s.From:s.To], nil))

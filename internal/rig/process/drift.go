@@ -120,7 +120,7 @@ func beatsAllWithoutDrift(c *candidate, all []*candidate) bool {
 
 // isFarBetter reports whether a candidate leaves a far smaller misfit than another.
 func isFarBetter(c, other *candidate) bool {
-	const factor = 5
+	const factor = 5 // Drift that only took over a part of a real heater's response gained about 3.
 	noise := sureNoise * min(c.Noise, c.HeldOut)
 	return other.HeldOut-noise > factor*(c.HeldOut-noise)
 }

@@ -113,7 +113,8 @@ func (m Model) withShortLag() Model {
 	return m.withLag(lag).withDelayChanged(-lag)
 }
 
-// withLeadLag adds a lag and a zero that nearly cancel. The model must have no zero.
+// withLeadLag adds a lag with that time constant, and a zero that nearly cancels it. The model
+// must have no zero.
 func (m Model) withLeadLag(lag float64) Model {
 	const cancelling = 0.9 // An exact pair would give the fit no direction.
 	m = m.withLag(lag)

@@ -57,7 +57,7 @@ func (s *search) withMoreDynamics(m *Model) []Model {
 		models = append(models, m.withTerm(DriftDetail))
 	}
 	// Feedback ties an input to the noise of its own row, which would pass for feedthrough.
-	// In a run at a constant input, so would an initial state.
+	// In a run at a constant input, feedthrough cannot be told from the initial state.
 	if !m.Has(feedthroughs) && !m.data.underFeedback() && m.data.inputMovesInAStretch() {
 		models = append(models, m.withTerm(Feedthrough), m.withTerm(LateFeedthrough))
 	}

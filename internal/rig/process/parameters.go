@@ -46,7 +46,7 @@ const smoothInputWeights = 3
 type start struct {
 	state       vector  // beyond a rest at the first reading
 	effectAhead float64 // by how much the input's effect differed before the first row
-	stepAhead   float64 // how long before that row that difference ended, if it did so in a gap
+	stepAhead   float64 // how long before the first row the input stepped, if it did so in a gap
 }
 
 // of returns the parameters of one term.
@@ -93,6 +93,7 @@ type unknown struct {
 	stretch int     // the only one that it affects, or allStretches
 }
 
+// allStretches stands in place of the index of one stretch.
 const allStretches = -1
 
 func newUnknown(value *float64, leastSize float64, stretch int) unknown {

@@ -134,8 +134,8 @@ func (s *stepper) placePoles(wanted []complex128) bool {
 	return true
 }
 
-// run is predictionErrors with a weight on the errors. An offset follows them at the given rate,
-// and is taken out of them.
+// run writes the weighted errors of one stretch, or of allStretches, into dst. An offset follows
+// them at the given rate, and is taken out of them. It returns the mean square of dst, or +∞.
 func (s *stepper) run(dst []float64, only int, weight, offsetRate float64) float64 {
 	const maxLoss = 1e6
 	d := s.data

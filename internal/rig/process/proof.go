@@ -76,10 +76,10 @@ func (m *Model) unprovable() Terms {
 
 // No model can remove the sensor's noise, so a share of that does not count as misfit.
 const (
-	// sureNoise is all of it but the few percent by which its estimate may be off.
+	// sureNoise is the whole noise, less the few percent by which its estimate may be off.
 	sureNoise = 0.95
 
-	// cautiousNoise leaves half of it in, and so makes a nonlinear term stand out from the noise too.
+	// cautiousNoise counts half of the noise as misfit. A nonlinear term must then gain more.
 	cautiousNoise = 0.5
 )
 

@@ -77,7 +77,7 @@ func Search(ctx context.Context, logs *clean.Logs, opts Options) *Fit {
 	s.tryCreep(ctx, all)
 	without := s.dropUnprovenTerms(ctx, all)
 	chosen := all.Choice()
-	final := chosen.Model.withShortestAlias(ctx).withStepTimesFixed() // Only this one is drawn from.
+	final := chosen.Model.withShortestAlias(ctx).withStepTimesFixed() // ready for the verdict's draws
 	return &Fit{
 		Model:      final.evaluated(),
 		chosen:     chosen,

@@ -16,7 +16,7 @@ const (
 	Feedthrough     Terms = 1 << iota // the input of a row adds to its reading
 	LateFeedthrough                   // the input of the row before does
 	Drift                             // a smooth function of time does, as a disturbance
-	DriftDetail                       // and quicker turns on top of that
+	DriftDetail                       // and so do quicker turns on top of that function
 	DeadZone                          // in f
 	Saturation                        // in f
 	InputCurve                        // a smooth bend in f

@@ -50,19 +50,23 @@ func (f failure) advice(d *lqg.Design, known *Case) string {
 	}
 	switch f.cause {
 	case itself:
-		return "widen controller.limits or controller.rate if they restrict the input, or else record " + steps + ", across the whole range"
+		return "widen controller.limits or controller.rate if they restrict the input, " +
+			"or else record " + steps + ", across the whole range"
 	case Misfit:
-		return "check that each sensor works and that every input is logged, and record " + steps + ", across the whole range"
+		return "check that each sensor works and that every input is logged, " +
+			"and record " + steps + ", across the whole range"
 	case Resonance:
 		return "lower cost.Q, or set controller.order to 5 or more to get a linear model that includes the resonance"
 	case Echo:
 		return "record steps of different lengths, or set controller.delay"
 	case SlowLag:
-		return fmt.Sprintf("record steps that are long enough for the plant to settle, for a total time of at least %v", roughly(3*known.Duration))
+		return fmt.Sprintf("record steps that are long enough for the plant to settle, "+
+			"for a total time of at least %v", roughly(3*known.Duration))
 	case Change:
 		return "let the rig warm up, and record it under steady conditions"
 	case Gap:
-		return "record steps that no gap hides, or set controller.delay; if each log starts at its step, give --rest"
+		return "record steps that no gap hides, or set controller.delay; " +
+			"if each log starts at the moment that the input was changed, give --rest"
 	case Unheld:
 		return "set log.hold to say how the inputs moved between samples, or record steps"
 	}
@@ -85,17 +89,24 @@ func roughly(x float64) float64 {
 
 // unseen returns the doubts about plants that no ensemble can hold, as the log says nothing of them.
 func (known *Case) unseen(d *lqg.Design) (doubts []string) {
+	const maxLostShare = 0.3 // of a sensor's readings
 	doubt := func(format string, args ...any) { doubts = append(doubts, fmt.Sprintf(format, args...)) }
 	if j := known.OnlyFeedback; j >= 0 {
-		doubt("the input %s is only feedback from the sensors, so the log cannot tell the plant from its controller; add random steps to that input or to its setpoint", textfile.Quote(known.Inputs[j]))
+		doubt("the input %s is only feedback from the sensors, so the log cannot tell the plant from its controller; "+
+			"add random steps to that input or to its setpoint", textfile.Quote(known.Inputs[j]))
 	}
 	for i, name := range known.Sensors {
-		if lost := float64(known.Cleaning.Missing[i]+len(known.Cleaning.Outliers[i])) / float64(known.Cleaning.Rows); lost > 0.3 {
-			doubt("%.0f %% of the readings of %s are missing or outliers, but the controller needs a reading at every sample; repair the sensor, or log at the sensor's own rate", 100*lost, textfile.Quote(name))
+		bad := known.Cleaning.Missing[i] + len(known.Cleaning.Outliers[i])
+		lost := float64(bad) / float64(known.Cleaning.Rows)
+		if lost > maxLostShare {
+			doubt("%.0f %% of the readings of %s are missing or outliers, "+
+				"but the controller needs a reading at every sample; "+
+				"repair the sensor, or log at the sensor's own rate", 100*lost, textfile.Quote(name))
 		}
 	}
 	if blind := blindSpots(d, known.Holes); blind != nil {
-		doubt("the input %s has almost no power between %v and %v rad per unit of time, so the log would not show a resonance there, where the controller still acts; record random steps",
+		doubt("the input %s has almost no power between %v and %v rad per unit of time, "+
+			"so the log would not show a resonance there, where the controller still acts; record random steps",
 			textfile.Quote(known.Inputs[blind[0].Input]), roughly(blind[0].From), roughly(blind[len(blind)-1].To))
 	}
 	return doubts
@@ -113,10 +124,17 @@ func blindSpots(d *lqg.Design, holes []Hole) (blind []Hole) {
 	gain, loop := d.NoiseGain(), d.Loop()
 	for _, h := range holes {
 		theta := (h.From + h.To) / 2 * d.Plant.Dt
-		if theta <= math.Pi && (blind == nil || h.Input == blind[0].Input) && unseen*gain(h.Input, theta) > math.Sqrt(h.Energy) {
-			if l := loop.Alone(theta)[h.Input]; sharpest*cmplx.Abs(l/(1+l)) > 1 {
-				blind = append(blind, h)
-			}
+		isOtherInput := blind != nil && h.Input != blind[0].Input
+		if theta > math.Pi || isOtherInput {
+			continue
+		}
+		couldHideGain := unseen*gain(h.Input, theta) > math.Sqrt(h.Energy)
+		if !couldHideGain {
+			continue
+		}
+		l := loop.Alone(theta)[h.Input]
+		if sharpest*cmplx.Abs(l/(1+l)) > 1 {
+			blind = append(blind, h)
 		}
 	}
 	return blind
