@@ -223,7 +223,7 @@ example() {
 
 # records tries rpi design on simulated hardware.
 records() {
-  local record names=(rigs machines experiments pids)
+  local record names=(rigs machines experiments pids loops)
   if [[ -d ${RPI_EXTERNAL_DATA:-}/corpus ]]; then
     names+=(corpus)
   else

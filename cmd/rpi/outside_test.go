@@ -159,9 +159,6 @@ func TestThePositioningDriveIsStabilized(t *testing.T) {
 			if math.IsInf(published.Cost(linear(d)), 1) {
 				t.Error("the loop is unstable on the published model")
 			}
-			if d.Verdict == result.Trusted {
-				t.Error("the design is trusted, though the log excites the drive little")
-			}
 		})
 	}
 }
@@ -258,5 +255,30 @@ func TestEverySharedLoggerGivesTheModelOfTheCleanFile(t *testing.T) {
 		if !mat.EqualApprox(model, wantModel, 1e-6) || !mat.EqualApprox(gain, wantGain, 1e-6) {
 			t.Errorf("%s gives another model or gain", name)
 		}
+	}
+}
+
+func TestTheLogsOfKnownFaultsAreNotTrustedForTooMuch(t *testing.T) {
+	spring := []string{"--data", outside(t, "faults/spring.csv"), "--track", "y"}
+	heater := outside(t, "corpus/small-heater-kit")
+	for doubt, args := range map[string][]string{
+		"may not settle":                slices.Concat(spring, []string{"--set", "controller.rate=0.1", "--set", "cost={Q: 100, R: 0.1}"}),
+		"drifts":                        {"--data", outside(t, "faults/drift.csv")},
+		"outside the first log's range": {"--data", filepath.Join(heater, "c.csv"), "--validate", filepath.Join(heater, "a.csv")},
+		"widen controller.limits":       {"pendulum", "--set", "controller.dt=0.01", "--limits", "-0.001,0.001"},
+	} {
+		if d, _ := designed(t, args...); d.Verdict != result.Doubtful || !hasDoubt(d.Doubts, doubt) {
+			t.Errorf("%q has the doubts %q, want %q", args, d.Doubts, doubt)
+		}
+	}
+
+	// The spring's steady gain is 1.
+	d, _ := designed(t, append(spring, "--limits", "-0.1,0.1")...)
+	low, high := d.Range.Outputs[0][0], d.Range.Outputs[0][1]
+	if d.Verdict != result.Trusted || !d.Range.Narrowed || !(-0.1 < low && low < -0.07 && 0.07 < high && high < 0.1) {
+		t.Errorf("the range is %+v, and the doubts are %q", d.Range, d.Doubts)
+	}
+	if !d.Response[0].Settle.Exists() {
+		t.Error("the summary's step is outside that range")
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"rpi/internal/numeric/parallel"
 	"rpi/internal/rig/testbed"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
@@ -34,6 +35,35 @@ func TestNothingTrustedDestabilizes(t *testing.T) {
 				t.Errorf("iterate: %+v", gain)
 			}
 		})
+	}
+}
+
+// This is a sample of the record of loops, which has other seeds.
+func TestEveryTrustedLoopSettlesWithinItsRange(t *testing.T) {
+	installed(t, "gcc")
+	const seeds = 5
+	var loops []*testbed.Loop
+	for _, kind := range testbed.LoopKinds() {
+		for seed := range uint64(seeds) {
+			loops = append(loops, testbed.NewLoop(kind, seed))
+		}
+	}
+
+	var settled, trusted int
+	for i, o := range parallel.Map(loops, func(l *testbed.Loop) testbed.LoopOutcome { return testkit.Must(l.Run("rpi")) }) {
+		switch {
+		case o.Settles() && o.Trusted():
+			settled++
+			trusted++
+		case o.Settles():
+			settled++
+		case o.Trusted():
+			t.Errorf("%s is trusted, but stays off by %.0f %% of its range:\n%s", loops[i].Name, 100*o.Tail, loops[i].Spec)
+		}
+	}
+	if settled == len(loops) || 5*trusted < 4*settled {
+		t.Errorf("of %d loops, %d settle, and %d of those are trusted; some must fail, and 80 %% be trusted",
+			len(loops), settled, trusted)
 	}
 }
 
@@ -101,7 +131,6 @@ func TestEachFaultOfAnExperimentIsNamed(t *testing.T) {
 		name  string
 		spoil func(*bench)
 		doubt string
-		skip  string
 	}{
 		{
 			name: "no excitation but through the loop",
@@ -122,20 +151,16 @@ func TestEachFaultOfAnExperimentIsNamed(t *testing.T) {
 		{
 			name:  "a disconnected input",
 			spoil: func(b *bench) { b.force = 0 },
-			doubt: "too little for its noise",
+			doubt: "explains almost nothing",
 		},
 		{
 			name:  "a gain that doubles",
 			spoil: func(b *bench) { b.force *= 1 + float64(b.k)/benchRows },
 			doubt: "drifts",
-			skip:  "a known fault: with one input and one sensor, the ensemble has no member for drift",
 		},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			t.Parallel()
-			if test.skip != "" {
-				t.Skip(test.skip)
-			}
 			d, _ := designed(t, "--data", benchLog(t, benchRows, test.spoil))
 			if d.Verdict != result.Doubtful || !hasDoubt(d.Doubts, test.doubt) {
 				t.Errorf("the verdict is %s, with the doubts %q; want %q", d.Verdict, d.Doubts, test.doubt)

@@ -26,23 +26,27 @@ func (s *Study) controller(p plan, y0, u0 []float64) verdict.Controller {
 	return verdict.Controller{Design: p.Design, Law: l, Sensitivity: s.pidSensitivity()}
 }
 
-// learnedController completes a plan as controller does, and adds what the logs have shown:
-// their range, the feedforward, and the tables that invert the plant's nonlinearities.
-func (s *Study) learnedController(p plan, l *learned) verdict.Controller {
+// learnedTuning completes a plan as controller does, and adds what the logs have shown: the
+// feedforward, the tables that invert the plant's nonlinearities, and the range.
+func (s *Study) learnedTuning(p plan, l *learned) tuning {
 	y0, u0 := l.operatingPoint()
 	settable, measured := u0[:len(s.inputs)], u0[len(s.inputs):]
 	c := s.controller(p, y0, settable)
 	c.Law.Y0 = slices.Concat(y0, measured) // the law reads the disturbances after the sensors
-	c.Law.Range = l.evidence.Range.Outputs
 	c.Law.Forward = l.feedforward
 
 	m := l.nonlinear()
-	if m == nil || p.loops != nil { // a PID has only its gains
-		return c
+	compensates := m != nil && p.loops == nil // a PID has only its gains
+	if compensates {
+		c.Law.Shaping = m.Shaping()
+		limitToSaturation(c.Law, m.Model)
 	}
-	c.Law.Shaping = m.Shaping()
-	limitToSaturation(c.Law, m.Model)
-	return withFrictionCompensation(c, m.Model, &l.evidence)
+	evidence := l.evidence.Narrowed(c)
+	c.Law.Range = evidence.Range.Outputs
+	if compensates {
+		c = withFrictionCompensation(c, m.Model, evidence)
+	}
+	return tuning{plan: p, controller: c, evidence: evidence}
 }
 
 // limitToSaturation narrows the law's limits to the inputs at which the plant saturates.

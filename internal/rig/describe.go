@@ -15,13 +15,13 @@ import (
 	"rpi/internal/read/textfile"
 	"rpi/internal/rig/clean"
 	"rpi/internal/rig/process"
-	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
 
 // describe returns the parts of the result that do not depend on where the model came from.
 // The predictor's gain L is stored with the model.
-func (s *Study) describe(c verdict.Controller, chosen plan, predictorGain *mat.Dense) *result.Design {
+func (s *Study) describe(j judgement, predictorGain *mat.Dense) *result.Design {
+	c, chosen := j.controller, j.plan
 	d := c.Design
 	y0, u0 := c.Law.Y0[:len(s.sensors)], c.Law.U0
 	linear, loop := d.Linear(), d.Loop()
@@ -35,7 +35,9 @@ func (s *Study) describe(c verdict.Controller, chosen plan, predictorGain *mat.D
 		Outputs:  s.sensors,
 		Inputs:   s.inputs,
 		Measured: s.measured,
-		Doubts:   []string{},
+		Verdict:  result.Trusted,
+		Doubts:   append([]string{}, j.doubts...),
+		Retuning: j.retuning,
 		Warnings: []string{},
 		Margins: result.Margins{
 			Gain:  [2]result.Number{result.Number(margins.MinGain), result.Number(margins.MaxGain)},
@@ -45,6 +47,7 @@ func (s *Study) describe(c verdict.Controller, chosen plan, predictorGain *mat.D
 		Cost:       result.Number(d.Cost(d.Plant)),
 		Excess:     result.None(),
 		Bound:      result.None(),
+		TrialError: new(result.Number(j.assessment.Tail)),
 		Response:   []result.Response{},
 		PID:        chosen.loops,
 		Comparison: chosen.comparison,
@@ -58,6 +61,9 @@ func (s *Study) describe(c verdict.Controller, chosen plan, predictorGain *mat.D
 			U0: u0,
 		},
 		Law: c.Law,
+	}
+	if len(j.doubts) > 0 {
+		out.Verdict = result.Doubtful
 	}
 
 	if margins.Thin() && chosen.loops == nil {
@@ -115,8 +121,9 @@ func (s *Study) operatingPointWarnings(l *result.Law) []string {
 // describeLearned adds what the logs have shown.
 func (s *Study) describeLearned(out *result.Design, l *learned) {
 	s.describeLearnedModel(&out.Model, l)
-	out.Range = &l.evidence.Range
-	out.Validation = l.validation
+	if l.second != nil {
+		out.Validation = &l.second.fits
+	}
 	out.Cleaning = describeCleaning(l.logs.Cleaning)
 	addTraces(&out.Evidence, l.trace, l.logs.Cleaning.Outliers)
 }
@@ -136,7 +143,7 @@ func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
 
 	// A log cannot tell an integrator from a mode whose time constant is ten times its length.
 	const minDecay = 0.1
-	minRate := minDecay / l.evidence.Duration
+	minRate := minDecay / l.evidence.Log.Duration
 	plant := l.plant(1)
 	if plant.Feedthrough != nil {
 		m.Feedthrough = matrix.Rows(plant.Feedthrough)
@@ -159,7 +166,7 @@ func (s *Study) describeLearnedModel(m *result.Model, l *learned) {
 			m.Drift = l.trace.Drift(0)
 		}
 	}
-	if l.evidence.Curved {
+	if l.evidence.Nonlinear {
 		m.Curves = l.nonlinear().Nonlinearities(s.sensors[0], s.inputs[0])
 	}
 }

@@ -2,208 +2,158 @@ package rig
 
 import (
 	"context"
-	"math/cmplx"
+	"math"
+	"slices"
 
-	"rpi/internal/numeric/parallel"
-	"rpi/internal/numeric/sampled"
-	"rpi/internal/rig/clean"
-	"rpi/internal/rig/fit"
-	"rpi/internal/rig/process"
-	"rpi/internal/rig/statespace"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"rpi/internal/numeric/matrix"
+	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/verdict"
 )
 
-// misfits are what a replay has shown of a model's errors, relative to the readings.
-type misfits struct {
-	simulation float64 // in a simulation from the inputs alone
-	validation float64 // on a second log, beyond those on the first
+// The ensemble holds two sorts of plant. An alternative is fitted to the logs, and explains them
+// about as well as the model does. A margin is the model with an error of a stated size.
+
+// alternatives holds what the fit of a model leaves open. Each kind of model finds them in its own way.
+type alternatives struct {
+	draws      []verdict.Member // from the uncertainty of the parameters
+	rivals     []verdict.Member // with another structure
+	aliases    []verdict.Member // with a dead time that is a period of the input longer
+	resonances []verdict.Member // with a resonance that the model lacks
+	hiddenLags []verdict.Member // with a lag that is about as slow as the log is long
+	ends       []verdict.Member // at the start and the end of the log, if the plant changes
+
+	// misfit is the size of the errors that noise does not explain, relative to the response.
+	misfit float64
 }
 
-// misfitFactor turns the size of what a model leaves unexplained into an error of its gain or its
-// timing. A flaw shows only in part, since the fit has hidden what it could.
-const misfitFactor = 2.5
-
-// minDraws is the fewest draws that must survive, or else the logs bound next to nothing.
-const minDraws = 4
-
-func linearMember(cause verdict.Cause, p sampled.Plant, y0, u0 []float64) verdict.Member {
-	return verdict.Member{
-		Cause: cause,
-		Plant: p,
-		New:   func() sampled.Predictor { return sampled.NewRunner(p, nil, y0, u0) },
-	}
+// A perturbation is an error of a model.
+type perturbation struct {
+	gain, friction float64 // as shares of the model's own
+	breakaway      float64 // the share by which friction is larger at a standstill
+	later          float64 // the added dead time
 }
 
-func (m stateSpaceModel) ensemble(ctx context.Context, multiple int, missed misfits) []verdict.Member {
-	const negligibleError = 0.01
-	var members []verdict.Member
-	add := func(cause verdict.Cause, plants ...sampled.Plant) {
-		members = append(members, parallel.Map(plants, func(p sampled.Plant) verdict.Member {
-			return m.member(cause, p, multiple)
-		})...)
-	}
-
-	var found statespace.Findings
-	var draws, hiddenLags []sampled.Plant
-	parallel.Do(
-		func() { found = m.Check(ctx) },
-		func() { draws, hiddenLags = m.Draws(), m.HiddenLags() },
-	)
-
-	misfit := found.Misfit
-	if misfit > 0 { // The tests look one sample ahead, which understates a flaw.
-		misfit = max(misfit, missed.simulation/2)
-	}
-	off := min(1, misfitFactor*max(misfit, missed.validation))
-	if len(draws) < minDraws {
-		off = 1
-	}
-	if off > negligibleError {
-		add(verdict.Misfit, m.Plant.Scaled(1+off), m.Plant.Scaled(1-off), m.Plant.Delayed(off))
-	}
-	add(verdict.Noise, draws...)
-	add(verdict.Rival, m.Rivals()...)
-	add(verdict.SlowLag, hiddenLags...)
-	add(verdict.Change, found.Halves...)
-	if m.mayBeSmooth {
-		add(verdict.Unheld, m.Plant.Delayed(0.5))
-	}
-	if m.Plant.Feedthrough != nil { // Or else each row holds the input that came before its reading.
-		add(verdict.Margin, m.Plant.Delayed(1))
-	}
-	return members
-}
-
-func (m stateSpaceModel) nominal(multiple int) verdict.Member { return m.member(0, m.Plant, multiple) }
-
-func (m stateSpaceModel) member(cause verdict.Cause, p sampled.Plant, multiple int) verdict.Member {
-	return linearMember(cause, p.First(m.inputs).Slowed(multiple), m.Y0, m.U0[:m.inputs])
-}
-
-func (m processModel) ensemble(ctx context.Context, multiple int, missed misfits) []verdict.Member {
+// ensemble returns the plants on which a controller is tried, beside the model itself.
+func (s *Study) ensemble(ctx context.Context, l *learned) []verdict.Member {
 	const (
-		pairs    = 6
-		maxError = 0.99 // keeps the sign of the gain
+		// A flaw shows in the errors only in part, since the fit has hidden what it could.
+		misfitFactor = 1.25
+
+		// If fewer draws survive, the logs bound next to nothing.
+		minDraws = 4
 	)
-	var members []verdict.Member
-	add := func(cause verdict.Cause, models ...*process.Model) {
-		for _, other := range models {
-			if other != nil {
-				members = append(members, m.member(cause, other, multiple))
-			}
-		}
-	}
-
-	var alias *process.Model
-	var draws []*process.Model
-	parallel.Do(
-		func() { alias = m.LaterAlias(ctx) },
-		func() { draws = fit.Draw(m.Model, pairs, 1) },
+	found := l.alternatives(ctx, l.multiple, l.simulationError())
+	members := slices.Concat(
+		labelled(verdict.Noise, found.draws),
+		labelled(verdict.Rival, found.rivals),
+		labelled(verdict.Alias, found.aliases),
+		labelled(verdict.Resonance, found.resonances),
+		labelled(verdict.Change, found.ends),
+		l.errorMargins(verdict.Misfit, misfitFactor*found.misfit),
 	)
+	if len(found.draws) < minDraws {
+		members = append(members, l.errorMargins(verdict.Noise, 1)...)
+	}
+	if !l.showsSteadyState() {
+		members = append(members, labelled(verdict.SlowLag, found.hiddenLags)...)
+	}
+	return slices.Concat(members, s.timingMargins(l), l.nonlinearMargins())
+}
 
-	off := min(maxError, misfitFactor*max(m.Misfit(), missed.validation))
-	if len(draws) < minDraws {
-		off = maxError
-	}
-	add(verdict.Misfit, m.Perturbed(1+off, 1, 0), m.Perturbed(1-off, 1, 0), m.Perturbed(1, 1, off*m.ResponseTime()))
-	add(verdict.Echo, alias)
-	members = append(members, m.challengerMembers(multiple)...)
-	add(verdict.Noise, draws...)
-	add(verdict.Rival, m.Rivals()...)
-	if m.stepUncertainty > 0 {
-		add(verdict.Gap, m.Perturbed(1, 1, m.stepUncertainty))
-	}
-	if m.Has(process.Nonlinear) {
-		add(verdict.Margin, m.withMargins()...)
-		return members
-	}
-
-	members = append(members, m.hiddenLagMembers(multiple)...)
-	if m.Has(process.Feedthrough) { // Or else each row holds the input that came before its reading.
-		add(verdict.Margin, m.Perturbed(1, 1, m.Dt()))
+// labelled sets the cause of some members, and returns them.
+func labelled(cause verdict.Cause, members []verdict.Member) []verdict.Member {
+	for i := range members {
+		members[i].Cause = cause
 	}
 	return members
 }
 
-func (m processModel) nominal(multiple int) verdict.Member { return m.member(0, m.Model, multiple) }
-
-func (m processModel) member(cause verdict.Cause, other *process.Model, multiple int) verdict.Member {
-	return verdict.Member{
-		Cause: cause,
-		Plant: m.linearPart(other, multiple),
-		New:   func() sampled.Predictor { return other.Runner(multiple) },
+// margins returns the model with each of some perturbations.
+func (l *learned) margins(cause verdict.Cause, perturbations ...perturbation) []verdict.Member {
+	var members []verdict.Member
+	for _, p := range perturbations {
+		members = append(members, l.perturbed(p, l.multiple))
 	}
+	return labelled(cause, members)
 }
 
-// linearPart returns that of a member. The work of judging a plant grows as the cube of its
-// states, so a dead time that is far longer than the model's is approximated.
-func (m processModel) linearPart(other *process.Model, multiple int) sampled.Plant {
-	addedSamples := (other.DeadTime() - m.DeadTime()) / (float64(multiple) * m.Dt())
-	if addedSamples > clean.LongestDelay {
-		return other.PadePlant(multiple, m.noise)
-	}
-	return other.Plant(multiple, m.noise)
-}
-
-// withMargins returns the model a little stickier, and a little livelier and later. No table
-// cancels a nonlinearity more closely than that.
-func (m processModel) withMargins() []*process.Model {
+// errorMargins returns the model with its gain higher and lower by a share, and with a dead time
+// that is longer by twice that share of its response time. An error in the timing shows only while
+// the response is under way, and so can be larger for the same misfit.
+func (l *learned) errorMargins(cause verdict.Cause, share float64) []verdict.Member {
 	const (
-		moreFriction, breakaway = 1.15, 0.25
-		moreGain, lessFriction  = 1.15, 0.8
-		laterSamples            = 0.3
+		negligible = 0.01
+		largest    = 0.99 // keeps the sign of the gain
 	)
-	sticky := m.Perturbed(1, moreFriction, 0)
-	sticky.Breakaway = breakaway
-	return []*process.Model{sticky, m.Perturbed(moreGain, lessFriction, laterSamples*m.Dt())}
-}
-
-func (m processModel) hiddenLagMembers(multiple int) []verdict.Member {
-	y0, u0 := m.OperatingPoint()
-	var members []verdict.Member
-	for _, lag := range m.HiddenLags() {
-		p := m.linearPart(lag.Model, multiple).WithLag(0, 0, lag.Gain, min(1, lag.Rate*float64(multiple)))
-		members = append(members, linearMember(verdict.SlowLag, p, y0, u0))
-	}
-	return members
-}
-
-// challengerMembers returns the challenger if it shows a resonance, or a bias from feedback.
-func (m processModel) challengerMembers(multiple int) []verdict.Member {
-	const higherPeak = 1.25 // The height of a resonance is the least sure part of a fit.
-	c := m.challenger
-	if c == nil {
+	if share <= negligible {
 		return nil
 	}
-	member := func(cause verdict.Cause, p sampled.Plant) verdict.Member {
-		return linearMember(cause, p.Slowed(multiple), c.Y0, c.U0)
+	share = min(share, largest)
+	return l.margins(cause,
+		perturbation{gain: share},
+		perturbation{gain: -share},
+		perturbation{later: min(1, 2*share) * l.responseTime()})
+}
+
+// timingMargins returns the model with as much more dead time as the logs could hide.
+func (s *Study) timingMargins(l *learned) []verdict.Member {
+	var members []verdict.Member
+	add := func(cause verdict.Cause, later float64) {
+		members = append(members, l.margins(cause, perturbation{later: later})...)
+	}
+	row := l.logs.Dt
+
+	// Steps that fall in gaps may have come earlier than the record has them.
+	if hidden := l.logs.StepUncertainty(); hidden > 0 && s.Spec.Controller.Delay == nil {
+		add(verdict.Gap, hidden)
 	}
 
-	var members []verdict.Member
-	if hasResonance(c.Plant) {
-		members = append(members, member(verdict.Resonance, c.Plant))
-		members = append(members, member(verdict.Resonance, c.Plant.Scaled(higherPeak)))
+	// An input that moves smoothly acts half a row sooner than one that is held.
+	if s.Spec.Log.Hold == nil && slices.ContainsFunc(l.logs.U[:len(s.inputs)], timeseries.IsSmooth) {
+		add(verdict.Unheld, row/2)
 	}
-	if m.mayBeBiased && m.MissesInstabilityOf(process.Challenger{Plant: c.Plant}) {
-		members = append(members, member(verdict.Rival, c.Plant))
+
+	// What looks like feedthrough may mean that each row holds the input from before its reading.
+	if l.design.Plant.Feedthrough != nil {
+		add(verdict.Margin, row)
 	}
 	return members
 }
 
-// hasResonance reports whether a plant has a mode that rings, and none that rings for ever, as
-// hum does.
-func hasResonance(p sampled.Plant) bool {
-	const humDamping, ringingDamping = 1e-3, 0.5
-	rings := false
-	for _, mode := range p.Modes() {
-		if imag(mode) == 0 {
-			continue
-		}
-		damping := -real(mode) / cmplx.Abs(mode)
-		if damping < humDamping {
+// nonlinearMargins returns a nonlinear model a little stickier, and a little livelier and later.
+// No table cancels a nonlinearity more closely than that.
+func (l *learned) nonlinearMargins() []verdict.Member {
+	if l.nonlinear() == nil {
+		return nil
+	}
+	sticky := perturbation{friction: 0.15, breakaway: 0.25}
+	lively := perturbation{gain: 0.15, friction: -0.2, later: 0.3 * l.logs.Dt}
+	return l.margins(verdict.Margin, sticky, lively)
+}
+
+// showsSteadyState reports whether the logs hold a step of each input for many of the model's rise
+// times. They then show the steady gain itself, which rules out a hidden lag.
+func (l *learned) showsSteadyState() bool {
+	const (
+		riseTimes = 15
+		remaining = 1 / math.E // of a step response, after its rise time
+	)
+	plant := l.plant(1)
+	perSpread := matrix.Reciprocals(l.logs.YUnit.Scale)
+	for input := range l.design.Load {
+		stride := l.logs.LongestStep(input) / riseTimes
+		if stride == 0 {
 			return false
 		}
-		rings = rings || damping < ringingDamping
+		steps := plant.Step(riseTimes+1, stride)
+		at := func(k int) []float64 { return mat.Col(nil, input, matrix.Rescale(perSpread, steps[k], nil)) }
+		hasRisen := floats.Distance(at(1), at(riseTimes), 2) < remaining*floats.Norm(at(riseTimes), 2)
+		if !hasRisen {
+			return false
+		}
 	}
-	return rings
+	return true
 }

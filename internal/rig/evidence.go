@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"rpi/internal/rig/clean"
 	"rpi/internal/rig/replay"
 	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
@@ -22,36 +21,26 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 	l.replay = l.replayed()
 	l.trace = replay.Run(ctx, l.replay, logs, replay.Horizon(l.replay.Plant, logs.Cleaning.Rows))
 
-	var missed misfits
-	if l.replay.Settles(logs.Len()) { // Other models are not expected to simulate well.
-		missed.simulation = 1
-		if !l.trace.SimulationDiverges {
-			missed.simulation -= float64(slices.Min(l.trace.SimulationFit))
-		}
-	}
-	if s.validation != nil {
-		second, err := s.cleanValidation(ctx, logs.Dt)
-		if err != nil {
-			return fmt.Errorf("%s: %w", s.Spec.Log.Validate, err)
-		}
-		l.validation = &replay.Run(ctx, l.replay, second, l.trace.Horizon).Fits
-		missed.validation = l.validationMisfit(second)
-	}
-
 	l.evidence = verdict.Case{
-		Curved:     l.nonlinear() != nil,
-		Range:      result.Range{Outputs: extremes(l.trace.Y), Inputs: extremes(l.trace.U[:len(s.inputs)])},
-		Duration:   float64(logs.Cleaning.Rows) * logs.Dt,
-		Excitation: verdict.ExcitationOf(logs, len(s.inputs), l.trace.Residuals),
-		Cleaning:   logs.Cleaning,
-		Sensors:    s.sensors,
-		Inputs:     s.inputs,
+		Model:     l.perturbed(perturbation{}, l.multiple),
+		Members:   s.ensemble(ctx, l),
+		Nonlinear: l.nonlinear() != nil,
+		Range:     result.Range{Outputs: extremes(l.trace.Y), Inputs: extremes(l.trace.U[:len(s.inputs)])},
+		Log: &verdict.Log{
+			Excitation: verdict.ExcitationOf(logs, len(s.inputs), l.trace.Residuals),
+			Cleaning:   logs.Cleaning,
+			Duration:   float64(logs.Cleaning.Rows) * logs.Dt,
+			Fits:       l.sternestFits(l.trace),
+			Sensors:    s.sensors,
+			Inputs:     s.inputs,
+		},
 	}
 	for i, scale := range logs.YUnit.Scale {
 		l.evidence.Quanta = append(l.evidence.Quanta, scale*logs.Quantum(i))
 	}
-	l.evidence.Model = l.nominal(l.multiple)
-	l.evidence.Members = l.ensemble(ctx, l.multiple, missed)
+	if err := s.replaySecondLog(ctx, l); err != nil {
+		return fmt.Errorf("%s: %w", s.Spec.Log.Validate, err)
+	}
 
 	// A process model without zeros has none at steady state. If the sign of its gain is in
 	// doubt, the verdict will say so.
@@ -61,31 +50,37 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 	return l.design.CheckTracking(l.plausiblePlants())
 }
 
-// cleanValidation cleans the second log, which must have the first log's sample time dt.
-func (s *Study) cleanValidation(ctx context.Context, dt float64) (*clean.Logs, error) {
-	second, err := s.clean(ctx, &s.validation, s.validationRest)
-	if err != nil {
-		return nil, err
+// simulationError returns the error of the model's simulation of the logs beyond the noise, relative
+// to the spread of the worst sensor. It is 0 for a model that does not settle, which cannot simulate well.
+func (l *learned) simulationError() float64 {
+	switch {
+	case !l.replay.Settles(l.logs.Len()):
+		return 0
+	case l.trace.SimulationDiverges:
+		return 1
 	}
-	if math.Abs(second.Dt/dt-1) > clean.SampleTimeTolerance {
-		return nil, fmt.Errorf("its sample time is %.4g, but that of the first log is %.4g", second.Dt, dt)
+	worst := 0.0
+	for i, fit := range l.trace.SimulationFit {
+		total := 1 - float64(fit)
+		noise := math.Sqrt(l.replay.Plant.V.At(i, i)) / l.logs.YUnit.Scale[i]
+		worst = max(worst, total*total-noise*noise)
 	}
-	return second, nil
+	return math.Sqrt(worst)
 }
 
-// validationMisfit returns the prediction error on the second log that the errors on the
-// first do not account for. It is that of the worst sensor, relative to its spread in the
-// second log.
-func (l *learned) validationMisfit(second *clean.Logs) float64 {
-	const allowance = 2 // the mean square error may grow by this factor before it counts
-	worst := 0.0
-	for i, fit := range l.validation.Fit {
-		onSecond := 1 - fit
-		onFirst := (1 - l.trace.Fit[i]) * l.logs.YUnit.Scale[i] / second.YUnit.Scale[i]
-		unexplained := max(0, onSecond*onSecond-allowance*onFirst*onFirst)
-		worst = max(worst, math.Sqrt(unexplained))
+// sternestFits returns each sensor's fit in a trace. That is the fit of the simulation, if the model
+// forgets its start early in the first log. The errors of any other model's simulation pile up, so
+// its fit is that of the predictions. A simulation that diverges has the fit −∞.
+func (l *learned) sternestFits(trace *replay.Trace) []float64 {
+	const memoriesPerLog = 3
+	if memoriesPerLog*l.replay.Memory() > float64(l.logs.Len()) {
+		return trace.Fit
 	}
-	return worst
+	fits := slices.Repeat([]float64{math.Inf(-1)}, len(trace.Fit))
+	for i, fit := range trace.SimulationFit {
+		fits[i] = float64(fit)
+	}
+	return fits
 }
 
 // extremes returns the least and the greatest value of each series, ignoring NaN.

@@ -5,7 +5,6 @@ import (
 	"iter"
 	"slices"
 
-	"rpi/internal/numeric/timeseries"
 	"rpi/internal/rig/clean"
 	"rpi/internal/rig/process"
 	"rpi/internal/rig/statespace"
@@ -41,7 +40,7 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, tried func()) (i
 	}
 	return func(yield func(model) bool) {
 		for e := range general.Estimates(ctx) {
-			if !yield(s.newStateSpaceModel(e, logs)) {
+			if !yield(stateSpaceModel{Estimate: e, inputs: len(s.inputs)}) {
 				return
 			}
 		}
@@ -51,9 +50,6 @@ func (s *Study) identify(ctx context.Context, logs *clean.Logs, tried func()) (i
 // challenge returns a process model, after a state-space model if that is clearly better.
 func (s *Study) challenge(ctx context.Context, logs *clean.Logs, simple *process.Fit, opts statespace.Options) []model {
 	own := newProcessModel(simple)
-	if opts.Delay == nil {
-		own.stepUncertainty = logs.StepUncertainty()
-	}
 	mayBeReplaced := opts.Order == 0 // An order that the user has set is kept.
 	lacksDynamics := mayBeReplaced && simple.LacksDynamics()
 	own.mayBeBiased = simple.MayBeBiased()
@@ -78,9 +74,9 @@ func (s *Study) challenge(ctx context.Context, logs *clean.Logs, simple *process
 
 	c := process.Challenger{Plant: e.Plant, Y0: e.Y0, U0: e.U0}
 	predictsBetter := (lacksDynamics || own.mayBeBiased) && simple.IsBeatenBy(ctx, c)
-	showsBias := own.mayBeBiased && (simple.MissesInstabilityOf(c) || e.Check(ctx).Misfit == 0)
+	showsBias := own.mayBeBiased && (simple.MissesInstabilityOf(c) || e.Misfit() == 0)
 	if (predictsBetter || showsBias) && !simple.RulesOut(ctx, c) {
-		return []model{s.newStateSpaceModel(e, logs), own}
+		return []model{stateSpaceModel{Estimate: e, inputs: len(s.inputs)}, own}
 	}
 	return []model{own}
 }
@@ -95,13 +91,4 @@ func bestEstimate(ctx context.Context, logs *clean.Logs, opts statespace.Options
 		return e
 	}
 	return nil
-}
-
-func (s *Study) newStateSpaceModel(e *statespace.Estimate, logs *clean.Logs) stateSpaceModel {
-	settable := logs.U[:len(s.inputs)]
-	return stateSpaceModel{
-		Estimate:    e,
-		inputs:      len(settable),
-		mayBeSmooth: s.Spec.Log.Hold == nil && slices.ContainsFunc(settable, timeseries.IsSmooth),
-	}
 }

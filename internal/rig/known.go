@@ -12,8 +12,8 @@ import (
 	"rpi/internal/write/result"
 )
 
-// fromPlant designs for the plant in the spec. That plant is exact, so the design is always
-// trusted. Its operating point is 0.
+// fromPlant designs for the plant in the spec. That plant is exact, so it is the only one that the
+// controller is tried on. Its operating point is 0.
 func (s *Study) fromPlant() (*result.Design, error) {
 	if s.Spec.Controller.Load == nil {
 		s.Spec.Controller.Load = []float64{1}
@@ -33,25 +33,36 @@ func (s *Study) fromPlant() (*result.Design, error) {
 		return nil, err
 	}
 	inputSpreads := scaled(1/defaultLoadShare, optimal.Load) // as if the load were a log's default
-	chosen, err := s.choosePlan(optimal, inputSpreads, 1)
+	model := linearMember(plant, make([]float64, len(s.sensors)), make([]float64, len(s.inputs)))
+	tune := func(s *Study, optimal *lqg.Design) (tuning, error) {
+		chosen, err := s.choosePlan(optimal, inputSpreads, 1)
+		if err != nil {
+			return tuning{}, err
+		}
+		c := s.controller(chosen, model.Y0, model.U0)
+		return tuning{plan: chosen, controller: c, evidence: s.knownCase(model, c)}, nil
+	}
+	j, err := s.judge(optimal, tune)
 	if err != nil {
 		return nil, err
 	}
-	y0, u0 := make([]float64, len(s.sensors)), make([]float64, len(s.inputs))
-	c := s.controller(chosen, y0, u0)
 
-	out := s.describe(c, chosen, cmp.Or(plant.KalmanGain(), optimal.L))
+	out := s.describe(j, cmp.Or(plant.KalmanGain(), j.optimal.L))
 	s.describePlant(&out.Model)
-	out.Verdict = result.Trusted
-	out.Stabilizing = new(true)
-	out.Fastest = chosen.shortestSettlingTime(optimal)
+	out.Stabilizing = new(j.controller.Linear().Stabilizes(plant))
+	out.Fastest = j.plan.shortestSettlingTime(j.optimal)
 	out.Excess = 0
-	if chosen.comparison != nil {
-		out.Excess = chosen.comparison.Cost - 1
+	if j.plan.comparison != nil {
+		out.Excess = j.plan.comparison.Cost - 1
 	}
-	addPlantResponses(&out.Evidence, c.Design, nil)
+	addPlantResponses(&out.Evidence, j.controller.Design, nil)
 	sensorSpreads := slices.Repeat([]float64{1}, len(s.sensors))
-	addTrials(out, c, linearMember(0, plant, y0, u0), sensorSpreads)
+	addTrials(out, j.controller, model, sensorSpreads)
+
+	// A linear loop without limits does the same at any scale, so its verdict has no range.
+	if law := j.controller.Law; law.Limits != nil || law.Rate != nil {
+		out.Range = &j.evidence.Range
+	}
 	return out, nil
 }
 

@@ -25,6 +25,17 @@ import (
 
 // fromLogs takes the logs through each step to a judged controller.
 func (s *Study) fromLogs(ctx context.Context, progress func(float64)) (*result.Design, error) {
+	l, err := s.learn(ctx, progress)
+	if err != nil {
+		return nil, err
+	}
+	l.evidence.Tried = judging().counter(progress)
+	s.tuneDefaultLoad(l)
+	return s.conclude(l)
+}
+
+// learn cleans the logs, finds their model, and gathers the evidence on which a controller is judged.
+func (s *Study) learn(ctx context.Context, progress func(float64)) (*learned, error) {
 	logs, err := s.clean(ctx, &s.logs, s.restRows())
 	if err != nil {
 		return nil, err
@@ -39,17 +50,7 @@ func (s *Study) fromLogs(ctx context.Context, progress func(float64)) (*result.D
 	if err != nil {
 		return nil, err
 	}
-	if err := s.gatherEvidence(ctx, l); err != nil {
-		return nil, err
-	}
-
-	l.evidence.Tried = judging().counter(progress)
-	s.tuneDefaultLoad(l)
-	chosen, err := s.choosePlan(l.design, l.inputSpreads(), l.maxGainFactor())
-	if err != nil {
-		return nil, err
-	}
-	return s.conclude(l, chosen)
+	return l, s.gatherEvidence(ctx, l)
 }
 
 // learned holds what is known of a plant from its logs.
@@ -63,10 +64,10 @@ type learned struct {
 	passedOver  error           // why a model that fits better has no controller, or nil
 
 	// gatherEvidence sets these.
-	replay     replay.Model
-	trace      *replay.Trace
-	validation *result.Fits // nil without a second log
-	evidence   verdict.Case
+	replay   replay.Model
+	trace    *replay.Trace
+	second   *secondLog // nil without one
+	evidence verdict.Case
 }
 
 // inputSpreads returns the standard deviations in the log of the inputs that can be set.
@@ -131,7 +132,6 @@ func (s *Study) fillDefaults(logs *clean.Logs) {
 	}
 	if s.Spec.Controller.Load == nil {
 		s.Spec.Controller.Load = scaled(defaultLoadShare, inputSpreads)
-		s.defaultLoad = true
 	}
 }
 
@@ -176,40 +176,44 @@ func (s *Study) addFeedforward(l *learned) (err error) {
 }
 
 // conclude builds the controller, has it judged, and describes and scores it.
-func (s *Study) conclude(l *learned, chosen plan) (*result.Design, error) {
-	c := s.learnedController(chosen, l)
+func (s *Study) conclude(l *learned) (*result.Design, error) {
+	j, err := s.judge(l.design, func(s *Study, optimal *lqg.Design) (tuning, error) {
+		chosen, err := s.choosePlan(optimal, l.inputSpreads(), l.maxGainFactor())
+		if err != nil {
+			return tuning{}, err
+		}
+		return s.learnedTuning(chosen, l), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	c := j.controller
+	j.doubts = append(j.doubts, l.secondLogDoubts(j.tuning)...)
+	if l.passedOver != nil {
+		j.doubts = append(j.doubts, fmt.Sprintf("the controller may rest on a poor model, "+
+			"because the model that fits best has no controller (%v) and the next best was used; "+
+			"let the rig settle, and check that the inputs move every slow mode", l.passedOver))
+	}
+
 	predictorGain := l.replay.Gain
 	if l.multiple > 1 { // the replay's gain is for the log's sample time
 		predictorGain = cmp.Or(c.Plant.KalmanGain(), c.L)
 	}
-
 	var (
-		judged  verdict.Verdict
 		fastest *float64
 		out     *result.Design
 	)
 	parallel.Do(
-		func() { judged = verdict.Judge(c, &l.evidence, s.retunings(l)) },
-		func() { fastest = chosen.shortestSettlingTime(l.design) },
+		func() { fastest = j.plan.shortestSettlingTime(j.optimal) },
 		func() {
-			out = s.describe(c, chosen, predictorGain)
+			out = s.describe(j, predictorGain)
+			out.Range = &j.evidence.Range
 			s.describeLearned(out, l)
 			addPlantResponses(&out.Evidence, c.Design, l.plausiblePlants())
 			addTrials(out, c, l.evidence.Model, l.logs.YUnit.Scale)
 		},
 	)
 	out.Fastest = fastest
-	out.Bound = result.Number(judged.Bound)
-
-	out.Doubts = append(out.Doubts, judged.Doubts...)
-	if l.passedOver != nil {
-		out.Doubts = append(out.Doubts, fmt.Sprintf("the controller may rest on a poor model, "+
-			"because the model that fits best has no controller (%v) and the next best was used; "+
-			"let the rig settle, and check that the inputs move every slow mode", l.passedOver))
-	}
-	out.Verdict = result.Trusted
-	if len(out.Doubts) > 0 {
-		out.Verdict = result.Doubtful
-	}
+	out.Bound = result.Number(j.assessment.Bound)
 	return out, s.score(out, c.Design, l.logs.Dt)
 }

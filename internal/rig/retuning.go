@@ -2,15 +2,15 @@ package rig
 
 import (
 	"fmt"
-	"iter"
 	"math"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
+	"rpi/internal/read/spec"
 	"rpi/internal/rig/lqg"
-	"rpi/internal/rig/verdict"
+	"rpi/internal/write/result"
 )
 
 // slowObserverLoad is the factor on the load that is tried where a loop needs a clearly
@@ -20,7 +20,7 @@ const slowObserverLoad = 0.2
 // tuneDefaultLoad widens the margins of a loop around nonlinearities, which no table inverts
 // exactly. It does so by lowering the load, and only if the spec has not set that.
 func (s *Study) tuneDefaultLoad(l *learned) {
-	if l.nonlinear() == nil || !s.defaultLoad {
+	if l.nonlinear() == nil || s.Spec.Has("controller", "load") {
 		return
 	}
 	l.design = withLowerSensitivity(l.design)
@@ -62,8 +62,10 @@ func withLowerSensitivity(best *lqg.Design) *lqg.Design {
 // withoutLimitCycle returns the learned design, or one with a slower observer if only that
 // settles on the plants that differ a little from the model.
 func (s *Study) withoutLimitCycle(l *learned) *lqg.Design {
+	margins := l.nonlinearMargins()
 	settles := func(d *lqg.Design) bool {
-		return l.evidence.HasMargin(s.learnedController(plan{Design: d}, l))
+		t := s.learnedTuning(plan{Design: d}, l)
+		return t.evidence.With(margins).AssessUntilFailure(t.controller).Passed()
 	}
 	if settles(l.design) {
 		return l.design
@@ -75,80 +77,76 @@ func (s *Study) withoutLimitCycle(l *learned) *lqg.Design {
 	return l.design
 }
 
-// retunings yields the controllers that one change of the spec would give, the mildest
-// change first. The verdict tries them after a failure, to advise one that passes.
-func (s *Study) retunings(l *learned) iter.Seq[verdict.Retuning] {
-	if s.Spec.Controller.PID || s.Spec.Controller.Settle > 0 {
-		return s.slowerRequests(l)
-	}
-	return s.otherGoals(l)
+// A retuning is one change of the spec.
+type retuning struct {
+	result.Retuning
+	apply func(*spec.Spec)
 }
 
-// otherGoals yields the LQG controllers for a lower load, and for other weights.
-func (s *Study) otherGoals(l *learned) iter.Seq[verdict.Retuning] {
-	changes := []struct{ weight, load float64 }{
-		{weight: 1, load: slowObserverLoad},
-		{weight: 0.25, load: 1},
-		{weight: 4, load: 1},
-		{weight: 0.04, load: 1},
+// retunings returns the changes that may mend a controller that fails, the mildest first.
+func (s *Study) retunings() []retuning {
+	c := s.Spec.Controller
+	switch {
+	case c.Settle > 0:
+		return []retuning{longerSettling(2 * c.Settle), longerSettling(4 * c.Settle)}
+	case c.PID:
+		above := s.pidSensitivity() - 1
+		return []retuning{lowerSensitivity(1 + above/2), lowerSensitivity(1 + above/4)}
 	}
-	return func(yield func(verdict.Retuning) bool) {
-		for _, by := range changes {
-			goal := scaledGoal(l.design.Goal, by.weight, by.load)
-			d, err := lqg.New(l.design.Plant, goal)
-			if err != nil {
-				continue
-			}
 
-			var advice string
-			switch {
-			case by.load != 1:
-				advice = "set controller.load to " + flagValue(goal.Load)
-			case isDiagonal(goal.Q):
-				advice = "set cost.Q to " + flagValue(matrix.DiagonalOf(goal.Q))
-			default:
-				advice = fmt.Sprintf("multiply cost.Q by %v", by.weight)
-			}
-			if !yield(verdict.Retuning{Change: advice, Controller: s.learnedController(plan{Design: d}, l)}) {
-				return
-			}
-		}
+	load := func(factor float64) retuning { return otherLoad(scaled(factor, s.goal().Load)) }
+	weight := func(factor float64) retuning { return otherWeight(matrix.Scale(factor, s.Spec.Q)) }
+	return []retuning{load(slowObserverLoad), weight(0.25), weight(4), weight(0.04), load(0.02), weight(0.004)}
+}
+
+func longerSettling(time float64) retuning {
+	time = roundToOneDigit(time)
+	return retuning{
+		Retuning: result.Retuning{Key: "controller.settle", Value: fmt.Sprint(time)},
+		apply:    func(s *spec.Spec) { s.Controller.Settle = time },
 	}
 }
 
-// slowerRequests yields the controllers for a longer controller.settle, or for a lower
-// controller.sensitivity if the spec asks for no settling time.
-func (s *Study) slowerRequests(l *learned) iter.Seq[verdict.Retuning] {
-	return func(yield func(verdict.Retuning) bool) {
-		for _, factor := range []float64{2, 4} {
-			slower, advice := s.slowedBy(factor)
-			p, err := slower.choosePlan(l.design, l.inputSpreads(), l.maxGainFactor())
-			if err != nil {
-				continue
-			}
-			if !yield(verdict.Retuning{Change: advice, Controller: slower.learnedController(p, l)}) {
-				return
-			}
-		}
-	}
-}
-
-// slowedBy returns a copy of the study that asks for a slower loop, and the advice that makes
-// the same change. The factor multiplies the settling time if there is one, and otherwise
-// divides the amount by which the peak sensitivity may exceed 1.
-func (s *Study) slowedBy(factor float64) (slower *Study, advice string) {
+func lowerSensitivity(peak float64) retuning {
 	const minSensitivity = 1.05
-	slower = new(*s)
-	slower.Spec = new(*s.Spec)
-	c := &slower.Spec.Controller
-	if c.Settle > 0 {
-		c.Settle = roundToOneDigit(factor * c.Settle)
-		return slower, fmt.Sprintf("set controller.settle to %v", c.Settle)
+	peak = max(minSensitivity, math.Round(100*peak)/100)
+	return retuning{
+		Retuning: result.Retuning{Key: "controller.sensitivity", Value: fmt.Sprint(peak)},
+		apply:    func(s *spec.Spec) { s.Controller.Sensitivity = peak },
 	}
+}
 
-	hundredths := math.Round(100 + 100*(s.pidSensitivity()-1)/factor)
-	c.Sensitivity = max(minSensitivity, hundredths/100)
-	return slower, fmt.Sprintf("set controller.sensitivity to %v", c.Sensitivity)
+func otherLoad(load []float64) retuning {
+	return retuning{
+		Retuning: result.Retuning{Key: "controller.load", Value: flagValue(load)},
+		apply:    func(s *spec.Spec) { s.Controller.Load = load },
+	}
+}
+
+func otherWeight(q *mat.Dense) retuning {
+	value := flagValue(matrix.DiagonalOf(q))
+	if !isDiagonal(q) {
+		value = strings.ReplaceAll(fmt.Sprintf("%.6g", matrix.Rows(q)), " ", ",")
+	}
+	return retuning{
+		Retuning: result.Retuning{Key: "cost.Q", Value: value},
+		apply:    func(s *spec.Spec) { s.Q = q },
+	}
+}
+
+// mayTake reports whether rpi may make a change by itself. It may not if the user has set the
+// weights, or the key that would change.
+func (s *Study) mayTake(r retuning) bool {
+	section, key, _ := strings.Cut(r.Key, ".")
+	return !s.Spec.Has("cost", "Q") && !s.Spec.Has("cost", "R") && !s.Spec.Has(section, key)
+}
+
+// with returns a copy of the study with a change to its spec.
+func (s *Study) with(r retuning) *Study {
+	other := new(*s)
+	other.Spec = new(*s.Spec)
+	r.apply(other.Spec)
+	return other
 }
 
 func isDiagonal(a *mat.Dense) bool { return mat.Equal(a, matrix.Diagonal(matrix.DiagonalOf(a))) }

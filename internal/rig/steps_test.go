@@ -55,17 +55,18 @@ func TestAResponseThatLeavesTheBandAtItsEndHasNotSettled(t *testing.T) {
 
 func TestTheAdviceForASlowerLoopIsWhatWasTried(t *testing.T) {
 	for want, c := range map[string]struct{ before, after spec.Controller }{
-		"set controller.settle to 70": {
+		"controller.settle=70": {
 			before: spec.Controller{Settle: 33},
 			after:  spec.Controller{Settle: 70},
 		},
-		"set controller.sensitivity to 1.3": {
+		"controller.sensitivity=1.3": {
 			before: spec.Controller{PID: true},
 			after:  spec.Controller{PID: true, Sensitivity: 1.3},
 		},
 	} {
 		s := &Study{Spec: &spec.Spec{Controller: c.before}}
-		slower, advice := s.slowedBy(2)
+		first := s.retunings()[0]
+		slower, advice := s.with(first), first.Key+"="+first.Value
 		if advice != want || !reflect.DeepEqual(slower.Spec.Controller, c.after) {
 			t.Errorf("got %q for %+v, want %q", advice, slower.Spec.Controller, want)
 		}

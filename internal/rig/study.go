@@ -31,8 +31,7 @@ type Study struct {
 	// disturbances.
 	sensors, inputs, measured []string
 
-	track       []int // the sensors that follow a setpoint, counted from 0
-	defaultLoad bool  // the spec left controller.load to rpi
+	track []int // the sensors that follow a setpoint, counted from 0
 }
 
 // Run designs the controller, and may be called only once. It fills in those of the spec's

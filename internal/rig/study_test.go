@@ -196,21 +196,6 @@ controller: {track: [1], curves: none}`)
 	checkClose(t, "the default load", s.Spec.Controller.Load[0], math.Sqrt(variance)/2, 1e-9)
 }
 
-func TestASecondLogOfAnotherPlantRaisesADoubt(t *testing.T) {
-	dir := t.TempDir()
-	writeLog(t, filepath.Join(dir, "log.csv"), lagLog(3))
-	writeLog(t, filepath.Join(dir, "second.csv"), lagLog(6))
-	_, out, err := design(t, dir, `
-log: {file: log.csv, validate: second.csv}
-controller: {track: [1], curves: none}`)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if out.Verdict != result.Doubtful || len(out.Doubts) == 0 {
-		t.Errorf("it is %v, with the doubts %q", out.Verdict, out.Doubts)
-	}
-}
-
 // Two sensors need a state-space model. The controller reads only every third row.
 func TestAStateSpaceModelIsResampledToTheControllersRate(t *testing.T) {
 	dir := t.TempDir()

@@ -22,14 +22,14 @@ import (
 // most in the cost.
 func addTrials(out *result.Design, c verdict.Controller, m verdict.Member, sensorSpreads []float64) {
 	const maxDrawn = 2 // trials of each kind
-	loop := closedLoop{Controller: c, program: law.Compile(c.Law), model: m, logged: out.Range}
+	loop := closedLoop{Controller: c, program: law.Compile(c.Law), model: m, covered: out.Range}
 
 	sensors := c.Track
 	var inputNoise []float64
 	if c.Track == nil {
 		sensors = []int{costliestSensor(c.Q, sensorSpreads)}
 	} else {
-		inputNoise = c.InputNoise()
+		inputNoise, _ = c.SensorNoise()
 	}
 	for n, i := range sensors {
 		r := loop.runWithinRange(result.Trial{Kind: result.SetpointTrial, Signal: i + 1, Size: sensorSpreads[i] / 2})
@@ -64,7 +64,7 @@ type closedLoop struct {
 	verdict.Controller
 	program *law.Program
 	model   verdict.Member
-	logged  *result.Range // the range of the logs, or nil
+	covered *result.Range // the range of the verdict, or nil
 }
 
 // A trialRun is a trial with all its samples. The step comes at the time 0.
@@ -76,7 +76,7 @@ type trialRun struct {
 }
 
 // runWithinRange runs a trial with a step of a round size. It shrinks the step until the
-// signals stay within the range of the logs, since the model says nothing beyond that.
+// signals stay within the range, since the verdict says nothing beyond that.
 func (c closedLoop) runWithinRange(trial result.Trial) trialRun {
 	const (
 		maxTries  = 8
@@ -88,10 +88,10 @@ func (c closedLoop) runWithinRange(trial result.Trial) trialRun {
 	for range maxTries {
 		trial.Size = roundToOneDigit(trial.Size)
 		r = c.run(trial)
-		if c.logged == nil {
+		if c.covered == nil {
 			break
 		}
-		reached := max(excursion(r.outputs, c.logged.Outputs), excursion(r.inputs, c.logged.Inputs))
+		reached := max(excursion(r.outputs, c.covered.Outputs), excursion(r.inputs, c.covered.Inputs))
 		if reached <= 1 {
 			break
 		}
@@ -147,12 +147,13 @@ func (c closedLoop) run(trial result.Trial) trialRun {
 		stepped = load
 	}
 
-	for k := range samples {
+	for k := -c.moveIntoRange(offset); k < samples; k++ {
 		if k == lead {
-			stepped[trial.Signal-1] = trial.Size
+			stepped[trial.Signal-1] += trial.Size
 		}
+		row := max(0, k) // The samples before the lead are overwritten.
 		for i, y := range plant.Read() {
-			r.outputs[i][k] = y
+			r.outputs[i][row] = y
 			readings[i] = y
 			if l.Track == nil { // a regulator has no setpoints, so its readings are offset instead
 				readings[i] -= offset[i]
@@ -164,11 +165,28 @@ func (c closedLoop) run(trial result.Trial) trialRun {
 
 		u, _ := controller.Step(readings, setpoints)
 		for j, v := range u {
-			r.inputs[j][k] = v
+			r.inputs[j][row] = v
 		}
 		plant.Drive(floats.AddTo(applied, u, load), nil)
 	}
 	return r
+}
+
+// moveIntoRange sets the offset of each setpoint whose operating point the limits cannot hold, so
+// that it lies in the middle of its range. It returns the samples that the loop needs to get there.
+func (c closedLoop) moveIntoRange(offset []float64) int {
+	if c.covered == nil || !c.covered.Narrowed {
+		return 0
+	}
+	samples := 0
+	for _, sensor := range c.Track {
+		ends, y0 := c.covered.Outputs[sensor], c.Law.Y0[sensor]
+		if y0 < ends[0] || y0 > ends[1] {
+			offset[sensor] = (ends[0]+ends[1])/2 - y0
+			samples = 2*c.Patience() + c.StepLength()
+		}
+	}
+	return samples
 }
 
 // drawn returns the trial with its samples thinned for a figure.

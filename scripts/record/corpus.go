@@ -27,7 +27,7 @@ func (s share) String() string { return fmt.Sprintf("%d of %d", s.passed, s.of) 
 
 // corpusTally holds the outcomes on the measured logs.
 type corpusTally struct {
-	right, trustedRight, fitsAsWell, helpsElsewhere, quick share
+	right, trustedRight, confirmed, fitsAsWell, helpsElsewhere, quick share
 
 	fits, plainFits []float64 // on the logs that have both
 }
@@ -51,6 +51,7 @@ func (r recorder) corpus() {
 	const row = "  %-68s %8v\n"
 	fmt.Printf(row, "the model is right", t.right)
 	fmt.Printf(row, "a trusted model is right", t.trustedRight)
+	fmt.Printf(row, "a confirmed log's model is right and trusted", t.confirmed)
 	fmt.Printf(row, "the printed fit is at most 5 points below the plain fit's", t.fitsAsWell)
 	fmt.Printf(row, "the nonlinear terms help on the rig's other logs", t.helpsElsewhere)
 	fmt.Printf(row, "the design takes under 20 s", t.quick)
@@ -84,6 +85,9 @@ func (r recorder) measurement(t *corpusTally, m testbed.Measurement) {
 		t.right.add(right)
 		if a.Trusted() {
 			t.trustedRight.add(right)
+		}
+		if m.Confirmed {
+			t.confirmed.add(right && a.Trusted())
 		}
 		if !right {
 			remarks += " WRONG"

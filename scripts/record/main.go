@@ -4,7 +4,7 @@
 //
 // Usage:
 //
-//	record [flags] RPI rigs|machines|experiments|pids|corpus
+//	record [flags] RPI rigs|machines|experiments|pids|loops|corpus
 package main
 
 import (
@@ -18,7 +18,7 @@ import (
 	"strings"
 )
 
-const usage = "usage: record [flags] RPI rigs|machines|experiments|pids|corpus"
+const usage = "usage: record [flags] RPI rigs|machines|experiments|pids|loops|corpus"
 
 // A recorder holds the command line. It has a method for each record.
 type recorder struct {
@@ -53,6 +53,8 @@ func main() {
 		r.experiments()
 	case "pids":
 		r.pids()
+	case "loops":
+		r.loops()
 	case "corpus":
 		r.corpus()
 	default:

@@ -127,22 +127,6 @@ func (p Plant) Delayed(f float64) Plant {
 	return out
 }
 
-// WithLag returns the plant with a first-order lag in parallel, from one input to one
-// sensor. The lag has the given steady-state gain, and its pole is at 1 − share: in each
-// sample it covers that share of the distance to its final value.
-func (p Plant) WithLag(sensor, input int, gain, share float64) Plant {
-	n, m, sensors := p.Dims()
-	p.A = matrix.Padded(p.A, n+1, n+1)
-	p.B = matrix.Padded(p.B, n+1, m)
-	p.C = matrix.Padded(p.C, sensors, n+1)
-	p.Noise = p.padded(n + 1)
-
-	p.A.Set(n, n, 1-share)
-	p.B.Set(n, input, share/p.Units[input])
-	p.C.Set(sensor, n, gain*p.Units[input])
-	return p
-}
-
 // column returns a view of column j of A.
 func column(a *mat.Dense, j int) *mat.Dense {
 	rows, _ := a.Dims()

@@ -86,7 +86,7 @@ func TestVariantsOfAPlant(t *testing.T) {
 	checkStepResponse(t, "delayed", p.Delayed(0.3), func(k int) float64 {
 		return 0.7*response(0.5, k) + 0.3*response(0.5, k-1)
 	})
-	checkStepResponse(t, "with a lag", p.WithLag(0, 0, 2, 0.1), func(k int) float64 {
+	checkStepResponse(t, "with a lag", p.With(p.LagBranch(0, 0, 2, 0.1)), func(k int) float64 {
 		return response(0.5, k) + 2*response(0.9, k)
 	})
 

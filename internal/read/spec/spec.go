@@ -82,6 +82,9 @@ func (s *Spec) Errorf(path []string, format string, args ...any) error {
 	return fmt.Errorf("%s: "+format, append([]any{at.place}, args...)...)
 }
 
+// Has reports whether the user has given a key of a section, in the spec or by a flag.
+func (s *Spec) Has(section, key string) bool { return s.root.child(section).child(key) != nil }
+
 // Warn adds a warning.
 func (s *Spec) Warn(format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))

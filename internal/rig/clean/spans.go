@@ -127,20 +127,3 @@ func (r *Record) Liveliest(spans []Span, rows int) []Span {
 	slices.SortFunc(chosen, func(a, b Span) int { return a.From - b.From })
 	return chosen
 }
-
-// Halved returns the first and the second half of the rows in some spans. It drops a part
-// of a span that is too short to use.
-func Halved(spans []Span) [2][]Span {
-	var halves [2][]Span
-	remaining := RowsIn(spans) / 2 // the rows that the first half still lacks
-	for _, s := range spans {
-		middle := s.From + min(max(remaining, 0), s.Rows())
-		for i, part := range []Span{{s.From, middle}, {middle, s.To}} {
-			if part.Rows() >= shortestSpan {
-				halves[i] = append(halves[i], part)
-			}
-		}
-		remaining -= s.Rows()
-	}
-	return halves
-}

@@ -48,6 +48,25 @@ func (r *Record) StepUncertainty() float64 {
 	return math.Round(rows) * r.Dt
 }
 
+// LongestStep returns the most rows for which an input is held away from where its stretch began.
+func (r *Record) LongestStep(input int) int {
+	const minStep, maxWobble = 0.5, 0.2 // in standard units
+	u := r.U[input]
+	longest := 0
+	for _, s := range r.Stretches() {
+		from := s.From
+		for k := s.From; k < s.To; k++ {
+			if math.Abs(u[k]-u[from]) > maxWobble {
+				from = k
+			}
+			if math.Abs(u[from]-u[s.From]) > minStep {
+				longest = max(longest, k+1-from)
+			}
+		}
+	}
+	return longest
+}
+
 // inputsMoveWithinALog reports whether the logs are more than runs at constant inputs.
 func (r *Record) inputsMoveWithinALog() bool {
 	for i, from := range r.Logs {

@@ -29,6 +29,15 @@ func hiddenSteps(sizes []float64, gaps []int) timeseries.Segment {
 	return log
 }
 
+// The rest before the first step is as long as any, but shows no response.
+func TestTheLongestStepIsAwayFromTheStart(t *testing.T) {
+	for want, sizes := range map[int][]float64{500: {1, -1, 0, 0}, 1500: {1, 0.01, 0, -1}} {
+		if got := testkit.Must(run(t, hiddenSteps(sizes, make([]int, 4)))).LongestStep(0); got != want {
+			t.Errorf("with the steps %v, got %d, want %d", sizes, got, want)
+		}
+	}
+}
+
 func TestGapsInASmoothInputHideNoStep(t *testing.T) {
 	log := slowStep(func(row int) bool { return row%400 >= 330 })
 	for k, time := range log.T {

@@ -11,6 +11,13 @@ import (
 	"rpi/internal/numeric/parallel"
 )
 
+// maxLossRatio is the most by which a model's loss may exceed the best and still be about as good.
+// Its errors are then at most 1.4 times as large.
+const maxLossRatio = 2
+
+// FitsAboutAsWell reports whether the data leave a model possible beside the best one.
+func FitsAboutAsWell[M Estimate[M]](m, best M) bool { return m.Loss() <= maxLossRatio*best.Loss() }
+
 // Draw returns models that the errors leave possible, in opposite pairs about a fitted one.
 // The draws are the same on every call. It returns nil if the errors bound nothing.
 //
@@ -73,7 +80,7 @@ func (q *Equations) resampledGradient(rng *rand.Rand) []float64 {
 //
 // Where a pole nearly cancels a zero, the good models lie along a curved valley, and a
 // straight step leaves it for models that the data rule out. So the loss may rise only by a
-// few times what the linearization predicts. A step that does worse is bent back into the
+// few times what the linearization predicts, and never by more than maxLossRatio. A step that does worse is bent back into the
 // valley, or else shortened.
 func stepWithinData[M Model[M]](m M, q *Equations, move func([]float64) M, step []float64, density float64) []M {
 	const (
@@ -84,7 +91,7 @@ func stepWithinData[M Model[M]](m M, q *Equations, move func([]float64) M, step 
 	)
 	quadratic := floats.Dot(step, matrix.Apply(curvatureOf(q.total), step))
 	predicted := quadratic + 2*math.Abs(floats.Dot(step, gradientOf(q.total)))
-	ceiling := m.Loss() * math.Exp((allowance*predicted+rivalry*density)/q.Squares())
+	ceiling := m.Loss() * min(maxLossRatio, math.Exp((allowance*predicted+rivalry*density)/q.Squares()))
 	for attempt := range maxShortenings {
 		drawn := move(q.unscaled(step))
 		if attempt < maxBends {

@@ -47,6 +47,20 @@ func TestDrawsSpreadFurtherIfThePartsOfTheDataDisagree(t *testing.T) {
 	}
 }
 
+// With so few points, two standard deviations would often more than double the loss.
+func TestNoDrawFitsFarWorseThanTheModel(t *testing.T) {
+	line, _ := fittedLine(t, sampled(polynomial, []float64{1, 2}, 8, 0.5, 1))
+	draws := Draw(line, 20, 1)
+	if len(draws) != 40 {
+		t.Fatalf("there are %d draws", len(draws))
+	}
+	for _, d := range draws {
+		if ratio := d.Loss() / line.Loss(); ratio > 2 {
+			t.Errorf("the draw %v has %v times the loss", d.theta, ratio)
+		}
+	}
+}
+
 // Only the product of these parameters shows well, so the good fits lie along a hyperbola.
 func TestDrawsFollowACurvedValley(t *testing.T) {
 	product := func(theta []float64, x float64) float64 { return theta[0]*theta[1] + 0.02*theta[0]*x }

@@ -60,22 +60,28 @@ func (d *Design) Excess(plant sampled.Plant) float64 {
 	return cost/least - 1
 }
 
-// InputNoise returns the standard deviation that the sensors' noise gives each input in
-// the closed loop, or nil if the loop is unstable.
-func (d *Design) InputNoise() []float64 {
+// SensorNoise returns the standard deviation that the sensors' noise gives each input and each true
+// output in the closed loop. Both are nil if the loop is unstable.
+func (d *Design) SensorNoise() (inputs, outputs []float64) {
 	s, c := d.Plant.Realized(), d.Linear()
 	stein, err := riccati.NewStein(matrix.T(c.closedLoop(s)))
 	if err != nil {
-		return nil
+		return nil, nil
 	}
 
 	noiseInput := matrix.Above(matrix.Mul(s.B, c.D), c.B)
 	x := stein.Solve(matrix.Propagate(noiseInput, s.V))
-	deviations := matrix.DiagonalOf(c.inputCovariance(s, x))
-	for j, variance := range deviations {
-		deviations[j] = math.Sqrt(variance)
+	n := d.states()
+	return deviations(c.inputCovariance(s, x)), deviations(matrix.Propagate(s.C, matrix.Block(x, 0, 0, n, n)))
+}
+
+// deviations returns the standard deviations in a covariance matrix.
+func deviations(covariance *mat.Dense) []float64 {
+	values := matrix.DiagonalOf(covariance)
+	for i, variance := range values {
+		values[i] = math.Sqrt(max(0, variance))
 	}
-	return deviations
+	return values
 }
 
 // inputCovariance returns the covariance of the plant's inputs, given the covariance x of

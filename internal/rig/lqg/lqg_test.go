@@ -70,7 +70,9 @@ func TestTheInputNoiseOfADeadbeatController(t *testing.T) {
 	plant := firstOrder(1, 1, 0)
 	plant.V = scalar(9)
 	d := testkit.Must(New(plant, unitGoal())).With(Static(scalar(1)))
-	checkClose(t, "the input's noise", d.InputNoise()[0], 3*math.Sqrt2, 1e-12)
+	inputNoise, outputNoise := d.SensorNoise()
+	checkClose(t, "the input's noise", inputNoise[0], 3*math.Sqrt2, 1e-12)
+	checkClose(t, "the output's noise", outputNoise[0], 3, 1e-12)
 }
 
 // integratorMargins returns those of L = k/(z − 1). That is −k/2 at z = −1, and has the

@@ -101,6 +101,11 @@ func (m *Model) withShortestAlias(ctx context.Context) *Model {
 	return m
 }
 
-// LaterAlias returns the model with a longer dead time that a periodic input leaves as likely,
-// or nil.
-func (m *Model) LaterAlias(ctx context.Context) *Model { return m.alias(ctx, 1) }
+// LaterAliases returns the model with a dead time that is one period longer, if a periodic input
+// leaves that as likely.
+func (m *Model) LaterAliases(ctx context.Context) []*Model {
+	if alias := m.alias(ctx, 1); alias != nil {
+		return []*Model{alias}
+	}
+	return nil
+}

@@ -42,7 +42,7 @@ type data struct {
 	separates separation                // what the log can tell apart from drift
 
 	knownDelay *float64  // nil unless the user has given the dead time
-	hiddenLag  []float64 // the response of a slow lag to u, or nil
+	branch     []float64 // the response to u of a plant in parallel with the model, or nil
 }
 
 // An interval holds the least and the greatest value of a signal.

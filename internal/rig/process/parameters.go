@@ -33,9 +33,9 @@ type parameters struct {
 
 	starts [maxStretches]start
 
-	// hiddenGain is the steady gain of a slow lag beside the model. It is free only if the
-	// data have that lag's response.
-	hiddenGain float64
+	// branchGain is the factor on a plant in parallel with the model. It is free only if the
+	// data have that plant's response.
+	branchGain float64
 }
 
 // smoothInputWeights is how many weights of the input curve belong to InputCurve. The others
@@ -140,8 +140,8 @@ func (m *Model) unknowns() []unknown {
 		all = append(all, m.unknownsOfStart(stretch)...)
 	}
 
-	if m.data.hiddenLag != nil {
-		add(&m.hiddenGain, 1)
+	if m.data.branch != nil {
+		add(&m.branchGain, 1)
 	}
 	return all
 }

@@ -178,15 +178,15 @@ func (s *stepper) run(dst []float64, only int, weight, offsetRate float64) float
 	return loss
 }
 
-// dynamicReadings returns the readings without what the feedthrough, the drift and a hidden lag add.
+// dynamicReadings returns the readings without what the feedthrough, the drift and a branch add.
 func (m *Model) dynamicReadings() []float64 {
 	d := m.data
-	if !m.Has(feedthroughs|Drift) && d.hiddenLag == nil {
+	if !m.Has(feedthroughs|Drift) && d.branch == nil {
 		return d.y
 	}
 	y := slices.Clone(d.y)
-	if d.hiddenLag != nil {
-		floats.AddScaled(y, -m.hiddenGain, d.hiddenLag)
+	if d.branch != nil {
+		floats.AddScaled(y, -m.branchGain, d.branch)
 	}
 	if m.Has(Drift) {
 		floats.Sub(y, m.driftSeries())

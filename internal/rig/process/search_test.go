@@ -122,13 +122,13 @@ func TestAPeriodicInputGivesTheShortestDeadTimeAndAnAlias(t *testing.T) {
 	r.input = func(k int, _ float64) float64 { return float64(k / 40 % 2) }
 	f := r.search(t, Options{})
 	checkClose(t, "the dead time", f.DeadTime(), 3, 0.1)
-	alias := f.LaterAlias(t.Context())
-	if alias == nil || alias.gain*f.gain > 0 {
+	aliases := f.LaterAliases(t.Context())
+	if aliases == nil || aliases[0].gain*f.gain > 0 {
 		t.Fatal("there is no alias of the other sign")
 	}
-	checkClose(t, "the alias's dead time", alias.DeadTime(), 43, 0.1)
+	checkClose(t, "the alias's dead time", aliases[0].DeadTime(), 43, 0.1)
 
-	if usualLag().search(t, Options{}).LaterAlias(t.Context()) != nil {
+	if usualLag().search(t, Options{}).LaterAliases(t.Context()) != nil {
 		t.Error("random steps leave an alias")
 	}
 }

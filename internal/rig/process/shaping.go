@@ -43,6 +43,16 @@ func (m *Model) Shaping() *result.Shaping {
 	return shaping
 }
 
+// Holding returns the input that holds each reading, or nil for a linear model.
+func (m *Model) Holding() *result.Table {
+	if !m.Has(Nonlinear) {
+		return nil
+	}
+	d := m.data
+	reading := func(z float64) float64 { return d.loggedY(m.readingAt(z) + m.directGain()*m.restInput(z)) }
+	return new(tabulate(d.outputs, m.restInput).Mapped(reading, d.loggedU))
+}
+
 // forceBeyondLinear returns the force that holds the plant at each z, beyond that at z0 and
 // beyond what a controller of the linear part supplies by itself.
 func (m *Model) forceBeyondLinear(z0 float64) result.Table {

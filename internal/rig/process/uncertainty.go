@@ -5,8 +5,52 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"rpi/internal/numeric/sampled"
 	"rpi/internal/rig/fit"
 )
+
+// Draws returns models that the noise leaves possible, or nil if it bounds nothing.
+func (m *Model) Draws() []*Model {
+	const pairs = 6
+	return fit.Draw(m, pairs, 1)
+}
+
+// Ends returns the model at the start and at the end of the log, if its gain or its poles change
+// in between. In a step test each step may differ for its own reasons, so that gets none.
+func (m *Model) Ends() []*Model {
+	if m.data.isStepTest() {
+		return nil
+	}
+	free := m.withFreeStart().evaluated()
+	mayChange := append(addresses(free.denominator[:]), &free.gain, &free.bias)
+	var changing []int
+	for j, u := range free.unknowns() {
+		if slices.Contains(mayChange, u.value) {
+			changing = append(changing, j)
+		}
+	}
+	return fit.Ends(free, changing)
+}
+
+// AllowsBranch reports whether the model explains the log about as well with a linear plant in
+// parallel. That plant is at the log's sample time.
+func (m *Model) AllowsBranch(branch sampled.Plant) bool {
+	d := *m.data
+	d.branch = make([]float64, len(d.u))
+	branch = branch.Slowed(d.stride)
+	for _, s := range d.stretches {
+		runner := sampled.NewRunner(branch, nil, []float64{0}, d.u[s.From:][:1])
+		for k := s.From; k < s.To; k++ {
+			d.branch[k] = runner.Read()[0]
+			runner.Drive(d.u[k:][:1], nil)
+		}
+	}
+
+	with := *m
+	with.data = &d
+	with.branchGain = d.uScale() / d.yScale()
+	return fit.FitsAboutAsWell(with.evaluated(), m)
+}
 
 // Rivals returns the few likeliest models of other structures that the log does not rule out.
 func (f *Fit) Rivals() []*Model {
@@ -57,8 +101,8 @@ func (m *Model) HiddenLags() []HiddenLag {
 			scaled[j] = factor * change
 		}
 		with := extended.moved(scaled).evaluated()
-		if with.stepper(1) != nil {
-			gain := with.hiddenGain * d.yScale() / d.uScale()
+		if fit.FitsAboutAsWell(with, m) {
+			gain := with.branchGain * d.yScale() / d.uScale()
 			lags = append(lags, HiddenLag{Model: with, Gain: gain, Rate: rate / float64(d.stride)})
 		}
 	}
@@ -69,7 +113,7 @@ func (m *Model) HiddenLags() []HiddenLag {
 // starts at 0.
 func (m Model) withHiddenLag(rate float64) Model {
 	d := *m.data
-	d.hiddenLag = m.lagResponse(rate)
+	d.branch = m.lagResponse(rate)
 	m.data = &d
 	return m
 }

@@ -50,6 +50,9 @@ func (m Model) memory(corrected bool) float64 {
 	return 1 / max(0, -math.Log(matrix.SpectralRadius(a)))
 }
 
+// Memory returns the rows in which a simulation forgets its initial state by a factor of e, or +∞.
+func (m Model) Memory() float64 { return m.memory(false) }
+
 // Settles reports whether every mode of the model decays noticeably over that many rows.
 func (m Model) Settles(rows int) bool {
 	const minDecay = 0.1 // as a power of e

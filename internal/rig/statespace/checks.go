@@ -1,7 +1,6 @@
 package statespace
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -10,47 +9,28 @@ import (
 	"rpi/internal/numeric/kernel"
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/parallel"
-	"rpi/internal/numeric/sampled"
 	"rpi/internal/rig/clean"
-	"rpi/internal/rig/fit"
 )
 
-// Findings say what noise does not explain of a model's errors.
-type Findings struct {
-	// Misfit is the size of the largest effect that the model lacks, relative to the effect of the
-	// inputs. The effects are nonlinear terms, the inputs at other lags, and drift. It is 0 if
-	// chance could have made them all, and 1 if the inputs hardly show.
-	Misfit float64
-
-	// Halves holds the plants of the two halves of the logs, if they differ by more than chance.
-	Halves []sampled.Plant
-}
-
-// Check runs score tests of the estimate on the logs.
-func (e *Estimate) Check(ctx context.Context) Findings {
+// Misfit returns the size of the largest effect that the model lacks, relative to the effect of the
+// inputs. It runs score tests for nonlinear terms, the inputs at other lags, and drift. It is 0 if
+// chance could have made them all, and 1 if the inputs hardly show.
+func (e *Estimate) Misfit() float64 {
 	const minResponse = 10 // in standard deviations, for each entry of B
 	m := e.model.thinned()
 	energy := m.inputEnergy()
-
-	var found Findings
-	tests := []features{m.nonlinearTerms(), m.otherLags(), m.trends()}
-	sizes := make([]float64, len(tests))
-	parallel.For(len(tests)+1, func(i int) {
-		if i == len(tests) {
-			found.Halves = parallel.Map(m.differingHalves(ctx), e.plantOf)
-			return
-		}
-		chiSquare, freedom := m.scoreTest(tests[i])
-		if clean.Significant(chiSquare, freedom) {
-			sizes[i] = math.Sqrt((chiSquare - float64(freedom)) / energy)
-		}
-	})
-
-	found.Misfit = slices.Max(sizes)
 	if energy < minResponse*minResponse*float64(m.order*m.inputs()) {
-		found.Misfit = 1
+		return 1
 	}
-	return found
+
+	tests := []features{m.nonlinearTerms(), m.otherLags(), m.trends()}
+	return slices.Max(parallel.Map(tests, func(test features) float64 {
+		chiSquare, freedom := m.scoreTest(test)
+		if !clean.Significant(chiSquare, freedom) {
+			return 0
+		}
+		return math.Sqrt((chiSquare - float64(freedom)) / energy)
+	}))
 }
 
 // scoreTest returns the statistic of Rao's test for adding some features to the model. That is
@@ -93,26 +73,4 @@ func (m *model) inputEnergy() float64 {
 		energy -= kernel.ShortDot(sums, sums) / float64(s.Rows())
 	}
 	return energy
-}
-
-// differingHalves refits the model to each half of its rows. It returns nil unless that lowers the
-// deviance by more than chance.
-func (m *model) differingHalves(ctx context.Context) []*model {
-	const steps = 3
-	var halves []*model
-	decrease := 0.0
-	for _, spans := range clean.Halved(m.spans) {
-		if spans == nil {
-			return nil
-		}
-		half := m.over(spans)
-		before := half.errorSums().deviance(m.v)
-		half, _ = fit.Minimize(ctx, half.evaluated(), fit.Limits{Steps: steps})
-		decrease += before - half.errorSums().deviance(m.v)
-		halves = append(halves, half)
-	}
-	if !clean.Significant(decrease, len(m.allParameters())) {
-		return nil
-	}
-	return halves
 }

@@ -49,7 +49,7 @@ func (f *Fit) Estimates(ctx context.Context) iter.Seq[*Estimate] {
 func (f *Fit) newEstimate(searched *candidate, m *model) *Estimate {
 	e := &Estimate{fit: f, searched: searched, model: m, noiseStates: f.noiseStates(m)}
 	e.Plant = e.plantOf(m)
-	e.restState, e.Y0, e.U0 = m.equilibrium()
+	e.restState, e.Y0, e.U0 = m.equilibrium(e.noiseStates)
 	if f.feedthrough != nil {
 		fromMeans := floats.SubTo(make([]float64, len(e.U0)), e.U0, m.UUnit.Mean)
 		floats.Add(e.Y0, matrix.Apply(e.Plant.Feedthrough, fromMeans))
@@ -88,8 +88,8 @@ func (f *Fit) plant(m *model, noiseStates int) sampled.Plant {
 
 // equilibrium minimizes ‖y − ȳ‖² + ‖u − ū‖² subject to x = Ax + Bu + c, for the means of the
 // first log. Unlike the steady state under the mean input, that exists for a plant that
-// integrates. It returns y and u in the logs' units.
-func (m *model) equilibrium() (x0, y0, u0 []float64) {
+// integrates. The states of drift are left free. It returns y and u in the logs' units.
+func (m *model) equilibrium(noiseStates int) (x0, y0, u0 []float64) {
 	n, sensors, one := m.order, m.sensors(), m.one()
 	means := m.firstLogMeans()
 
@@ -97,10 +97,17 @@ func (m *model) equilibrium() (x0, y0, u0 []float64) {
 	inputs := matrix.Block(matrix.Identity(one+1), n, 0, m.inputs(), one+1)
 	signals := matrix.Above(matrix.Block(m.output, 0, 0, sensors, one+1), inputs)
 	fromMeans := matrix.Sub(signals, matrix.Beside(matrix.Zeros(len(means), one), matrix.Column(means)))
-	motion := matrix.Shift(matrix.Block(m.update, 0, 0, n, one+1), -1)
+	motion := matrix.Mul(m.restingStates(noiseStates), matrix.Shift(matrix.Block(m.update, 0, 0, n, one+1), -1))
+
+	// Several modes of drift may move one sensor, and the least state then serves.
+	const slight = 1e-12
+	distance := matrix.Mul(matrix.T(fromMeans), fromMeans)
+	if resting, _ := motion.Dims(); resting < n {
+		distance = matrix.Shift(distance, slight*matrix.Norm(distance))
+	}
 
 	x0, values := make([]float64, n), means
-	point, _ := matrix.MinimizeSubjectTo(matrix.Mul(matrix.T(fromMeans), fromMeans), motion, one)
+	point, _ := matrix.MinimizeSubjectTo(distance, motion, one)
 	if point != nil {
 		solution := mat.Col(nil, 0, point)
 		copy(x0, solution)

@@ -21,6 +21,7 @@ type system struct{ a, b, c, l *mat.Dense }
 // A mode is a real eigenvalue or a complex pair. It has one or two states in a modal basis.
 type mode struct {
 	first, states int
+	eigenvalue    complex128
 
 	// driven is the variance that the inputs give it, over the variance that the noise does.
 	driven float64
@@ -47,11 +48,11 @@ func (m *model) modal() (system, []mode) {
 		if imag(eigenvalue) < 0 {
 			continue
 		}
-		found := mode{first: i, states: 1}
+		found := mode{first: i, states: 1, eigenvalue: eigenvalue}
 		if imag(eigenvalue) > 0 {
 			found.states = 2
 		}
-		found.driven = m.drivenRatio(s, found, eigenvalue)
+		found.driven = m.drivenRatio(s, found)
 		modes = append(modes, found)
 	}
 	slices.SortStableFunc(modes, func(p, q mode) int { return cmp.Compare(p.driven, q.driven) })
@@ -59,7 +60,7 @@ func (m *model) modal() (system, []mode) {
 }
 
 // drivenRatio returns the variance of a mode under the log's inputs, over that under the noise.
-func (m *model) drivenRatio(s system, md mode, eigenvalue complex128) float64 {
+func (m *model) drivenRatio(s system, md mode) float64 {
 	const (
 		// A mode is made to forget within some hundreds of rows, so that both variances exist.
 		maxRadius = 0.995
@@ -70,6 +71,7 @@ func (m *model) drivenRatio(s system, md mode, eigenvalue complex128) float64 {
 		// The noise counts as at least this share of a sensor's spread.
 		negligible = 0.001
 	)
+	eigenvalue := md.eigenvalue
 	radius := cmplx.Abs(eigenvalue)
 	if radius > growingRadius {
 		return math.Inf(1)
@@ -117,6 +119,33 @@ func (f *Fit) noiseStates(m *model) int {
 		}
 	}
 	return count
+}
+
+// restingStates returns a matrix whose rows take x to the modal states that come to rest at an
+// equilibrium. Those are all but drift: the modes of the noise that outlast the logs. Drift would
+// come to rest only far outside the logs, if at all.
+func (m *model) restingStates(noiseStates int) *mat.Dense {
+	const timeConstants = 4
+	identity := matrix.Identity(m.order)
+	_, modes := m.modal()
+	if noiseStates == 0 || modes == nil {
+		return identity
+	}
+	basis, _ := matrix.ModalBasis(m.a())
+	toModal, _ := matrix.Solve(basis, identity) // A basis is regular.
+
+	var rows [][]float64
+	for _, md := range modes {
+		noiseStates -= md.states
+		isDrift := noiseStates >= 0 && cmplx.Abs(1-md.eigenvalue)*float64(m.Len()) < timeConstants
+		if !isDrift {
+			rows = append(rows, matrix.Rows(toModal)[md.first:][:md.states]...)
+		}
+	}
+	if len(rows) == m.order {
+		return identity
+	}
+	return matrix.FromRows(rows)
 }
 
 // withoutNoiseStates returns the model without up to that many of its least driven states. It also

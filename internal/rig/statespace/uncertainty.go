@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/parallel"
@@ -31,11 +32,28 @@ func (m *model) explodes() bool {
 	return math.Log(matrix.SpectralRadius(m.a()))*rows > maxGrowth
 }
 
+// Ends returns the plant at the start and at the end of the logs, or nil if its gains do not change.
+func (e *Estimate) Ends() []sampled.Plant {
+	m := e.model.thinned()
+	changing := make([]int, len(m.linearParameters())) // They come first, and hold the gains.
+	for j := range changing {
+		changing[j] = j
+	}
+	return parallel.Map(fit.Ends(m, changing), e.plantOf)
+}
+
 // Rivals returns the plants of other orders or dead times that the logs do not rule out.
 func (e *Estimate) Rivals() []sampled.Plant {
 	return parallel.Map(fit.Rivals(e.fit.ranked, e.searched), func(m *model) sampled.Plant {
 		return e.fit.plant(m, e.fit.noiseStates(m))
 	})
+}
+
+// A lag is in parallel with a model, from one input to one sensor. It goes a share of its way in
+// each sample.
+type lag struct {
+	sensor, input int
+	gain, rate    float64
 }
 
 // HiddenLags returns the plant with a lag from one input to one sensor that is as slow as a span
@@ -58,12 +76,56 @@ func (e *Estimate) HiddenLags() []sampled.Plant {
 			if step == nil {
 				continue
 			}
-			for range 2 {
-				gain := step[j] * m.YUnit.Scale[sensor] / m.UUnit.Scale[input]
-				plants = append(plants, e.plantOf(m.moved(own, step)).WithLag(sensor, input, gain, rate))
-				floats.Scale(-1, step)
+			for _, sign := range []float64{1, -1} {
+				moved, hidden := m.hide(lag{sensor: sensor, input: input, gain: step[j], rate: rate}, step, sign)
+				p := e.plantOf(moved)
+				gain := hidden.gain * m.YUnit.Scale[sensor] / m.UUnit.Scale[input]
+				plants = append(plants, p.With(p.LagBranch(sensor, input, gain, rate)))
 			}
 		}
 	}
 	return plants
+}
+
+// hide returns the model after a multiple of the step that hides a lag, and that multiple of the lag.
+// The step comes from a linearization, so it is halved until the logs allow the result.
+func (m *model) hide(whole lag, step []float64, multiple float64) (*model, lag) {
+	const (
+		negligibleGain = 0.02 // in standard units; checking so small a lag is not worth the time
+
+		// The linearization predicts that the deviance rises by 9. A straight step misses the best way
+		// to hide the lag, so it is allowed far more.
+		maxDeviance = 100
+	)
+	ceiling := m.loss * math.Exp(maxDeviance/m.readings)
+	for ; ; multiple /= 2 {
+		moved := m.moved(m.allParameters(), floats.ScaleTo(make([]float64, len(step)), multiple, step))
+		part := whole
+		part.gain *= multiple
+		if !(math.Abs(part.gain) > negligibleGain) || moved.withLag(part).loss <= ceiling {
+			return moved, part
+		}
+	}
+}
+
+// withLag returns the model with one more state for a lag. It is evaluated from its best start.
+func (m *model) withLag(l lag) *model {
+	n := m.order
+	withStateColumn := func(a *mat.Dense) *mat.Dense {
+		rows, columns := a.Dims()
+		return matrix.Beside(matrix.Block(a, 0, 0, rows, n), matrix.Zeros(rows, 1), matrix.Block(a, 0, n, rows, columns-n))
+	}
+	_, columns := m.update.Dims()
+
+	out := *m
+	out.order++
+	out.update = matrix.Padded(withStateColumn(m.update), n+1, columns+1)
+	out.output = withStateColumn(m.output)
+	out.a().Set(n, n, 1-l.rate)
+	out.b().Set(n, l.input, l.rate)
+	out.c().Set(l.sensor, n, l.gain)
+	if !out.stabilize() {
+		return useless()
+	}
+	return out.over(m.spans).evaluated()
 }

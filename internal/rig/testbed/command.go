@@ -20,10 +20,15 @@ type DesignOutput struct {
 	Refusal string // If this is not empty, rpi gave no controller, and only Took is set.
 	Took    time.Duration
 
-	Verdict string
-	Doubts  []string
-	Dt      float64
-	Model   struct {
+	Verdict  string
+	Doubts   []string
+	Retuning *struct{ Key, Value string }
+	Range    struct {
+		Outputs  [][2]float64
+		Narrowed bool
+	}
+	Dt    float64
+	Model struct {
 		A, B, C [][]float64 // the sampled model, with its dead time as states
 		Order   int
 		Delay   float64

@@ -28,6 +28,9 @@ type Measurement struct {
 	Rest     restingInputs
 	Plain    *PlainFit // nil if no plain fit follows the log
 
+	// Confirmed says that the plain fit follows another log of the rig too, so that a doubt is needless.
+	Confirmed bool
+
 	path     string
 	siblings []string // the paths of the rig's other logs
 }

@@ -68,6 +68,8 @@ func NewProcess(kind string, seed uint64, experiment string) *Process {
 		p.zero = p.lag * logUniform(rng, 0.2, 0.8)
 	case ringing:
 		p.damping = logUniform(rng, 0.15, 0.5)
+	case lightlyDamped:
+		p.damping = logUniform(rng, 0.03, 0.15)
 	case integrator:
 		p.integrates = true
 	}
@@ -75,6 +77,9 @@ func NewProcess(kind string, seed uint64, experiment string) *Process {
 
 	samplesPerTime := logUniform(rng, 15, 40)
 	p.Dt = p.Time / samplesPerTime
+	if kind == lightlyDamped { // Its period is far shorter than its time scale.
+		p.Dt = math.Pi * p.lag / samplesPerTime
+	}
 	p.Noise = []float64{magnitude * logUniform(rng, 0.002, 0.02)}
 	p.Q, p.R = []float64{1}, []float64{1}
 	return p

@@ -9,6 +9,7 @@
 //     exported C is run on it, and is compared with a well-tuned PID.
 //   - A Process is linear and of low order. It is logged under the experiments that
 //     people commonly run, to score a model's step response, a PID or a settling time.
+//     A Loop adds random limits and weights to one, to test the verdict.
 //
 // Every log is a function of its names and its seed. The records in docs/findings.md
 // depend on that, so the order of the random draws must not change.

@@ -2,140 +2,180 @@ package verdict
 
 import (
 	"fmt"
-	"math"
 	"math/cmplx"
+	"slices"
 	"strconv"
 
-	"rpi/internal/read/textfile"
 	"rpi/internal/rig/lqg"
+	"rpi/internal/write/result"
 )
 
-// itself is the cause of a failure on the model.
-const itself Cause = -1
+// Doubts returns the reasons not to trust a controller, given its assessment. Each names a risk, its
+// cause, and the change that would help most. There are none if the controller is trusted.
+//
+// The faults of the log come first. Failures on the ensemble follow, unless a plainer doubt explains
+// them, and at most two with different advice.
+func (c *Case) Doubts(controller Controller, a Assessment) []string {
+	const maxFailures = 2
 
-// A failure is what went wrong on a member of the ensemble. It has no risk if nothing did.
-type failure struct {
-	cause      Cause
-	risk       string
-	size       float64
-	ofTheModel bool // no controller would change it
+	var doubts, advised []string
+	if c.Log != nil {
+		doubts = c.Log.faults(controller.Design)
+	}
+	if doubt := c.hopeless(controller); doubt != "" {
+		return append(doubts, doubt)
+	}
+
+	for _, f := range a.Failures {
+		if f.Cause == Misfit && a.Failures[0].Cause == Change {
+			continue // A plant that changes leaves errors that no constant model explains.
+		}
+		advice := c.advice(f, controller)
+		if len(advised) < maxFailures && !slices.Contains(advised, advice) {
+			advised = append(advised, advice)
+			doubts = append(doubts, fmt.Sprintf("%s, %s; %s", f.risk(), c.because(f), advice))
+		}
+	}
+	return doubts
 }
 
-// mayBeTuning reports whether another controller is likelier to help than another log. One that
-// is gentle enough to bear any ignorance would be of little use.
-func (f failure) mayBeTuning() bool {
-	return !f.ofTheModel && (f.cause == itself || f.cause == Margin || f.cause == Misfit || f.cause == Resonance)
+// hopeless returns a doubt that makes any trial pointless, or "".
+func (c *Case) hopeless(controller Controller) string {
+	if c.Log != nil {
+		if doubt := c.Log.unexplained(controller.Design); doubt != "" {
+			return doubt
+		}
+	}
+	switch {
+	case !c.outOfReach:
+		return ""
+	case controller.Track == nil:
+		return "the loop cannot hold its operating point, because that needs inputs beyond their limits; " +
+			"widen controller.limits, or choose setpoints with --track"
+	}
+	return "the loop can hold no setpoint in the range, because that needs inputs beyond their limits; " +
+		"widen controller.limits"
 }
 
-func (f failure) because() string {
+// MayBeTuning reports whether a controller has failed, and another tuning could clear every doubt.
+func (c *Case) MayBeTuning(controller Controller, a Assessment) bool {
+	logIsAtFault := c.Log != nil && c.Log.faults(controller.Design) != nil
+	modelIsUnsure := slices.ContainsFunc(a.Failures, func(f Failure) bool { return f.Criterion == Resembles })
+	return !a.Passed() && !logIsAtFault && !modelIsUnsure && c.hopeless(controller) == ""
+}
+
+// Advise returns the doubt about a controller that has failed, and that one setting would mend.
+func (c *Case) Advise(a Assessment, mend result.Retuning) string {
+	f := a.Failures[0]
+	return fmt.Sprintf("%s, %s; set %s to %s, with which it passes", f.risk(), c.because(f), mend.Key, mend.Value)
+}
+
+// risk says what may go wrong.
+func (f Failure) risk() string {
+	const hopeless = 10 // Beyond this, a figure says no more than that the loop is near instability.
+	switch {
+	case f.Criterion == Settles && f.Size < 1:
+		return fmt.Sprintf("the loop may not settle, but oscillate or stay off its setpoint by %.0f %% of the range",
+			100*f.Size)
+	case f.Criterion == Settles:
+		return "the loop may run away or swing across the whole range"
+	case f.Criterion == Resembles:
+		return fmt.Sprintf("the plant's step response may differ from the model's by %.0f %%", 100*min(f.Size, hopeless))
+	case !(f.Size < hopeless):
+		return "the controller may not stabilize the plant"
+	case f.Criterion == NearOptimal:
+		return fmt.Sprintf("the cost may be %.0f %% above the best", 100*f.Size)
+	case f.Criterion == KeepsSensitivity:
+		return fmt.Sprintf("the peak sensitivity may be %.2g", f.Size)
+	}
+	return fmt.Sprintf("the cost may be %.1f times the predicted cost", f.Size)
+}
+
+// because says why the plant that failed is in the ensemble.
+func (c *Case) because(f Failure) string {
+	if c.Log == nil {
+		return "on the plant in the spec"
+	}
 	return map[Cause]string{
-		itself:    "even on the model",
+		Itself:    "even on the model",
+		Change:    "because the plant drifts: it differs between the start and the end of the log",
 		Misfit:    "because the model leaves much of the log unexplained",
+		Alias:     "because the input is periodic, and so a longer dead time fits the log equally well",
 		Resonance: "because the log shows a resonance that the model leaves out",
-		Echo:      "because the input is periodic, and so a longer dead time fits the log equally well",
 		Noise:     "because the log excites the plant too little for its noise",
 		Rival:     "because a model of another form fits the log equally well",
 		SlowLag:   "because the log does not determine the plant's steady-state response",
-		Change:    "because the plant or a sensor's offset drifts: the two halves of the log give different models",
 		Unheld:    "because nothing shows that the inputs were held between samples",
 		Gap:       "because the steps of the input fall in gaps or between logs, and so the dead time may be longer",
 		Margin:    "if the plant has slightly more dead time or friction than the log shows",
-	}[f.cause]
+	}[f.Cause]
 }
 
-func (f failure) advice(d *lqg.Design, known *Case) string {
-	steps := "random steps" + stepLengths(d)
-	if known.Feedback {
-		steps += ", added to the input or the setpoint while the feedback runs"
-	}
-	switch f.cause {
-	case itself:
-		return "widen controller.limits or controller.rate if they restrict the input, " +
-			"or else record " + steps + ", across the whole range"
-	case Misfit:
-		return "check that each sensor works and that every input is logged, " +
-			"and record " + steps + ", across the whole range"
-	case Resonance:
-		return "lower cost.Q, or set controller.order to 5 or more to get a linear model that includes the resonance"
-	case Echo:
-		return "record steps of different lengths, or set controller.delay"
-	case SlowLag:
-		return fmt.Sprintf("record steps that are long enough for the plant to settle, "+
-			"for a total time of at least %v", roughly(3*known.Duration))
+// advice names the change that is likeliest to mend a failure, where no retuning does.
+func (c *Case) advice(f Failure, controller Controller) string {
+	const longerLog = 3 // times the present one
+	switch f.Cause {
+	case Itself:
+		return c.adviceOnTheModel(controller)
 	case Change:
 		return "let the rig warm up, and record it under steady conditions"
+	case Misfit:
+		return "check that each sensor works and that every input is logged, " +
+			"and record " + c.steps(controller.Design) + ", across the whole range"
+	case Alias:
+		return "record steps of different lengths, or set controller.delay"
+	case Resonance:
+		return "lower cost.Q, or set controller.order to 5 or more to get a linear model that includes the resonance"
+	case SlowLag:
+		return fmt.Sprintf("record steps that are long enough for the plant to settle, "+
+			"for a total time of at least %v", roughly(longerLog*c.Log.Duration))
+	case Unheld:
+		return "set log.hold to say how the inputs moved between samples, or record steps"
 	case Gap:
 		return "record steps that no gap hides, or set controller.delay; " +
 			"if each log starts at the moment that the input was changed, give --rest"
-	case Unheld:
-		return "set log.hold to say how the inputs moved between samples, or record steps"
 	}
-	return "record for longer, with larger " + steps
+	return "record for longer, with larger " + c.steps(controller.Design)
 }
 
-// stepLengths names those that reach the plant's modes.
-func stepLengths(d *lqg.Design) string {
+// adviceOnTheModel names what may keep a loop from settling on its own model.
+func (c *Case) adviceOnTheModel(controller Controller) string {
+	trial, _ := c.trialOnModel(controller)
+	limitsAreAtFault := trial.runUnlimited(c).Settles()
+	l := controller.Law
+	switch {
+	case limitsAreAtFault && l.Rate != nil && l.Limits != nil:
+		return "raise controller.rate, or widen controller.limits"
+	case limitsAreAtFault && l.Rate != nil:
+		return "raise controller.rate"
+	case limitsAreAtFault && l.Limits != nil, c.Range.Narrowed && !c.Nonlinear:
+		return "widen controller.limits"
+	case c.Nonlinear:
+		return "record " + c.steps(controller.Design) + ", across the whole range"
+	}
+	return "use a sensor with less noise or finer steps, or lower controller.load"
+}
+
+// steps describes the steps of the input that would reach the plant's modes.
+func (c *Case) steps(d *lqg.Design) string {
+	const (
+		timeConstants = 3 // A step shows a mode in so many.
+		minRatio      = 5 // of the longest step to the shortest
+	)
 	modes, dt := d.Plant.Modes(), d.Plant.Dt
 	slowest := min(1/cmplx.Abs(modes[0]), float64(d.Settling())*dt)
-	fastest := max(dt, min(1/cmplx.Abs(modes[len(modes)-1]), slowest/3))
-	return fmt.Sprintf(" that last from about %v to %v", roughly(fastest), roughly(max(3*slowest, 5*fastest)))
+	shortest := max(dt, min(1/cmplx.Abs(modes[len(modes)-1]), slowest/timeConstants))
+	longest := max(timeConstants*slowest, minRatio*shortest)
+
+	steps := fmt.Sprintf("random steps that last from about %v to %v", roughly(shortest), roughly(longest))
+	if c.Log.Feedback {
+		steps += ", added to the input or the setpoint while the feedback runs"
+	}
+	return steps
 }
 
 // roughly rounds to two significant digits. The verb %.2g would print 290 as 2.9e+02.
 func roughly(x float64) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 2, 64), 64)
 	return rounded
-}
-
-// unseen returns the doubts about plants that no ensemble can hold, as the log says nothing of them.
-func (known *Case) unseen(d *lqg.Design) (doubts []string) {
-	const maxLostShare = 0.3 // of a sensor's readings
-	doubt := func(format string, args ...any) { doubts = append(doubts, fmt.Sprintf(format, args...)) }
-	if j := known.OnlyFeedback; j >= 0 {
-		doubt("the input %s is only feedback from the sensors, so the log cannot tell the plant from its controller; "+
-			"add random steps to that input or to its setpoint", textfile.Quote(known.Inputs[j]))
-	}
-	for i, name := range known.Sensors {
-		bad := known.Cleaning.Missing[i] + len(known.Cleaning.Outliers[i])
-		lost := float64(bad) / float64(known.Cleaning.Rows)
-		if lost > maxLostShare {
-			doubt("%.0f %% of the readings of %s are missing or outliers, "+
-				"but the controller needs a reading at every sample; "+
-				"repair the sensor, or log at the sensor's own rate", 100*lost, textfile.Quote(name))
-		}
-	}
-	if blind := blindSpots(d, known.Holes); blind != nil {
-		doubt("the input %s has almost no power between %v and %v rad per unit of time, "+
-			"so the log would not show a resonance there, where the controller still acts; record random steps",
-			textfile.Quote(known.Inputs[blind[0].Input]), roughly(blind[0].From), roughly(blind[len(blind)-1].To))
-	}
-	return doubts
-}
-
-// blindSpots returns the holes of one input in which the plant could hide a gain that breaks
-// the loop. The log would not show one of a few times σ/√energy, and by the small-gain
-// theorem the loop bears one of up to 1/|(I + L)⁻¹K|.
-func blindSpots(d *lqg.Design, holes []Hole) (blind []Hole) {
-	const unseen = 6   // standard deviations
-	const sharpest = 5 // times the model's own gain
-	if len(holes) == 0 {
-		return nil
-	}
-	gain, loop := d.NoiseGain(), d.Loop()
-	for _, h := range holes {
-		theta := (h.From + h.To) / 2 * d.Plant.Dt
-		isOtherInput := blind != nil && h.Input != blind[0].Input
-		if theta > math.Pi || isOtherInput {
-			continue
-		}
-		couldHideGain := unseen*gain(h.Input, theta) > math.Sqrt(h.Energy)
-		if !couldHideGain {
-			continue
-		}
-		l := loop.Alone(theta)[h.Input]
-		if sharpest*cmplx.Abs(l/(1+l)) > 1 {
-			blind = append(blind, h)
-		}
-	}
-	return blind
 }

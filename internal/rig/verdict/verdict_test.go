@@ -2,7 +2,6 @@ package verdict
 
 import (
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -10,6 +9,7 @@ import (
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
+	"rpi/internal/rig/clean"
 	"rpi/internal/rig/lqg"
 	"rpi/internal/testkit"
 	"rpi/internal/write/result"
@@ -17,75 +17,70 @@ import (
 
 func scalar(v float64) *mat.Dense { return matrix.Diagonal([]float64{v}) }
 
-// firstOrder returns the plant x⁺ = pole·x + gain·u, whose state is read almost exactly.
-func firstOrder(cause Cause, pole, gain float64) Member {
-	plant := sampled.Discrete(scalar(pole), scalar(gain), scalar(1), 1, 0)
-	plant.V = scalar(1e-10)
-	atRest := func() sampled.Predictor { return sampled.NewRunner(plant, nil, []float64{0}, []float64{0}) }
-	return Member{Cause: cause, Plant: plant, New: atRest}
+// linear returns a plant that is at rest at 0, and whose sensors have next to no noise.
+func linear(a, b, c *mat.Dense) Member {
+	plant := sampled.Discrete(a, b, c, 1, 0)
+	_, inputs, sensors := plant.Dims()
+	plant.V = matrix.Scale(1e-10, matrix.Identity(sensors))
+	y0, u0 := make([]float64, sensors), make([]float64, inputs)
+	atRest := func() sampled.Predictor { return sampled.NewRunner(plant, nil, y0, u0) }
+	return Member{Plant: plant, New: atRest, Y0: y0, U0: u0}
 }
 
-func integrator(cause Cause, gain float64) Member { return firstOrder(cause, 1, gain) }
+// firstOrder returns the plant x⁺ = pole·x + gain·u.
+func firstOrder(pole, gain float64) Member { return linear(scalar(pole), scalar(gain), scalar(1)) }
 
-// controllerFor designs for R = 1, with setpoints for the listed sensors.
+// lag returns a first-order lag with a steady gain.
+func lag(gain float64) Member { return firstOrder(0.9, 0.1*gain) }
+
+func withCause(cause Cause, m Member) Member {
+	m.Cause = cause
+	return m
+}
+
+// controllerFor designs for Q = qI and R = I, with setpoints for the listed sensors.
 func controllerFor(model Member, q float64, track ...int) Controller {
-	goal := lqg.Goal{Q: scalar(q), R: scalar(1), Load: []float64{1}, Track: track}
+	_, inputs, sensors := model.Plant.Dims()
+	goal := lqg.Goal{
+		Q:     matrix.Scale(q, matrix.Identity(sensors)),
+		R:     matrix.Identity(inputs),
+		Load:  matrix.DiagonalOf(matrix.Identity(inputs)),
+		Track: track,
+	}
 	design := testkit.Must(lqg.New(model.Plant, goal))
-	return Controller{Design: design, Law: design.Law([]float64{0}, []float64{0})}
+	return Controller{Design: design, Law: design.Law(model.Y0, model.U0)}
 }
 
-// caseOf returns the case of a well-excited log, whose signals range from −1 to 1.
+// caseOf returns the case of a faultless log, whose signals range from −1 to 1.
 func caseOf(model Member, members ...Member) *Case {
-	return &Case{
-		Model:      model,
-		Members:    members,
-		Range:      result.Range{Outputs: [][2]float64{{-1, 1}}, Inputs: [][2]float64{{-1, 1}}},
-		Quanta:     []float64{0},
-		Excitation: Excitation{OnlyFeedback: -1},
+	c := &Case{Model: model, Members: members, Log: &Log{Excitation: Excitation{OnlyFeedback: -1}}}
+	for range model.Y0 {
+		c.Range.Outputs = append(c.Range.Outputs, [2]float64{-1, 1})
+		c.Quanta = append(c.Quanta, 0)
+		c.Log.Sensors = append(c.Log.Sensors, "y")
+		c.Log.Fits = append(c.Log.Fits, 0.9)
 	}
+	for range model.U0 {
+		c.Range.Inputs = append(c.Range.Inputs, [2]float64{-1, 1})
+	}
+	sensors := len(model.Y0)
+	c.Log.Cleaning = clean.Cleaning{Rows: 1000, Missing: make([]int, sensors), Outliers: make([][]clean.Reading, sensors)}
+	return c
 }
 
-// checkDoubt requires a first doubt that contains want, or no doubt if want is empty.
-func checkDoubt(t *testing.T, v Verdict, want string) {
+// checkDoubts requires a doubt for each text, which contains that text.
+func checkDoubts(t *testing.T, c *Case, controller Controller, want ...string) {
 	t.Helper()
-	switch {
-	case want == "" && len(v.Doubts) > 0:
-		t.Errorf("got the doubts %q, want none", v.Doubts)
-	case want != "" && (len(v.Doubts) == 0 || !strings.Contains(v.Doubts[0], want)):
-		t.Errorf("got the doubts %q, want %q", v.Doubts, want)
+	c = c.Narrowed(controller)
+	doubts := c.Doubts(controller, c.Assess(controller))
+	if len(doubts) != len(want) {
+		t.Fatalf("got the doubts %q, want %q", doubts, want)
 	}
-}
-
-var noRetunings = slices.Values([]Retuning{})
-
-// The optimal gain of x⁺ = x + u is 0.618, which stabilizes x⁺ = x + bu for b from 0 to 3.24.
-func TestAFlawIsADoubtOnlyIfItMattersToTheLoop(t *testing.T) {
-	model := integrator(0, 1)
-	for _, test := range []struct {
-		name   string
-		member Member
-		want   string
-	}{
-		{"a gain 5 % off", integrator(Noise, 1.05), ""},
-		{"the wrong sign", integrator(Noise, -1), "may not stabilize"},
-		{"a costly misfit", integrator(Misfit, 2.5), "above the best"},
-		{"a stable resonance", integrator(Resonance, 2.5), ""},
-		{"an unstable resonance", integrator(Resonance, 3.5), "may oscillate"},
-	} {
-		t.Run(test.name, func(t *testing.T) {
-			checkDoubt(t, Judge(controllerFor(model, 1), caseOf(model, test.member), noRetunings), test.want)
-		})
+	for i, doubt := range doubts {
+		if !strings.Contains(doubt, want[i]) {
+			t.Errorf("got the doubt %q, want %q", doubt, want[i])
+		}
 	}
-}
-
-// With Q = 0.01 the gain is 0.095, which stabilizes x⁺ = x + bu for b up to 21.
-func TestADoubtNamesTheFirstRetuningThatPasses(t *testing.T) {
-	model := integrator(0, 1)
-	retunings := slices.Values([]Retuning{
-		{Change: "tighten it", Controller: controllerFor(model, 100)},
-		{Change: "loosen it", Controller: controllerFor(model, 0.01)},
-	})
-	checkDoubt(t, Judge(controllerFor(model, 1), caseOf(model, integrator(Resonance, 3.5)), retunings), "loosen it")
 }
 
 // A shaken plant adds a sine of some amplitude to its reading, too fast for the loop to reject.
@@ -107,35 +102,96 @@ func shake(m Member, amplitude float64) Member {
 	return m
 }
 
-func TestANonlinearModelIsJudgedByItsTrial(t *testing.T) {
-	model := firstOrder(0, 0.9, 0.1)
+func asPID(c Controller) Controller {
+	c.Law.PID = []result.PID{{Kp: 3, Ki: 0.3, Weight: 1, Kc: 3, Ti: 10}}
+	c.Law.Dt = 1
+	return c
+}
+
+// Each member here fails exactly one criterion first, and must do so whatever its cause.
+func TestEveryCauseIsHeldToTheSameCriteria(t *testing.T) {
+	const passes Criterion = -1
+	model := lag(1)
 	for _, test := range []struct {
-		name   string
-		model  Member
-		member Member
-		want   string
+		name       string
+		controller Controller
+		nonlinear  bool
+		member     Member
+		want       Criterion
 	}{
-		{"a gain 5 % off", model, firstOrder(Noise, 0.9, 0.105), ""},
-		{"the wrong sign", model, firstOrder(Noise, 0.9, -0.1), "may run away"},
-		{"a third of the gain", model, firstOrder(Noise, 0.9, 0.033), "the loop may oscillate or miss"},
-		{"a ripple of 1 % of the range", model, shake(firstOrder(Rival, 0.9, 0.1), 0.02), ""},
-		{"a ripple of 5 % of the range", model, shake(firstOrder(Rival, 0.9, 0.1), 0.1), "may oscillate"},
-		{"a ripple in the model", shake(model, 0.1), model, "even on the model"},
+		{"a gain 5 % off", controllerFor(model, 1, 0), false, lag(1.05), passes},
+		{"the wrong sign", controllerFor(model, 1, 0), false, lag(-1), Stable},
+		{"a ripple of 1 % of the range", controllerFor(model, 1, 0), false, shake(model, 0.02), passes},
+		{"a ripple of 5 % of the range", controllerFor(model, 1, 0), false, shake(model, 0.1), Settles},
+		{"a ripple under a regulator", controllerFor(model, 1), false, shake(model, 0.1), Settles},
+		{"a tight loop on a higher gain", controllerFor(model, 1e4, 0), false, lag(1.5), NearOptimal},
+		{"a PID whose margin shrinks", asPID(controllerFor(model, 100, 0)), false, lag(1.7), KeepsSensitivity},
+		{"a ripple that a tight loop fights", controllerFor(model, 1e6), true, shake(model, 0.03), CostsAsPredicted},
+		{"a gentle loop on a higher gain", controllerFor(model, 0.01), false, lag(1.4), Resembles},
 	} {
 		t.Run(test.name, func(t *testing.T) {
-			known := caseOf(test.model, test.member)
-			known.Curved = true
-			checkDoubt(t, Judge(controllerFor(model, 1, 0), known, noRetunings), test.want)
+			for cause := Change; cause <= Margin; cause++ {
+				c := caseOf(model, withCause(cause, test.member))
+				c.Nonlinear = test.nonlinear
+				got := passes
+				for _, f := range c.Assess(test.controller).Failures {
+					got = f.Criterion
+					if f.Cause != cause {
+						t.Errorf("the cause %d is reported as %d", cause, f.Cause)
+					}
+				}
+				if got != test.want {
+					t.Errorf("with the cause %d, the criterion that fails is %d, want %d", cause, got, test.want)
+				}
+			}
 		})
 	}
 }
 
-func TestATrialMayCostLittleMoreThanPredicted(t *testing.T) {
-	for ratio, want := range map[float64]string{1.3: "", 1.5: "the cost may be 1.5 times the predicted cost"} {
-		var f failure
-		f.checkTrial(Outcome{Cost: 2 * ratio}, Outcome{Cost: 2})
-		if f.risk != want {
-			t.Errorf("at %v times the cost: got %q, want %q", ratio, f.risk, want)
-		}
+// spring returns 1/(s² + 0.1s + 1), sampled at 0.1.
+func spring() Member {
+	a, b := sampled.Hold(matrix.FromRows([][]float64{{0, 1}, {-1, -0.1}}), matrix.Column([]float64{0, 1}), 0.1)
+	return linear(a, b, matrix.FromRows([][]float64{{1, 0}}))
+}
+
+func TestALoopThatSwingsAgainstItsRateLimitFails(t *testing.T) {
+	tight := controllerFor(spring(), 1000, 0)
+	checkDoubts(t, caseOf(spring()), tight)
+	tight.Law.Rate = []float64{0.01}
+	checkDoubts(t, caseOf(spring()), tight, "even on the model; raise controller.rate")
+}
+
+// At its limit the integrator takes 100 samples to cross the range, where the linear loop takes a few.
+func TestALoopThatItsLimitsOnlySlowDownPasses(t *testing.T) {
+	integrator := firstOrder(1, 1)
+	controller := controllerFor(integrator, 1, 0)
+	controller.Law.Limits = result.NewEnds([][2]float64{{-0.02, 0.02}})
+	checkDoubts(t, caseOf(integrator), controller)
+
+	controller.Law.Limits = result.NewEnds([][2]float64{{-1e-4, 1e-4}})
+	checkDoubts(t, caseOf(integrator), controller, "widen controller.limits")
+}
+
+func TestDoubtsAreFewAndDistinct(t *testing.T) {
+	model, gentle := lag(1), controllerFor(lag(1), 0.01)
+	off := func(cause Cause) Member { return withCause(cause, lag(1.5)) }
+
+	checkDoubts(t, caseOf(model, off(Noise), off(Noise), off(Rival), off(Margin)), gentle, "too little for its noise")
+	checkDoubts(t, caseOf(model, off(Gap), off(SlowLag), off(Alias)), gentle, "periodic", "steady-state response")
+	checkDoubts(t, caseOf(model, off(Misfit), off(Change)), gentle, "drifts")
+}
+
+func TestAModelThatExplainsAlmostNothingGetsOnlyThatDoubt(t *testing.T) {
+	c := caseOf(lag(1), withCause(Noise, lag(3)))
+	c.Log.Fits[0] = 0.07
+	checkDoubts(t, c, controllerFor(lag(1), 1), `explains almost nothing of the log: its fit to "y" is 7 %`)
+}
+
+func TestJitterIsADoubtUnlessThePlantIsSlow(t *testing.T) {
+	for pole, want := range map[float64][]string{0.9: {"jitter of 30 %"}, 0.995: nil} {
+		model := firstOrder(pole, 1-pole)
+		c := caseOf(model)
+		c.Log.Cleaning.Jitter = 0.3
+		checkDoubts(t, c, controllerFor(model, 1), want...)
 	}
 }

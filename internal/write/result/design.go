@@ -22,6 +22,9 @@ type Design struct {
 	Warnings []string `json:"warnings"`
 	Margins  Margins  `json:"margins"`
 
+	// Retuning is the setting that rpi has changed because its default tuning failed, if any.
+	Retuning *Retuning `json:"retuning,omitempty"`
+
 	// Cost is the stationary mean of the cost on the model.
 	Cost Number `json:"cost"`
 
@@ -32,6 +35,11 @@ type Design struct {
 	// Bound is the largest excess on the plants that the log allows. It does not exist if
 	// the verdict rests on simulations of the nonlinear loop.
 	Bound Number `json:"excess_bound"`
+
+	// TrialError is the largest error that remained in the verdict's trial on any plant, as a share of
+	// the range. It does not exist if a loop ran away. It is nil in files from before every design had
+	// that trial, and in those only.
+	TrialError *Number `json:"trial_error,omitempty"`
 
 	// Stabilizing says whether the loop with the true plant is stable. It is nil unless
 	// the true plant is known.
@@ -48,7 +56,7 @@ type Design struct {
 	PID        []PID       `json:"pid"`
 	Comparison *Comparison `json:"pid_comparison,omitempty"`
 
-	Range      *Range `json:"range"`      // nil without a log
+	Range      *Range `json:"range"`      // nil for a known plant without limits
 	Validation *Fits  `json:"validation"` // nil without a validation log
 
 	Model      Model      `json:"model"`
@@ -61,6 +69,12 @@ type Design struct {
 	// in which the command ran.
 	Command string `json:"command"`
 	Spec    string `json:"spec"`
+}
+
+// A Retuning is a key of the spec with a new value, as --set takes them.
+type Retuning struct {
+	Key   string `json:"key"`
+	Value string `json:"value"`
 }
 
 // fromLog reports whether the model was identified from a log, and not given in the spec.
@@ -133,6 +147,9 @@ type Fits struct {
 type Range struct {
 	Outputs [][2]float64 `json:"outputs"`
 	Inputs  [][2]float64 `json:"inputs"`
+
+	// Narrowed says that a tracked sensor's range was cut to the setpoints that the limits can hold.
+	Narrowed bool `json:"narrowed,omitempty"`
 }
 
 // Cleaning counts the defects that were found in the logs.

@@ -33,6 +33,16 @@ func (d *Design) VerdictFacts() []Fact {
 		sensors := intervals(d.Outputs, d.Range.Outputs)
 		inputs := intervals(d.Inputs, d.Range.Inputs)
 		facts.add("range covered", slices.Concat(sensors, inputs)...)
+		together := ""
+		if len(d.Law.Track) > 1 {
+			together = " in any combination"
+		}
+		if d.Range.Narrowed {
+			facts.add("", "narrowed to the setpoints that the limits can hold"+together)
+		}
+	}
+	if r := d.Retuning; r != nil {
+		facts.addf("retuned", "the default tuning failed the trial, so rpi set %s to %s", r.Key, r.Value)
 	}
 
 	switch {
@@ -59,22 +69,24 @@ func intervals(names []string, ranges [][2]float64) []string {
 // Claim returns what a trusted verdict asserts, as a clause. It is empty for a doubtful
 // verdict.
 func (d *Design) Claim() string {
-	const everyPlant = "on every plant that the log allows, "
-	isPID := d.PID != nil
-
-	switch {
-	case d.Verdict != Trusted:
+	if d.Verdict != Trusted {
 		return ""
-	case !d.fromLog() && isPID:
-		return "the PID is tuned for the plant in the spec, and is only as good as that model"
-	case !d.fromLog():
-		return "the controller is optimal for the plant in the spec, and is only as good as that model"
-	case isPID && len(d.Model.Curves) == 0:
-		return everyPlant + "the loop is stable with about the margins shown"
-	case !d.Bound.Exists():
-		return everyPlant + "the loop settles across the range, at no more than 1.5 times the predicted cost"
 	}
-	return everyPlant + "the loop is stable and its cost is within " + PercentBound(d.Bound) + " of the best"
+	behaviour := "is stable"
+	if d.Range != nil && len(d.Law.Track) > 0 && (d.TrialError != nil || len(d.Model.Curves) > 0) {
+		behaviour = "settles across the range"
+	}
+
+	const everyPlant = "on every plant that the log allows, the loop "
+	switch {
+	case !d.fromLog():
+		return "on the plant in the spec the loop " + behaviour + ", but it is only as good as that model"
+	case d.PID != nil && len(d.Model.Curves) == 0:
+		return everyPlant + behaviour + ", with about the margins shown"
+	case !d.Bound.Exists():
+		return everyPlant + behaviour + ", at no more than twice the predicted cost"
+	}
+	return everyPlant + behaviour + ", at a cost within " + PercentBound(d.Bound) + " of the best"
 }
 
 // Conclusion returns the verdict and its claim in one line, with no full stop.

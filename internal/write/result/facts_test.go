@@ -76,7 +76,7 @@ while it is lost: the inputs go to the values that hold the setpoints on the mod
 : control resumes from there at the next good reading
 range covered: pressure from 101315 to 101335.1
 : valve from 0 to 100
-trusted; on every plant that the log allows, the loop is stable and its cost is within 1 % of the best`
+trusted; on every plant that the log allows, the loop is stable, at a cost within 1 % of the best`
 
 	if got := strings.Join(summaryOf(exampleDesign()), "\n"); got != want {
 		t.Errorf("got\n%s\n\nwant\n%s", got, want)
@@ -103,7 +103,10 @@ func TestSummaryFollowsTheDesign(t *testing.T) {
 		{func(d *Design) { d.Margins.Gain = [2]Number{0.9712, 1.0449} }, "gain margin: stable with 0.972× to 1.044×"},
 		{func(d *Design) { d.Law.Safe = []float64{5} }, "while it is lost: the inputs go to their safe values, [5]"},
 		{func(d *Design) { d.Stabilizing = new(false) }, "on the true plant: the loop is UNSTABLE"},
-		{func(d *Design) { d.Cleaning = nil }, "trusted; the controller is optimal for the plant in the spec"},
+		{func(d *Design) { d.Cleaning = nil }, "trusted; on the plant in the spec the loop is stable"},
+		{func(d *Design) { d.TrialError = new(Number(0.01)) }, "trusted; on every plant that the log allows, the loop settles"},
+		{func(d *Design) { d.Range.Narrowed = true }, ": narrowed to the setpoints that the limits can hold"},
+		{func(d *Design) { d.Retuning = &Retuning{"cost.Q", "0.4"} }, "retuned: the default tuning failed the trial, so rpi set cost.Q to 0.4"},
 		{func(d *Design) { d.Verdict = Doubtful }, "doubtful"},
 	} {
 		d := exampleDesign()

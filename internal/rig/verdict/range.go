@@ -1,0 +1,107 @@
+package verdict
+
+import (
+	"slices"
+
+	"rpi/internal/write/result"
+)
+
+// Narrowed returns the case with the range that a controller's limits leave. That of the inputs is cut
+// to the limits. That of the tracked sensors is cut to the setpoints that the limits can hold, in
+// every combination and on every member. If they can hold none even on the model, it stays as it
+// is, and that is a doubt. A regulator's only setpoint is its operating point.
+func (c Case) Narrowed(controller Controller) *Case {
+	l := controller.Law
+	if l.Limits == nil {
+		return &c
+	}
+	c.Range = result.Range{Outputs: slices.Clone(c.Range.Outputs), Inputs: withinLimits(c.Range.Inputs, l.Limits)}
+	if l.Track == nil {
+		c.outOfReach = !(overload(l.U0, l.Limits, c.Range.Inputs) <= 0)
+		return &c
+	}
+
+	box := c.holdable(controller)
+	c.outOfReach = box == nil
+	for i, ends := range box {
+		sensor := l.Track[i] - 1
+		c.Range.Narrowed = c.Range.Narrowed || ends != c.Range.Outputs[sensor]
+		c.Range.Outputs[sensor] = ends
+	}
+	return &c
+}
+
+// holdable returns the range of each setpoint that the limits can hold, or nil.
+func (c *Case) holdable(controller Controller) [][2]float64 {
+	// If the reserve and the members leave less than this share of what the model alone could hold,
+	// they do not say where the range ends. The trial then decides on all of that.
+	const minShare = 0.5
+
+	l := controller.Law
+	var whole [][2]float64
+	for _, sensor := range l.Track {
+		whole = append(whole, c.Range.Outputs[sensor-1])
+	}
+	reachOf := func(limits result.Ends, members ...Member) [][2]float64 {
+		r := reach{limits: limits, inputRanges: c.Range.Inputs}
+		for _, m := range members {
+			r.plants = append(r.plants, m.holding(l, c.Range.Inputs))
+		}
+		return r.widestBox(whole)
+	}
+
+	own := reachOf(l.Limits, c.Model)
+	common := reachOf(c.limitsWithReserve(controller), append([]Member{c.Model}, c.Members...)...)
+	isWideEnough := func(a, b [2]float64) bool { return width(a) >= minShare*width(b) }
+	if slices.EqualFunc(common, own, isWideEnough) {
+		return common
+	}
+	return own
+}
+
+// limitsWithReserve returns the limits within which the inputs may come to rest. An input that rests
+// at a limit can correct errors in only one direction, and its noise is then clipped to one side. So
+// it keeps some of its range in reserve, and more if it is noisy.
+func (c *Case) limitsWithReserve(controller Controller) result.Ends {
+	const minShare, maxShare = 0.05, 0.2
+	noise, _ := controller.SensorNoise()
+	inner := make([][2]float64, len(c.Range.Inputs))
+	for j, ends := range c.Range.Inputs {
+		reserve := minShare * width(ends)
+		if noise != nil {
+			reserve = min(reserve+noise[j], maxShare*width(ends))
+		}
+		low, high := controller.Law.Limits.Of(j)
+		inner[j] = [2]float64{low + reserve, high - reserve}
+	}
+	return result.NewEnds(inner)
+}
+
+// withinLimits returns the part of each input's range that its limits allow. If they allow none of
+// it, it returns as wide a range from the nearest limit.
+func withinLimits(ranges [][2]float64, limits result.Ends) [][2]float64 {
+	allowed := make([][2]float64, len(ranges))
+	for j, ends := range ranges {
+		low, high := limits.Of(j)
+		switch {
+		case ends[1] <= low:
+			ends = [2]float64{low, low + width(ends)}
+		case ends[0] >= high:
+			ends = [2]float64{high - width(ends), high}
+		}
+		allowed[j] = [2]float64{max(ends[0], low), min(ends[1], high)}
+	}
+	return allowed
+}
+
+// overload returns how far the worst of some inputs lies beyond its limits, relative to its range.
+// It is negative if all lie within them.
+func overload(u []float64, limits result.Ends, ranges [][2]float64) float64 {
+	const ample = -0.5 // No input has more room than one in the middle of its range.
+	worst := ample
+	for j, v := range u {
+		low, high := limits.Of(j)
+		worst = max(worst, max(low-v, v-high)/width(ranges[j]))
+	}
+	return worst
+}
