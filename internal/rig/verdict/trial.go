@@ -51,6 +51,9 @@ func (o Outcome) Settles() bool { return o.Tail <= maxTail }
 // ranAway reports whether an error was as large as the whole range, or is NaN.
 func (o Outcome) ranAway() bool { return !(o.Tail < 1) }
 
+// longestStage bounds the work on a plant that is sampled far faster than it moves.
+const longestStage = 1_000_000
+
 // NewTrial returns the trial of a controller across the range of a case.
 func NewTrial(controller Controller, c *Case) *Trial {
 	const (
@@ -67,7 +70,7 @@ func (c *Case) trialOnModel(controller Controller) (*Trial, Outcome) {
 	t := NewTrial(controller, c)
 	o := t.Run(c.Model.New())
 	for range maxDoublings {
-		if o.Settles() || t.hold > longestTrial {
+		if o.Settles() || 2*t.hold > longestStage {
 			break
 		}
 		unlimited := t.runUnlimited(c)
@@ -99,7 +102,7 @@ func newTrial(controller Controller, c *Case, hold int) *Trial {
 		program:    law.Compile(controller.Law),
 		stages:     c.stages(controller.Law, hold),
 		hold:       hold,
-		grace:      slowdowns*hold + min(controller.StepLength(), longestTrial),
+		grace:      slowdowns*hold + min(controller.StepLength(), longestStage),
 		ranges:     c.Range.Outputs,
 		noise:      noiseBeforeRounding(controller.Plant, c.Quanta),
 		quanta:     c.Quanta,
