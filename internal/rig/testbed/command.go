@@ -39,6 +39,7 @@ type DesignOutput struct {
 	Validation *Fits
 	Controller Linear
 	PID        []Gains
+	Response   []struct{ Settle float64 } // The time is 0 if the model's step does not settle.
 }
 
 // Fits say how well a model reproduces each sensor of a log. A fit that does not exist is nil.

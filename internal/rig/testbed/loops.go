@@ -97,11 +97,13 @@ func (l *Loop) Run(binary string) (LoopOutcome, error) {
 // tail holds both ends of a design's range, and some random setpoints within it. It returns the largest
 // error in the last tenth of any of them, as a share of the range. The sensor has its noise.
 func (l *Loop) tail(control controlFunc, a DesignOutput) float64 {
-	const hold = 200 // time scales of the process; a tight limit can make a loop very slow
+	// A tight limit or a small weight can make a loop very slow. So it gets many of the process's time
+	// scales, and a few of the settling times that the design has printed.
+	const timeScales, settlingTimes = 200, 3
 
 	p := *l.process
 	p.Dt = a.Dt
-	samples := int(hold * p.Time / p.Dt)
+	samples := int((timeScales*p.Time + settlingTimes*a.Response[0].Settle) / p.Dt)
 	low, high := a.Range.Outputs[0][0], a.Range.Outputs[0][1]
 	plant, rng := p.scalarStepper(), seeded(l.Name, "trial")
 

@@ -6,6 +6,7 @@ import "rpi/internal/write/result"
 type stage struct {
 	setpoints []float64 // nil for a regulator
 	load      []float64
+	minWatch  int // the fewest samples for which the errors are watched
 }
 
 // longestTrial is the number of samples from which a trial has fewer stages, to bound the work.
@@ -38,6 +39,10 @@ func (c *Case) setpointStages(l *result.Law, hold int) []stage {
 	const (
 		loadShare     = 0.05 // of an input's range
 		headroomShare = 0.5  // A load may take no more of the room below an input's upper limit.
+
+		// At an end of the range, a limit clips the input's noise most. The errors that this causes come
+		// in rare bursts, so they are watched for at least this many samples.
+		watchAtEnds = 1000
 	)
 	plan := []struct {
 		share           float64 // of the range
@@ -63,6 +68,9 @@ func (c *Case) setpointStages(l *result.Law, hold int) []stage {
 			continue
 		}
 		s := stage{load: make([]float64, len(l.U0))}
+		if p.share == 0 || p.share == 1 {
+			s.minWatch = watchAtEnds
+		}
 		for n, sensor := range l.Track {
 			share := p.share
 			if p.opposed && n%2 == 1 {

@@ -176,7 +176,7 @@ func (r *run) simulate(s stage) {
 		}
 	}
 	r.runFor(s, r.hold-r.hold/3, r.grace)
-	r.watched = r.runFor(s, r.hold/3, 2*r.hold)
+	r.watched = r.runFor(s, max(r.hold/3, s.minWatch), 2*r.hold)
 }
 
 // runFor runs some samples, and up to grace more in which an input is at a limit. It returns how
