@@ -94,10 +94,21 @@ func steadyStateOf(l *result.Law) steadyState {
 		return s
 	}
 
-	// Collect the terms of KSum·s = fromY·y + fromU·u.
+	const roundoff = 1e-12 // KSum has full column rank, so only rounding errors are cut off.
+	fromY, fromU := balance(l)
+	kSum := matrix.FromRows(l.KSum)
+	inverse := pseudoInverse(kSum, kSum, roundoff)
+	s.integratorsY = matrix.Rows(matrix.Mul(inverse, fromY))
+	s.integratorsU = matrix.Rows(matrix.Mul(inverse, fromU))
+	return s
+}
+
+// balance returns the terms of KSum·s = fromY·y + fromU·u, which holds for a law at rest.
+func balance(l *result.Law) (fromY, fromU *mat.Dense) {
+	xy, xu := observerOf(l).steadyEstimate()
 	k := matrix.FromRows(l.K)
-	fromY := matrix.Scale(-1, matrix.Mul(k, xy))
-	fromU := matrix.Shift(matrix.Mul(k, matrix.Sub(matrix.FromRows(l.B), xu)), -1)
+	fromY = matrix.Scale(-1, matrix.Mul(k, xy))
+	fromU = matrix.Shift(matrix.Mul(k, matrix.Sub(matrix.FromRows(l.B), xu)), -1)
 	m := len(l.U0)
 	for j := range m {
 		for i, sensor := range l.Track {
@@ -109,13 +120,7 @@ func steadyStateOf(l *result.Law) steadyState {
 			fromU.RawRowView(j)[i%m] -= gain
 		}
 	}
-
-	const roundoff = 1e-12 // KSum has full column rank, so only rounding errors are cut off.
-	kSum := matrix.FromRows(l.KSum)
-	inverse := pseudoInverse(kSum, kSum, roundoff)
-	s.integratorsY = matrix.Rows(matrix.Mul(inverse, fromY))
-	s.integratorsU = matrix.Rows(matrix.Mul(inverse, fromU))
-	return s
+	return fromY, fromU
 }
 
 // negligibleGain is the steady gain, relative to the peak of the step response, below
@@ -144,9 +149,31 @@ func WithRest(l *result.Law) *result.Law {
 	out.Rest = matrix.Rows(matrix.Mul(pseudoInverse(eu, peaks, negligibleGain), ey))
 	out.Fade = fadeFactor(l)
 	if l.Track != nil {
+		if len(l.U0) > len(l.Track) {
+			out.Rest = matrix.Rows(withOwnShares(l, matrix.FromRows(out.Rest), eu, peaks))
+		}
 		out.Hold = holdingGain(l.Track, ey, eu, peaks)
 	}
 	return &out
+}
+
+// withOwnShares returns the gain Rest of a law with spare inputs, changed so that the inputs share
+// the work as the feedback would. Otherwise no integrators could balance them, and the first step
+// would jump.
+//
+// The inputs may change by any Nα, where N projects on the null space of Eu. The integrators supply
+// only the range of KSum, so α cancels as much as it can of the rest of fromY + fromU·(Rest + Nα).
+func withOwnShares(l *result.Law, rest, eu, peaks *mat.Dense) *mat.Dense {
+	const negligible = 1e-6
+	fromY, fromU := balance(l)
+	kSum := matrix.FromRows(l.KSum)
+	beyondKSum := identityMinus(matrix.Mul(kSum, pseudoInverse(kSum, kSum, negligible)))
+	null := identityMinus(matrix.Mul(pseudoInverse(eu, peaks, negligibleGain), eu))
+
+	unbalanced := matrix.Mul(beyondKSum, matrix.Add(fromY, matrix.Mul(fromU, rest)))
+	effect := matrix.Mul(beyondKSum, matrix.Mul(fromU, null))
+	change := matrix.Mul(null, matrix.Mul(pseudoInverse(effect, fromU, negligible), unbalanced))
+	return matrix.Sub(rest, change)
 }
 
 // holdingGain returns the gain from setpoints r to the inputs u that hold them. The
