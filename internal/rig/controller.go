@@ -87,7 +87,7 @@ func withFrictionCompensation(c verdict.Controller, m *process.Model, evidence *
 		candidates = append(candidates, withPush(c, result.Ramp(0, band, push)))
 	}
 	scores := parallel.Map(candidates, func(candidate verdict.Controller) float64 {
-		outcome := verdict.NewTrial(candidate, evidence).Run(evidence.Model.New())
+		outcome := verdict.NewTrial(candidate, evidence).Run(evidence.Model)
 		return outcome.Cost * (1 + tailPenalty*outcome.Tail)
 	})
 	return candidates[floats.MinIdx(scores)]

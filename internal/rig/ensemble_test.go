@@ -2,6 +2,7 @@ package rig
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -123,7 +124,7 @@ func TestTheDrawsSpreadWithTheNoise(t *testing.T) {
 	})
 }
 
-func TestAGainThatChangesAddsThePlantAtEachEndOfTheLog(t *testing.T) {
+func TestAGainThatChangesAddsThePlantInEachPartOfTheLog(t *testing.T) {
 	forEachKindOfModel(t, func(t *testing.T, sensors int) {
 		e := experiment{rows: 2000, noise: 0.01, sensors: sensors}
 		if members := membersOf(e.learn(t, ""), verdict.Change); len(members) > 0 {
@@ -133,6 +134,11 @@ func TestAGainThatChangesAddsThePlantAtEachEndOfTheLog(t *testing.T) {
 		start, end := gainsOf(t, e.learn(t, ""), verdict.Change)
 		checkClose(t, "the gain at the start", start, 1, 0.15)
 		checkClose(t, "the gain at the end", end, 2, 0.25)
+
+		e.force = func(k int, u, _ float64) float64 { return u * (1 + float64(k*(2000-k))/1e6) }
+		start, middle := gainsOf(t, e.learn(t, ""), verdict.Change)
+		checkClose(t, "the gain before a hump", start, 1, 0.25)
+		checkClose(t, "the gain at its top", middle, 2, 0.25)
 	})
 }
 
@@ -250,6 +256,38 @@ func TestANonlinearModelGetsALivelierMargin(t *testing.T) {
 	checkClose(t, "the factor on the gain", livelier/own, 1.15, 1e-6)
 }
 
+// The speed of a motor loses an input of 0.1 to friction.
+func TestANonlinearModelGetsAStickierMargin(t *testing.T) {
+	e := experiment{rows: 3000, noise: 0.002}
+	e.force = func(_ int, u, x float64) float64 { return u - min(max(u+9*x, -0.1), 0.1) }
+	l := e.learn(t, "")
+	lostBy := func(m verdict.Member) float64 { return (m.Holding.At(0.5)-m.Holding.At(-0.5))/2 - 0.5 }
+	checkClose(t, "the model's friction", lostBy(l.evidence.Model), 0.1, 0.005)
+	checkClose(t, "the margin's friction", lostBy(membersOf(l, verdict.Margin)[0]), 0.115, 0.005)
+}
+
+// Each member has a linear part, a simulation and a table of equilibria, which must agree.
+func TestEveryMemberRestsWhereItsTableSays(t *testing.T) {
+	e := experiment{rows: 800, noise: 0.02, force: func(_ int, u, _ float64) float64 { return u - min(max(u, -0.3), 0.3) }}
+	l := e.learn(t, "")
+	if len(membersOf(l, verdict.SlowLag)) == 0 || !l.evidence.Nonlinear {
+		t.Fatal("no nonlinear member has a branch")
+	}
+	const reading = 0.4
+	checkClose(t, "the input beyond the dead zone", l.evidence.Model.Holding.At(reading), reading+0.3, 0.02)
+	for _, m := range l.evidence.Members {
+		if m.Holding == nil {
+			continue
+		}
+		plant := m.New()
+		for range 10 * e.rows {
+			plant.Read()
+			plant.Drive([]float64{m.Holding.At(reading)}, nil)
+		}
+		checkClose(t, fmt.Sprint("the reading with the cause ", m.Cause), plant.Read()[0], reading, 0.005)
+	}
+}
+
 // The dead zone keeps the process model, whose errors then show the small resonance.
 func TestAResonanceThatTheModelLeavesOutIsAdded(t *testing.T) {
 	pole := cmplx.Rect(0.97, 1.2)
@@ -272,7 +310,8 @@ func TestAResonanceThatTheModelLeavesOutIsAdded(t *testing.T) {
 	}
 
 	m := l.model.(processModel)
-	if m.AllowsBranch(m.plant(1).ResonantBranch(pole, 1)) {
+	m.challenger.Plant = m.plant(1).With(m.plant(1).ResonantBranch(pole, 1))
+	if members := m.withResonances(1); members != nil {
 		t.Error("the log allows a resonance that is thirty times as high")
 	}
 }

@@ -33,10 +33,14 @@ func (s *Study) gatherEvidence(ctx context.Context, l *learned) error {
 			Fits:       l.sternestFits(l.trace),
 			Sensors:    s.sensors,
 			Inputs:     s.inputs,
+			PassedOver: l.passedOver,
 		},
 	}
 	for i, scale := range logs.YUnit.Scale {
-		l.evidence.Quanta = append(l.evidence.Quanta, scale*logs.Quantum(i))
+		quantum := scale * logs.Quantum(i)
+		variance := l.design.Plant.V.At(i, i) - quantum*quantum/12 // Rounding has added that much.
+		l.evidence.Quanta = append(l.evidence.Quanta, quantum)
+		l.evidence.Noise = append(l.evidence.Noise, math.Sqrt(max(0, variance)))
 	}
 	if err := s.replaySecondLog(ctx, l); err != nil {
 		return fmt.Errorf("%s: %w", s.Spec.Log.Validate, err)

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"rpi/internal/rig/law"
 	"rpi/internal/write/result"
 )
 
@@ -57,6 +58,61 @@ func TestTheUsersWeightsAreKeptAndTheAdviceWorks(t *testing.T) {
 	}
 }
 
+func TestNoRetuningOverridesAKeyThatTheUserHasSet(t *testing.T) {
+	s, _, err := design(t, ".", "plant: {A: -1, B: 1}\ncontroller: {dt: 0.1, load: 2}")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, r := range s.retunings() {
+		if s.mayTake(r) != (r.Key == "cost.Q") {
+			t.Errorf("whether rpi may change %s is %v", r.Key, s.mayTake(r))
+		}
+	}
+}
+
+// Neither plant moves much within a stage, but neither ever comes back.
+func TestARegulatorThatIsStuckAtItsLimitIsDoubted(t *testing.T) {
+	for growth, limits := range map[float64]string{0.001: "[-0.0001, 0.0001]", 0: "[0, 1]"} {
+		_, out, err := design(t, ".", fmt.Sprintf(`
+plant: {A: %v, B: 1, x0: 1}
+disturbance: {sensor_noise: 0.001}
+controller: {dt: 0.02, limits: %s}`, growth, limits))
+		if err != nil || out.Verdict != result.Doubtful {
+			t.Errorf("with the limits %s: %v, %v", limits, err, out.Verdict)
+		}
+	}
+}
+
+func TestAKnownPlantsVerdictDoesNotDependOnItsUnits(t *testing.T) {
+	for _, gain := range []float64{1e-4, 1, 1e4} {
+		_, out, err := design(t, ".", fmt.Sprintf(`
+plant: {A: -1, B: %v}
+cost: {Q: %v}
+controller: {dt: 0.1, track: [1], rate: 0.1}`, gain, 1/(gain*gain)))
+		if err != nil || out.Verdict != result.Trusted {
+			t.Fatalf("with the gain %v: %v, %q", gain, err, out.Doubts)
+		}
+		checkClose(t, "the greatest setpoint over the gain", out.Range.Outputs[0][1]/gain, 1, 1e-6)
+	}
+}
+
+// The strong input does nearly all the work, and must do so from the first step.
+func TestALawWithASpareInputStartsWithoutAKick(t *testing.T) {
+	_, out, err := design(t, ".", `
+plant: {A: -1, B: [[1, 0.1]]}
+disturbance: {sensor_noise: 0.001}
+controller: {dt: 0.1, track: [1]}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	controller := law.Compile(out.Law).New()
+	for range 3 {
+		u, _ := controller.Step([]float64{0.5}, []float64{0.5})
+		checkClose(t, "the strong input", u[0], 0.5/1.01, 1e-6)
+		checkClose(t, "the weak input", u[1], 0.05/1.01, 1e-6)
+	}
+}
+
 // The plant ẋ = x + u can be brought back from x0 only if the input can exceed that.
 func TestAKnownPlantIsTriedFromItsInitialState(t *testing.T) {
 	for limit, want := range map[float64]result.Verdict{0.9: result.Doubtful, 5: result.Trusted} {
@@ -87,10 +143,15 @@ func TestASecondLogThatFitsBadlyIsADoubtThatSaysWhere(t *testing.T) {
 	}{
 		{"the same plant", 3, 0, ""},
 		{"half the gain", 1.5, 0, "find what differs"},
+		{"a small signal with the other sign", -3, 0, "find what differs"},
 		{"another range", 3, 40, "outside the first log's range"},
 	} {
 		dir := t.TempDir()
 		second := lagLog(test.gain)
+		if test.gain < 0 { // Its whole signal is smaller than the noise of the first log.
+			floats.Scale(0.002, second.X[0])
+			floats.Scale(0.002, second.U[0])
+		}
 		floats.AddConst(test.offset, second.X[0])
 		writeLog(t, filepath.Join(dir, "log.csv"), lagLog(3))
 		writeLog(t, filepath.Join(dir, "second.csv"), second)

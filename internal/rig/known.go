@@ -57,12 +57,12 @@ func (s *Study) fromPlant() (*result.Design, error) {
 	}
 	addPlantResponses(&out.Evidence, j.controller.Design, nil)
 	sensorSpreads := slices.Repeat([]float64{1}, len(s.sensors))
-	addTrials(out, j.controller, model, sensorSpreads)
 
 	// A linear loop without limits does the same at any scale, so its verdict has no range.
 	if law := j.controller.Law; law.Limits != nil || law.Rate != nil {
 		out.Range = &j.evidence.Range
 	}
+	addTrials(out, j.controller, model, sensorSpreads)
 	return out, nil
 }
 

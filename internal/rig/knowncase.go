@@ -7,6 +7,7 @@ import (
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
+	"rpi/internal/read/spec"
 	"rpi/internal/rig/verdict"
 	"rpi/internal/write/result"
 )
@@ -27,10 +28,11 @@ func (s *Study) knownCase(model verdict.Member, c verdict.Controller) *verdict.C
 	known := verdict.Case{
 		Model:  model,
 		Range:  result.Range{Outputs: knownOutputRanges(plant, inputs), Inputs: inputs},
+		Noise:  spec.ForEach(s.Spec.Disturbance.SensorNoise, len(s.sensors)),
 		Quanta: make([]float64, len(s.sensors)),
 	}.Narrowed(c)
 
-	unlimited := verdict.NewTrial(c.Unlimited(), known).Run(model.New())
+	unlimited := verdict.NewTrial(c.Unlimited(), known).Run(model)
 	for i, extremes := range unlimited.Extremes {
 		if !slices.Contains(s.track, i) {
 			noise := math.Sqrt(plant.V.At(i, i))
@@ -58,30 +60,30 @@ func knownInputRanges(limits result.Ends, load []float64) [][2]float64 {
 	return ranges
 }
 
-// knownOutputRanges returns ±1 for each sensor, or more if its noise calls for that. If the plant is
-// stable, each range also takes in all the steady states under inputs in their ranges.
+// knownOutputRanges returns the steady states of a stable plant under inputs in their ranges, and ±1
+// for any other plant. A range is wider if its sensor's noise calls for that.
 func knownOutputRanges(p sampled.Plant, inputs [][2]float64) [][2]float64 {
 	const (
 		deviations     = 100  // So much noise cannot fail a trial.
 		decayPerSample = 1e-7 // Rounding can move an integrator's pole this far from 1.
 	)
-	var ranges [][2]float64
-	for _, variance := range matrix.DiagonalOf(p.V) {
-		size := max(1, deviations*math.Sqrt(variance))
-		ranges = append(ranges, [2]float64{-size, size})
-	}
-	if matrix.SpectralRadius(p.A) > 1-decayPerSample {
-		return ranges
-	}
-
-	for i, gains := range p.Frequency()(0) {
-		var steady [2]float64
-		for j, gain := range gains {
-			atLow, atHigh := real(gain)*inputs[j][0], real(gain)*inputs[j][1]
-			steady[0] += min(atLow, atHigh)
-			steady[1] += max(atLow, atHigh)
+	_, _, sensors := p.Dims()
+	ranges := slices.Repeat([][2]float64{{-1, 1}}, sensors)
+	if matrix.SpectralRadius(p.A) < 1-decayPerSample {
+		for i, gains := range p.Frequency()(0) {
+			ranges[i] = [2]float64{}
+			for j, gain := range gains {
+				atLow, atHigh := real(gain)*inputs[j][0], real(gain)*inputs[j][1]
+				ranges[i][0] += min(atLow, atHigh)
+				ranges[i][1] += max(atLow, atHigh)
+			}
 		}
-		ranges[i] = union(ranges[i], steady)
+	}
+	for i, ends := range ranges {
+		room := deviations * math.Sqrt(p.V.At(i, i))
+		if ends[1]-ends[0] < 2*room {
+			ranges[i] = union(ends, [2]float64{-room, room})
+		}
 	}
 	return ranges
 }

@@ -189,11 +189,6 @@ func (s *Study) conclude(l *learned) (*result.Design, error) {
 	}
 	c := j.controller
 	j.doubts = append(j.doubts, l.secondLogDoubts(j.tuning)...)
-	if l.passedOver != nil {
-		j.doubts = append(j.doubts, fmt.Sprintf("the controller may rest on a poor model, "+
-			"because the model that fits best has no controller (%v) and the next best was used; "+
-			"let the rig settle, and check that the inputs move every slow mode", l.passedOver))
-	}
 
 	predictorGain := l.replay.Gain
 	if l.multiple > 1 { // the replay's gain is for the log's sample time

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math/cmplx"
+	"slices"
 
 	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/parallel"
@@ -13,6 +14,7 @@ import (
 	"rpi/internal/rig/replay"
 	"rpi/internal/rig/statespace"
 	"rpi/internal/rig/verdict"
+	"rpi/internal/write/result"
 )
 
 // A processModel has one input and one sensor, and may be nonlinear.
@@ -55,7 +57,7 @@ func (m processModel) alternatives(ctx context.Context, multiple int, _ float64)
 	parallel.Do(
 		func() {
 			found.aliases = members(m.LaterAliases(ctx))
-			found.ends = members(m.Ends())
+			found.stages = members(m.Stages())
 			found.hiddenLags = m.withHiddenLags(multiple)
 		},
 		func() {
@@ -99,6 +101,14 @@ func withBranch(member verdict.Member, branch sampled.Plant) verdict.Member {
 	newMain := member.New
 	member.Plant = member.Plant.With(branch)
 	member.New = func() sampled.Predictor { return sampled.WithBranch(newMain(), branch, member.U0) }
+	if member.Holding != nil {
+		gain := real(branch.Frequency()(0)[0][0])
+		holding := result.Table{X: slices.Clone(member.Holding.X), Y: member.Holding.Y}
+		for k, u := range holding.Y {
+			holding.X[k] += gain * (u - member.U0[0])
+		}
+		member.Holding = &holding
+	}
 	return member
 }
 

@@ -96,7 +96,14 @@ func (s *Study) retunings() []retuning {
 
 	load := func(factor float64) retuning { return otherLoad(scaled(factor, s.goal().Load)) }
 	weight := func(factor float64) retuning { return otherWeight(matrix.Scale(factor, s.Spec.Q)) }
-	return []retuning{load(slowObserverLoad), weight(0.25), weight(4), weight(0.04), load(0.02), weight(0.004)}
+	return []retuning{
+		load(slowObserverLoad), // widens the margins, and excites a resonance less
+		weight(0.25),           // halves the gain, roughly
+		weight(4),              // doubles it, as an unstable plant may need
+		weight(0.04),
+		load(0.02),    // The last two are for a lightly damped resonance,
+		weight(0.004), // and for a tight rate limit.
+	}
 }
 
 func longerSettling(time float64) retuning {

@@ -35,8 +35,9 @@ func (s *Study) replaySecondLog(ctx context.Context, l *learned) error {
 	l.second = &secondLog{fits: trace.Fits}
 	first := l.sternestFits(l.trace)
 	for i, fit := range l.sternestFits(trace) {
-		spreadRatio := l.logs.YUnit.Scale[i] / logs.YUnit.Scale[i]
-		misfit := addedError(spreadRatio*(1-first[i]), 1-fit)
+		// The second log may be noisier than the first. Noise is what changes from row to row.
+		noise := math.Sqrt(clean.Variogram(trace.Residuals[i], 1)/2) / logs.YUnit.Scale[i]
+		misfit := addedError(math.Hypot(1-first[i], noise), 1-fit)
 		if misfit > l.second.worst.Misfit {
 			l.second.worst = verdict.Validation{
 				Sensor: i,
@@ -50,11 +51,10 @@ func (s *Study) replaySecondLog(ctx context.Context, l *learned) error {
 	return nil
 }
 
-// addedError returns the part of an RMS error on a second log that the error on the first does not
-// account for.
-func addedError(onFirst, onSecond float64) float64 {
+// addedError returns the part of an RMS error that the expected error does not account for.
+func addedError(expected, actual float64) float64 {
 	const allowance = 2 // The mean square error may grow by this factor before it counts.
-	return math.Sqrt(max(0, onSecond*onSecond-allowance*onFirst*onFirst))
+	return math.Sqrt(max(0, actual*actual-allowance*expected*expected))
 }
 
 // secondLogDoubts tries a controller on the model with errors as large as the second log shows. No

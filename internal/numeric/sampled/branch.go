@@ -83,7 +83,14 @@ type branched struct {
 }
 
 func (b *branched) Settle(y, u []float64) {
-	b.branch.Settle(y, u)
+	change := floats.SubTo(make([]float64, len(u)), u, b.branch.u0)
+	for i, gains := range b.branch.plant.Frequency()(0) {
+		b.readings[i] = 0
+		for j, gain := range gains {
+			b.readings[i] += real(gain) * change[j]
+		}
+	}
+	b.branch.Settle(b.readings, u)
 	b.main.Settle(floats.SubTo(b.readings, y, b.branch.Read()), u)
 }
 

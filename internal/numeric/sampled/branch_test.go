@@ -27,6 +27,14 @@ func TestAResonantBranchHasItsPoleAndItsResponse(t *testing.T) {
 	}
 }
 
+func TestARunnerWithoutAGainSettlesAnIntegratorAtItsReading(t *testing.T) {
+	r := NewRunner(Discrete(scalar(1), scalar(1), scalar(1e-3), 1, 2), nil, []float64{20}, []float64{5})
+	r.Settle([]float64{23}, []float64{5})
+	if y := r.Read()[0]; math.Abs(y-23) > 1e-9 {
+		t.Errorf("it reads %v", y)
+	}
+}
+
 func TestAPredictorWithABranchRunsAsThePlantWithIt(t *testing.T) {
 	p := Discrete(scalar(0.5), scalar(0.5), scalar(1), 1, 2)
 	branch := p.LagBranch(0, 0, 2, 0.1)

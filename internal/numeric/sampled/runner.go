@@ -1,6 +1,7 @@
 package sampled
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -110,6 +111,9 @@ func (r *Runner) Drive(u, innovations []float64) {
 
 // Settle fills the delay line with u, and sets the state to the equilibrium of the
 // predictor under constant y and u. If there is no single equilibrium, x stays as it is.
+//
+// Without a gain, the inputs alone may not say where the plant rests, as when it integrates. The
+// state is then the one that comes nearest both to rest and to the readings, by least squares.
 func (r *Runner) Settle(y, u []float64) {
 	for j, ring := range r.past {
 		for k := range ring {
@@ -126,13 +130,33 @@ func (r *Runner) Settle(y, u []float64) {
 	f := matrix.Column(r.next)
 
 	// The equilibrium solves (I − A + LC)x = f.
-	lc := matrix.Mul(r.gain, r.plant.C)
-	x, ok := matrix.Solve(matrix.Shift(matrix.Sub(lc, r.plant.A), 1), f)
+	left := matrix.Shift(matrix.Sub(matrix.Mul(r.gain, r.plant.C), r.plant.A), 1)
+	var x *mat.Dense
+	var ok bool
+	if matrix.Norm(r.gain) > 0 {
+		x, ok = matrix.Solve(left, f)
+	} else {
+		x, ok = nearestRest(left, f, r.plant.C, innovations)
+	}
 	if !ok {
 		copy(state, before)
 		return
 	}
 	mat.Col(state, 0, x)
+}
+
+// nearestRest solves Mx = f and Cx = y together by least squares. Each row of C is scaled to unit
+// length, so that the sensors' units do not matter.
+func nearestRest(m, f, c *mat.Dense, y []float64) (*mat.Dense, bool) {
+	perLength := make([]float64, len(y))
+	for i, row := range matrix.Rows(c) {
+		perLength[i] = 1 / cmp.Or(matrix.Length(row), 1)
+	}
+	var x mat.Dense
+	err := x.Solve(
+		matrix.Above(m, matrix.Rescale(perLength, c, nil)),
+		matrix.Above(f, matrix.Rescale(perLength, matrix.Column(y), nil)))
+	return &x, err == nil
 }
 
 // State returns a copy of x.

@@ -9,66 +9,75 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// Ends returns the model as it was at the start and at the end of the data, if some of its
-// parameters change in between. It returns nil if a constant model predicts as well.
+// Stages returns the model as it was at the start, in the middle and at the end of the data, if some of
+// its parameters change on the way. It returns nil if a constant model predicts as well.
 //
-// The given parameters become θ + wδ, where w runs from −1 to 1 over the blocks of rows. To first
-// order that adds the columns wJ to the equations. Like any other part of a model, δ must lower the
-// held-out loss by more than its price.
-func Ends[M Model[M]](m M, changing []int) []M {
-	const damping = 1e-4 // keeps δ out of the directions that hardly change the errors
+// The given parameters become θ + wδ₁ + (w² − ⅓)δ₂, where w runs from −1 to 1 over the blocks of rows.
+// To first order that adds columns to the equations, which are those of J times each polynomial. Like
+// any other part of a model, the δ must lower the held-out loss by more than their price.
+func Stages[M Model[M]](m M, changing []int) []M {
+	const damping = 1e-4 // keeps the δ out of the directions that hardly change the errors
 
 	q, move := m.Linearize()
 	trending := q.withTrends(changing)
-	price := parameterPrice * float64(len(changing)) * q.density(m.Residuals().Density/m.Loss())
+	added := float64(trending.Parameters() - q.Parameters())
+	price := parameterPrice * added * q.density(m.Residuals().Density/m.Loss())
 	step, decrease := trending.Step(damping)
 	if decrease*q.Squares() < price || q.heldOutSquares()-trending.heldOutSquares() < price {
 		return nil
 	}
 
-	middle, trend := step[:q.Parameters()], step[q.Parameters():]
-	var ends []M
-	for _, w := range []float64{-1, 1} {
-		toEnd := slices.Clone(middle)
-		for n, j := range changing {
-			toEnd[j] += w * trend[n]
+	var stages []M
+	for _, w := range []float64{-1, 0, 1} {
+		columns, factors := trendColumns(q.Parameters(), changing, w)
+		toStage := make([]float64, q.Parameters())
+		for n, change := range step {
+			toStage[columns[n]] += factors[n] * change
 		}
-		if end := move(toEnd); usable(end.Loss()) {
-			ends = append(ends, end)
+		if stage := move(toStage); usable(stage.Loss()) {
+			stages = append(stages, stage)
 		}
 	}
-	return ends
+	return stages
 }
 
-// withTrends returns the equations with the further column wJⱼ for each given parameter j.
-func (q *Equations) withTrends(parameters []int) *Equations {
-	own := q.Parameters()
-	var columns []int // of [J e], for each new column
-	for j := range own {
-		columns = append(columns, j)
+// trendColumns describes the columns of [J e] with the trends of some parameters, at the time w. Each is
+// a factor times a column of the plain [J e].
+func trendColumns(parameters int, changing []int, w float64) (columns []int, factors []float64) {
+	add := func(factor float64, more ...int) {
+		columns = append(columns, more...)
+		factors = append(factors, slices.Repeat([]float64{factor}, len(more))...)
 	}
-	columns = append(append(columns, parameters...), own)
+	for j := range parameters {
+		add(1, j)
+	}
+	add(w, changing...)
+	add(w*w-1.0/3, changing...)
+	add(1, parameters)
+	return columns, factors
+}
 
-	blocks := make([]*mat.Dense, len(q.blocks))
+// withTrends returns the equations with the trends of some parameters.
+func (q *Equations) withTrends(changing []int) *Equations {
+	trending := *q
+	trending.blocks = make([]*mat.Dense, len(q.blocks))
 	for b, block := range q.blocks {
-		w := (2*float64(b)+1)/float64(len(q.blocks)) - 1
-		factors := slices.Concat(
-			slices.Repeat([]float64{1}, own), slices.Repeat([]float64{w}, len(parameters)), []float64{1})
-		blocks[b] = matrix.Zeros(len(columns), len(columns))
+		middle := (2*float64(b)+1)/float64(len(q.blocks)) - 1
+		columns, factors := trendColumns(q.Parameters(), changing, middle)
+		trending.blocks[b] = matrix.Zeros(len(columns), len(columns))
 		for row, i := range columns {
 			for column, j := range columns {
-				blocks[b].Set(row, column, factors[row]*factors[column]*block.At(i, j))
+				trending.blocks[b].Set(row, column, factors[row]*factors[column]*block.At(i, j))
 			}
 		}
 	}
 
-	trending := *q
-	trending.blocks = blocks
+	columns, _ := trendColumns(q.Parameters(), changing, 0)
 	trending.scales = make([]float64, len(columns))
 	for column, j := range columns {
 		trending.scales[column] = q.scales[j]
 	}
-	trending.total = trending.scaledSum(blocks)
+	trending.total = trending.scaledSum(trending.blocks)
 	return &trending
 }
 

@@ -91,7 +91,8 @@ func stepWithinData[M Model[M]](m M, q *Equations, move func([]float64) M, step 
 	)
 	quadratic := floats.Dot(step, matrix.Apply(curvatureOf(q.total), step))
 	predicted := quadratic + 2*math.Abs(floats.Dot(step, gradientOf(q.total)))
-	ceiling := m.Loss() * min(maxLossRatio, math.Exp((allowance*predicted+rivalry*density)/q.Squares()))
+	allowedRatio := math.Exp((allowance*predicted + rivalry*density) / q.Squares())
+	ceiling := m.Loss() * min(allowedRatio, maxLossRatio)
 	for attempt := range maxShortenings {
 		drawn := move(q.unscaled(step))
 		if attempt < maxBends {

@@ -36,8 +36,12 @@ func (m *Model) restPoint() float64 {
 
 // restInput returns the input that holds the plant at z.
 func (m *Model) restInput(z float64) float64 {
-	effect := m.stepper(1).holdingForce(z) - m.actualBias() + m.drag(z)
-	return m.invertibleInput().Inverse().At(effect)
+	return m.invertibleInput().Inverse().At(m.restEffect(z))
+}
+
+// restEffect returns the f(u) that holds the plant at z.
+func (m *Model) restEffect(z float64) float64 {
+	return m.stepper(1).holdingForce(z) - m.actualBias() + m.drag(z)
 }
 
 // drag returns the friction that a steady z meets. Only a speed meets any.
@@ -51,6 +55,11 @@ func (m *Model) drag(z float64) float64 {
 // invertibleInput returns f with its flat parts tilted, so that it has an inverse.
 func (m *Model) invertibleInput() result.Table {
 	const minSlope = 0.25 // A steeper inverse would chatter.
+	return m.tiltedInput(minSlope)
+}
+
+// tiltedInput returns f with no slope below the given one.
+func (m *Model) tiltedInput(minSlope float64) result.Table {
 	f := m.inputTable()
 	if f.X == nil {
 		return result.Table{X: m.data.inputs[:], Y: m.data.inputs[:]}

@@ -43,14 +43,18 @@ func (m *Model) Shaping() *result.Shaping {
 	return shaping
 }
 
-// Holding returns the input that holds each reading, or nil for a linear model.
+// Holding returns the input that holds each reading, or nil for a linear model. Unlike the law's
+// tables, it takes a dead zone or a saturation to be as flat as it is.
 func (m *Model) Holding() *result.Table {
+	const nearlyFlat = 1e-3
 	if !m.Has(Nonlinear) {
 		return nil
 	}
 	d := m.data
-	reading := func(z float64) float64 { return d.loggedY(m.readingAt(z) + m.directGain()*m.restInput(z)) }
-	return new(tabulate(d.outputs, m.restInput).Mapped(reading, d.loggedU))
+	inverse := m.tiltedInput(nearlyFlat).Inverse()
+	input := func(z float64) float64 { return inverse.At(m.restEffect(z)) }
+	reading := func(z float64) float64 { return d.loggedY(m.readingAt(z) + m.directGain()*input(z)) }
+	return new(tabulate(d.outputs, input).Mapped(reading, d.loggedU))
 }
 
 // forceBeyondLinear returns the force that holds the plant at each z, beyond that at z0 and

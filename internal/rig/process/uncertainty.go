@@ -15,9 +15,9 @@ func (m *Model) Draws() []*Model {
 	return fit.Draw(m, pairs, 1)
 }
 
-// Ends returns the model at the start and at the end of the log, if its gain or its poles change
+// Stages returns the model at the start, the middle and the end of the log, if its gain or its poles change
 // in between. In a step test each step may differ for its own reasons, so that gets none.
-func (m *Model) Ends() []*Model {
+func (m *Model) Stages() []*Model {
 	if m.data.isStepTest() {
 		return nil
 	}
@@ -29,7 +29,7 @@ func (m *Model) Ends() []*Model {
 			changing = append(changing, j)
 		}
 	}
-	return fit.Ends(free, changing)
+	return fit.Stages(free, changing)
 }
 
 // AllowsBranch reports whether the model explains the log about as well with a linear plant in

@@ -32,14 +32,14 @@ func (m *model) explodes() bool {
 	return math.Log(matrix.SpectralRadius(m.a()))*rows > maxGrowth
 }
 
-// Ends returns the plant at the start and at the end of the logs, or nil if its gains do not change.
-func (e *Estimate) Ends() []sampled.Plant {
+// Stages returns the plant at the start, the middle and the end of the logs, or nil if its gains do not change.
+func (e *Estimate) Stages() []sampled.Plant {
 	m := e.model.thinned()
 	changing := make([]int, len(m.linearParameters())) // They come first, and hold the gains.
 	for j := range changing {
 		changing[j] = j
 	}
-	return parallel.Map(fit.Ends(m, changing), e.plantOf)
+	return parallel.Map(fit.Stages(m, changing), e.plantOf)
 }
 
 // Rivals returns the plants of other orders or dead times that the logs do not rule out.
@@ -88,12 +88,12 @@ func (e *Estimate) HiddenLags() []sampled.Plant {
 }
 
 // hide returns the model after a multiple of the step that hides a lag, and that multiple of the lag.
-// The step comes from a linearization, so it is halved until the logs allow the result.
+// The step comes from a linearization, so it is halved until the logs allow the result, or the lag is tiny.
 func (m *model) hide(whole lag, step []float64, multiple float64) (*model, lag) {
 	const (
 		negligibleGain = 0.02 // in standard units; checking so small a lag is not worth the time
 
-		// The linearization predicts that the deviance rises by 9. A straight step misses the best way
+		// The linearization predicts a rise of 3² in the deviance. A straight step misses the best way
 		// to hide the lag, so it is allowed far more.
 		maxDeviance = 100
 	)
@@ -113,7 +113,8 @@ func (m *model) withLag(l lag) *model {
 	n := m.order
 	withStateColumn := func(a *mat.Dense) *mat.Dense {
 		rows, columns := a.Dims()
-		return matrix.Beside(matrix.Block(a, 0, 0, rows, n), matrix.Zeros(rows, 1), matrix.Block(a, 0, n, rows, columns-n))
+		ofStates, others := matrix.Block(a, 0, 0, rows, n), matrix.Block(a, 0, n, rows, columns-n)
+		return matrix.Beside(ofStates, matrix.Zeros(rows, 1), others)
 	}
 	_, columns := m.update.Dims()
 

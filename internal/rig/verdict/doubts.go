@@ -27,13 +27,13 @@ func (c *Case) Doubts(controller Controller, a Assessment) []string {
 	}
 
 	for _, f := range a.Failures {
-		if f.Cause == Misfit && a.Failures[0].Cause == Change {
-			continue // A plant that changes leaves errors that no constant model explains.
-		}
-		advice := c.advice(f, controller)
+		advice := c.advice(f, controller, a)
 		if len(advised) < maxFailures && !slices.Contains(advised, advice) {
 			advised = append(advised, advice)
 			doubts = append(doubts, fmt.Sprintf("%s, %s; %s", f.risk(), c.because(f), advice))
+		}
+		if f.Cause == Change { // The errors that this leaves in a constant model explain any other failure.
+			break
 		}
 	}
 	return doubts
@@ -72,7 +72,7 @@ func (c *Case) Advise(a Assessment, mend result.Retuning) string {
 
 // risk says what may go wrong.
 func (f Failure) risk() string {
-	const hopeless = 10 // Beyond this, a figure says no more than that the loop is near instability.
+	const maxFigure = 10 // Beyond this, a figure says no more than that the loop is near instability.
 	switch {
 	case f.Criterion == Settles && f.Size < 1:
 		return fmt.Sprintf("the loop may not settle, but oscillate or stay off its setpoint by %.0f %% of the range",
@@ -80,8 +80,8 @@ func (f Failure) risk() string {
 	case f.Criterion == Settles:
 		return "the loop may run away or swing across the whole range"
 	case f.Criterion == Resembles:
-		return fmt.Sprintf("the plant's step response may differ from the model's by %.0f %%", 100*min(f.Size, hopeless))
-	case !(f.Size < hopeless):
+		return fmt.Sprintf("the plant's step response may differ from the model's by %.0f %%", 100*min(f.Size, maxFigure))
+	case !(f.Size < maxFigure):
 		return "the controller may not stabilize the plant"
 	case f.Criterion == NearOptimal:
 		return fmt.Sprintf("the cost may be %.0f %% above the best", 100*f.Size)
@@ -98,7 +98,7 @@ func (c *Case) because(f Failure) string {
 	}
 	return map[Cause]string{
 		Itself:    "even on the model",
-		Change:    "because the plant drifts: it differs between the start and the end of the log",
+		Change:    "because the plant drifts: it differs from one part of the log to another",
 		Misfit:    "because the model leaves much of the log unexplained",
 		Alias:     "because the input is periodic, and so a longer dead time fits the log equally well",
 		Resonance: "because the log shows a resonance that the model leaves out",
@@ -112,11 +112,11 @@ func (c *Case) because(f Failure) string {
 }
 
 // advice names the change that is likeliest to mend a failure, where no retuning does.
-func (c *Case) advice(f Failure, controller Controller) string {
+func (c *Case) advice(f Failure, controller Controller, a Assessment) string {
 	const longerLog = 3 // times the present one
 	switch f.Cause {
 	case Itself:
-		return c.adviceOnTheModel(controller)
+		return c.adviceOnTheModel(controller, a)
 	case Change:
 		return "let the rig warm up, and record it under steady conditions"
 	case Misfit:
@@ -139,9 +139,8 @@ func (c *Case) advice(f Failure, controller Controller) string {
 }
 
 // adviceOnTheModel names what may keep a loop from settling on its own model.
-func (c *Case) adviceOnTheModel(controller Controller) string {
-	trial, _ := c.trialOnModel(controller)
-	limitsAreAtFault := trial.runUnlimited(c).Settles()
+func (c *Case) adviceOnTheModel(controller Controller, a Assessment) string {
+	limitsAreAtFault := c.runUnlimited(controller, a.hold).Settles()
 	l := controller.Law
 	switch {
 	case limitsAreAtFault && l.Rate != nil && l.Limits != nil:
@@ -150,6 +149,8 @@ func (c *Case) adviceOnTheModel(controller Controller) string {
 		return "raise controller.rate"
 	case limitsAreAtFault && l.Limits != nil, c.Range.Narrowed && !c.Nonlinear:
 		return "widen controller.limits"
+	case c.Log == nil && slices.Max(c.Noise) == 0:
+		return "it may only be very slow, so raise cost.Q or lengthen controller.dt"
 	case c.Nonlinear:
 		return "record " + c.steps(controller.Design) + ", across the whole range"
 	}
@@ -163,7 +164,7 @@ func (c *Case) steps(d *lqg.Design) string {
 		minRatio      = 5 // of the longest step to the shortest
 	)
 	modes, dt := d.Plant.Modes(), d.Plant.Dt
-	slowest := min(1/cmplx.Abs(modes[0]), float64(d.Settling())*dt)
+	slowest := min(1/cmplx.Abs(modes[0]), float64(d.Settling())*dt, c.Log.Duration/timeConstants)
 	shortest := max(dt, min(1/cmplx.Abs(modes[len(modes)-1]), slowest/timeConstants))
 	longest := max(timeConstants*slowest, minRatio*shortest)
 

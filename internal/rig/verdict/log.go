@@ -19,6 +19,8 @@ type Log struct {
 	Fits     []float64 // of the model, for each sensor
 
 	Sensors, Inputs []string
+
+	PassedOver error // why a model that fits better has no controller, or nil
 }
 
 // faults returns the doubts that no plant of an ensemble can stand for.
@@ -49,6 +51,11 @@ func (l *Log) faults(d *lqg.Design) []string {
 	if l.Cleaning.Jitter > maxJitter && d.StepLength() < slowResponse {
 		doubt("the clock has a jitter of %.0f %% of a sample, but the model and the controller assume a steady rate; "+
 			"log on a timer, or give the rate with --dt if only the time stamps are off", 100*l.Cleaning.Jitter)
+	}
+	if l.PassedOver != nil {
+		doubt("the controller may rest on a poor model, "+
+			"because the model that fits best has no controller (%v) and the next best was used; "+
+			"let the rig settle, and check that the inputs move every slow mode", l.PassedOver)
 	}
 	if blind := blindSpots(d, l.Holes); blind != nil {
 		doubt("the input %s has almost no power between %v and %v rad per unit of time, "+
@@ -83,40 +90,6 @@ func (l *Log) describeFit(sensor int, fit float64) string {
 		return "its simulation of " + name + " diverges"
 	}
 	return fmt.Sprintf("its fit to %s is %.0f %%", name, 100*fit)
-}
-
-// A Validation is how a model does on one sensor of a second log.
-type Validation struct {
-	Sensor int
-	Fit    float64
-
-	// Misfit is the RMS error that the errors on the first log do not account for, relative to the
-	// spread of the readings.
-	Misfit float64
-
-	First, Second [2]float64 // the range of the readings in each log
-}
-
-// SecondLogDoubts returns a doubt if a controller fails on the members, which stand for the errors
-// that a second log shows.
-func (c *Case) SecondLogDoubts(controller Controller, v Validation) []string {
-	const maxBeyond = 0.25 // of the second log's range
-
-	// A controller that fails on the model has its doubt already, and hides the members' failures.
-	failures := c.Assess(controller).Failures
-	failsOnMembers := len(failures) > 0 && failures[0].Cause == SecondLog
-	if !failsOnMembers && v.Misfit < 2*maxStepError {
-		return nil
-	}
-
-	doubt := "the model fits the second log badly: " + c.Log.describeFit(v.Sensor, v.Fit)
-	first, second := v.First, v.Second
-	shared := min(first[1], second[1]) - max(first[0], second[0])
-	if shared < (1-maxBeyond)*width(second) {
-		return []string{fmt.Sprintf("%s; that log runs from %.4g to %.4g, outside the first log's range of %.4g to %.4g; "+
-			"design from logs that cover both ranges", doubt, second[0], second[1], first[0], first[1])}
-	}
-	return []string{doubt + "; find what differs between the two runs, or design from both logs"}
 }
 
 // blindSpots returns the holes of one input in which the plant could hide a gain that breaks

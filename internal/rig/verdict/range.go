@@ -3,13 +3,15 @@ package verdict
 import (
 	"slices"
 
+	"rpi/internal/numeric/matrix"
 	"rpi/internal/write/result"
 )
 
 // Narrowed returns the case with the range that a controller's limits leave. That of the inputs is cut
 // to the limits. That of the tracked sensors is cut to the setpoints that the limits can hold, in
 // every combination and on every member. If they can hold none even on the model, it stays as it
-// is, and that is a doubt. A regulator's only setpoint is its operating point.
+// is, and that is a doubt. A regulator's only setpoint is its operating point, and its range is
+// cut only if the plant is unstable.
 func (c Case) Narrowed(controller Controller) *Case {
 	l := controller.Law
 	if l.Limits == nil {
@@ -18,6 +20,7 @@ func (c Case) Narrowed(controller Controller) *Case {
 	c.Range = result.Range{Outputs: slices.Clone(c.Range.Outputs), Inputs: withinLimits(c.Range.Inputs, l.Limits)}
 	if l.Track == nil {
 		c.outOfReach = !(overload(l.U0, l.Limits, c.Range.Inputs) <= 0)
+		c.narrowToRecoverable(l)
 		return &c
 	}
 
@@ -29,6 +32,45 @@ func (c Case) Narrowed(controller Controller) *Case {
 		c.Range.Outputs[sensor] = ends
 	}
 	return &c
+}
+
+// narrowToRecoverable shrinks a regulator's range about its operating point, until the inputs that hold
+// the plant at each end take only half of their room. They need the other half to bring an unstable
+// plant back. Any other plant comes back by itself, or needs no input to stay where it is.
+func (c *Case) narrowToRecoverable(l *result.Law) {
+	const shareOfRoom = 0.5
+	if c.outOfReach || !c.isUnstable() {
+		return
+	}
+	room := make([][2]float64, len(l.U0))
+	for j, u0 := range l.U0 {
+		low, high := l.Limits.Of(j)
+		room[j] = shrunk([2]float64{low, high}, u0, shareOfRoom)
+	}
+
+	share := 1.0
+	for side := range 2 {
+		along := c.Model.towardsEnd(c.Range, side)
+		share = min(share, largestShare(func(share float64) bool { return contains(room, along(share).u) }))
+	}
+	if share == 0 || share == 1 { // If no range is left, the trial decides on all of it.
+		return
+	}
+	for i, ends := range c.Range.Outputs {
+		c.Range.Outputs[i] = shrunk(ends, l.Y0[i], share)
+	}
+	c.Range.Narrowed = true
+}
+
+// isUnstable reports whether a mode of the model grows.
+func (c *Case) isUnstable() bool {
+	const minGrowth = 1e-7 // in a sample; rounding can move an integrator's pole this far from 1
+	return matrix.SpectralRadius(c.Model.Plant.A) > 1+minGrowth
+}
+
+// shrunk returns a range with each end at a share of its distance from a centre.
+func shrunk(ends [2]float64, centre, share float64) [2]float64 {
+	return [2]float64{centre + share*(ends[0]-centre), centre + share*(ends[1]-centre)}
 }
 
 // holdable returns the range of each setpoint that the limits can hold, or nil.
@@ -61,15 +103,16 @@ func (c *Case) holdable(controller Controller) [][2]float64 {
 
 // limitsWithReserve returns the limits within which the inputs may come to rest. An input that rests
 // at a limit can correct errors in only one direction, and its noise is then clipped to one side. So
-// it keeps some of its range in reserve, and more if it is noisy.
+// it keeps some of its range in reserve, and more if it is noisy. An unstable plant is lost if the
+// reserve runs out, and so gets the most.
 func (c *Case) limitsWithReserve(controller Controller) result.Ends {
 	const minShare, maxShare = 0.05, 0.2
 	noise, _ := controller.SensorNoise()
 	inner := make([][2]float64, len(c.Range.Inputs))
 	for j, ends := range c.Range.Inputs {
-		reserve := minShare * width(ends)
-		if noise != nil {
-			reserve = min(reserve+noise[j], maxShare*width(ends))
+		reserve := maxShare * width(ends)
+		if noise != nil && !c.isUnstable() {
+			reserve = min(reserve, minShare*width(ends)+noise[j])
 		}
 		low, high := controller.Law.Limits.Of(j)
 		inner[j] = [2]float64{low + reserve, high - reserve}

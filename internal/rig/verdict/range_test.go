@@ -23,6 +23,7 @@ func checkRange(t *testing.T, c *Case, want ...[2]float64) {
 }
 
 // Each input keeps 5 % of its range in reserve, so limits of 0 and 0.2 allow 0.01 to 0.19.
+// For an unstable plant it keeps 20 %.
 func TestTheRangeIsWhatTheLimitsHoldOnEveryMember(t *testing.T) {
 	inf := math.Inf(1)
 	for _, test := range []struct {
@@ -36,7 +37,7 @@ func TestTheRangeIsWhatTheLimitsHoldOnEveryMember(t *testing.T) {
 		{"narrow limits", lag(2), nil, [2]float64{0, 0.2}, [2]float64{0.02, 0.38}},
 		{"a negative gain", lag(-2), nil, [2]float64{0, 0.2}, [2]float64{-0.38, -0.02}},
 		{"an open end", lag(2), nil, [2]float64{0, inf}, [2]float64{0.1, 1}},
-		{"an unstable plant", firstOrder(1.1, 0.1), nil, [2]float64{0, 0.2}, [2]float64{-0.19, -0.01}},
+		{"an unstable plant", firstOrder(1.1, 0.1), nil, [2]float64{0, 0.2}, [2]float64{-0.16, -0.04}},
 		{"an integrator", firstOrder(1, 1), nil, [2]float64{-0.1, 0.1}, [2]float64{-1, 1}},
 		{"members", lag(2), []Member{lag(1.8), lag(2.2)}, [2]float64{0, 0.2}, [2]float64{0.022, 0.342}},
 		{"a member that is far off", lag(2), []Member{lag(0.1)}, [2]float64{0, 0.2}, [2]float64{0, 0.4}},
@@ -72,6 +73,23 @@ func TestASpareInputThatIsSwitchedOffLeavesTheRangeOfTheOther(t *testing.T) {
 	twoInputs := linear(scalar(0.9), matrix.FromRows([][]float64{{0.1, 0.1}}), scalar(1))
 	controller := limited(controllerFor(twoInputs, 1, 0), [2]float64{-0.5, 0.5}, [2]float64{-1e-4, 1e-4})
 	checkRange(t, caseOf(twoInputs).Narrowed(controller), [2]float64{-0.45, 0.45})
+}
+
+// The plant x⁺ = 1.1x + 0.1u needs u = −x to stay at x, and u may take half of its room.
+func TestARegulatorsRangeIsNarrowedOnlyIfThePlantIsUnstable(t *testing.T) {
+	unstable := firstOrder(1.1, 0.1)
+	controller := limited(controllerFor(unstable, 1), [2]float64{-0.4, 0.4})
+	checkRange(t, caseOf(unstable).Narrowed(controller), [2]float64{-0.2, 0.2})
+	checkDoubts(t, caseOf(unstable), controller)
+	checkRange(t, caseOf(lag(1)).Narrowed(limited(controllerFor(lag(1), 1), [2]float64{-0.4, 0.4})), [2]float64{-1, 1})
+}
+
+func TestANoisyInputKeepsMoreInReserve(t *testing.T) {
+	model := lag(1)
+	model.Plant.V = scalar(1e-4)
+	controller := limited(controllerFor(model, 1, 0), [2]float64{-0.5, 0.5})
+	noise, _ := controller.SensorNoise()
+	checkRange(t, caseOf(model).Narrowed(controller), [2]float64{-0.45 + noise[0], 0.45 - noise[0]})
 }
 
 func TestLimitsThatHoldNothingAreADoubt(t *testing.T) {

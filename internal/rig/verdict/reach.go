@@ -102,7 +102,7 @@ func (r reach) centre(whole [][2]float64) []float64 {
 		setpoints := setpointsAt(offsets)
 		worst := math.Inf(-1)
 		for _, holding := range r.plants {
-			worst = max(worst, overload(holding(setpoints), r.limits, r.inputRanges))
+			worst = max(worst, overload(holding(setpoints).u, r.limits, r.inputRanges))
 		}
 		if worst < least {
 			best, least = setpoints, worst
@@ -127,14 +127,14 @@ func (r reach) centre(whole [][2]float64) []float64 {
 func (r reach) holds(box [][2]float64, centre []float64) bool {
 	const intervals = 8
 	for _, holding := range r.plants {
-		base := holding(centre)
+		base := holding(centre).u
 		least, most := slices.Clone(base), slices.Clone(base)
 		for i, ends := range box {
 			down, up := make([]float64, len(base)), make([]float64, len(base))
 			setpoints := slices.Clone(centre)
 			for k := range intervals + 1 {
 				setpoints[i] = at(ends, float64(k)/intervals)
-				for j, u := range holding(setpoints) {
+				for j, u := range holding(setpoints).u {
 					down[j] = min(down[j], u-base[j])
 					up[j] = max(up[j], u-base[j])
 				}

@@ -5,91 +5,137 @@ import "rpi/internal/write/result"
 // A stage of a trial holds some setpoints, under a constant load at each input.
 type stage struct {
 	setpoints []float64 // nil for a regulator
-	load      []float64
-	minWatch  int // the fewest samples for which the errors are watched
-}
+	load      []float64 // nil for none
+	minWatch  int       // the fewest samples for which the errors are watched
 
-// longestTrial is the number of samples from which a trial has fewer stages, to bound the work.
-const longestTrial = 20_000
+	// A stage may restart the plant and the controller. The plant is then where it first was, unless
+	// the stage has an equilibrium to start from.
+	restarts bool
+	from     *equilibrium
+}
 
 // stages returns those of a law's trial, given the samples that each takes.
 func (c *Case) stages(l *result.Law, hold int) []stage {
 	if l.Track == nil {
-		return c.loadStages(l)
+		return c.regulatorStages(l)
 	}
-	return c.setpointStages(l, hold)
+	stages := c.setpointStages(l, hold)
+	if l.Limits != nil || l.Rate != nil {
+		stages = append(stages, c.saturatingStages(l)...)
+	}
+	return stages
 }
 
-// loadStages returns the stages of a regulator: no load, and then a load in each direction. Each
-// load takes a third of the room that the input has to counter it.
-func (c *Case) loadStages(l *result.Law) []stage {
+// regulatorStages returns a load in each direction, and then a release from each end of the range.
+// Each load takes a third of the room that the input has to counter it.
+func (c *Case) regulatorStages(l *result.Law) []stage {
 	const share = 1.0 / 3
-	inputs := len(l.U0)
-	none, down, up := make([]float64, inputs), make([]float64, inputs), make([]float64, inputs)
+	down, up := make([]float64, len(l.U0)), make([]float64, len(l.U0))
 	for j, ends := range c.Range.Inputs {
 		down[j] = -share * max(0, ends[1]-l.U0[j])
 		up[j] = share * max(0, l.U0[j]-ends[0])
 	}
-	return []stage{{load: none}, {load: down}, {load: up}}
+	stages := []stage{{restarts: true}, {load: down}, {load: up}}
+	for side := range 2 {
+		end := c.Model.towardsEnd(c.Range, side)(1)
+		if c.Nonlinear { // The model says nothing of other inputs, and beyond a saturation they are huge.
+			end.u[0] = min(max(end.u[0], c.Range.Inputs[0][0]), c.Range.Inputs[0][1])
+		}
+		stages = append(stages, stage{restarts: true, from: &end})
+	}
+	return stages
 }
 
-// setpointStages returns steps across the range and back, which meet the limits hardest, and small
-// steps, which friction and backlash resist most. The later stages have a load.
+// setpointStages returns steps to each end of the range and across it, small steps, which friction
+// and backlash resist most, and a load. All the setpoints move together.
 func (c *Case) setpointStages(l *result.Law, hold int) []stage {
 	const (
-		loadShare     = 0.05 // of an input's range
-		headroomShare = 0.5  // A load may take no more of the room below an input's upper limit.
-
 		// At an end of the range, a limit clips the input's noise most. The errors that this causes come
 		// in rare bursts, so they are watched for at least this many samples.
 		watchAtEnds = 1000
+
+		// From so many samples in all, the optional stages are left out, to bound the work.
+		longTrial = 20_000
 	)
 	plan := []struct {
-		share           float64 // of the range
-		opposed, loaded bool    // If they are opposed, every second setpoint is at 1 − share.
-		optional        bool    // A slow loop goes without.
+		share                      float64 // of the range
+		restarts, loaded, optional bool
 	}{
-		{share: 0.5},
-		{share: 1},
+		{share: 1, restarts: true},
 		{share: 0.95, optional: true},
 		{share: 0},
 		{share: 0.05, optional: true},
-		{share: 1, opposed: true},
-		{share: 0.5, optional: true},
+		{share: 0.5},
 		{share: 0.5, loaded: true},
-		{share: 0.15, opposed: true, loaded: true, optional: true},
+		{share: 0.15, loaded: true, optional: true},
+		{share: 0.9, loaded: true, optional: true},
 	}
-	isSlow := hold*len(plan) > longestTrial
 	holding := c.Model.holding(l, c.Range.Inputs)
 
 	var stages []stage
 	for _, p := range plan {
-		if p.optional && isSlow {
+		if p.optional && hold*len(plan) > longTrial {
 			continue
 		}
-		s := stage{load: make([]float64, len(l.U0))}
+		s := stage{restarts: p.restarts, setpoints: c.setpointsAt(l, func(int) float64 { return p.share })}
 		if p.share == 0 || p.share == 1 {
 			s.minWatch = watchAtEnds
 		}
-		for n, sensor := range l.Track {
-			share := p.share
-			if p.opposed && n%2 == 1 {
-				share = 1 - share
-			}
-			s.setpoints = append(s.setpoints, at(c.Range.Outputs[sensor-1], share))
-		}
 		if p.loaded {
-			for j, u := range holding(s.setpoints) {
-				_, high := l.Limits.Of(j)
-				s.load[j] = -min(loadShare*width(c.Range.Inputs[j]), headroomShare*max(0, high-u))
-			}
+			s.load = c.loadAt(l, holding(s.setpoints))
 		}
 		stages = append(stages, s)
 	}
 	return stages
 }
 
-func width(ends [2]float64) float64 { return ends[1] - ends[0] }
+// loadAt returns a load that the inputs must rise to counter, and have room to at an equilibrium.
+func (c *Case) loadAt(l *result.Law, e equilibrium) []float64 {
+	const shareOfRange, shareOfRoom = 0.05, 0.5
+	load := make([]float64, len(e.u))
+	for j, u := range e.u {
+		_, high := l.Limits.Of(j)
+		load[j] = -min(shareOfRange*width(c.Range.Inputs[j]), shareOfRoom*max(0, high-u))
+	}
+	return load
+}
 
-// at returns the value that lies a share of the way through a range.
-func at(ends [2]float64, share float64) float64 { return ends[0] + share*width(ends) }
+// saturatingStages returns the further stages of a loop with limits. Whether that settles depends on
+// where it comes from. So for each corner of the range, the loop is started at rest there, and is sent
+// there from its first state and on to other corners. With one or two setpoints, that makes every jump
+// between two corners.
+func (c *Case) saturatingStages(l *result.Law) []stage {
+	// Bit n of a corner says at which end setpoint n lies. Further setpoints repeat the first bits.
+	const bits = 3
+	corners := 1 << min(bits, len(l.Track))
+	setpointsOf := func(corner int) []float64 {
+		return c.setpointsAt(l, func(n int) float64 { return float64(corner >> (n % bits) & 1) })
+	}
+	jumps := []int{0b111} // the bits that each jump changes
+	if corners > 2 {
+		jumps = []int{0b101, 0b111, 0b010}
+	}
+	holding := c.Model.holding(l, c.Range.Inputs)
+
+	var stages []stage
+	for corner := range corners {
+		there := setpointsOf(corner)
+		stages = append(stages, stage{setpoints: there, restarts: true, from: new(holding(there))})
+		stages = append(stages, stage{setpoints: there, restarts: true})
+		next := corner
+		for _, jump := range jumps {
+			next ^= jump
+			stages = append(stages, stage{setpoints: setpointsOf(next)})
+		}
+	}
+	return stages
+}
+
+// setpointsAt returns each setpoint n at its share of the range.
+func (c *Case) setpointsAt(l *result.Law, share func(n int) float64) []float64 {
+	setpoints := make([]float64, len(l.Track))
+	for n, sensor := range l.Track {
+		setpoints[n] = at(c.Range.Outputs[sensor-1], share(n))
+	}
+	return setpoints
+}

@@ -26,7 +26,7 @@ type Cause int
 // The causes. Where several plants fail, the first cause is likeliest to explain the others.
 const (
 	Itself    Cause = iota // the plant is the model
-	Change                 // it is the plant at the start or the end of a log in which that changes
+	Change                 // it is the plant in one part of a log in which that changes
 	Misfit                 // what the model leaves unexplained could be such an error
 	SecondLog              // so could what it leaves unexplained in a second log
 	Alias                  // a periodic input cannot tell its dead time from the model's
@@ -59,6 +59,7 @@ type Case struct {
 	Nonlinear bool     // the model has nonlinear terms
 
 	Range  result.Range // what the verdict covers
+	Noise  []float64    // the standard deviation of each sensor's noise, before it is rounded
 	Quanta []float64    // the step of each sensor, or 0
 	Log    *Log         // nil if the plant is given in the spec
 
@@ -92,6 +93,8 @@ type Assessment struct {
 
 	// Tail is the largest of the trials; see Outcome.
 	Tail float64
+
+	hold int // that of the trial, if the model has failed
 }
 
 // Passed reports whether every member has met every criterion.
@@ -109,7 +112,7 @@ func (c *Case) assess(controller Controller, stopAtFailure bool) Assessment {
 	criteria := newCriteria(c, controller)
 	own := criteria.apply(c.Model, criteria.predicted)
 	if own.failure != nil {
-		return Assessment{Failures: []Failure{*own.failure}, Bound: math.NaN(), Tail: own.tail}
+		return Assessment{Failures: []Failure{*own.failure}, Bound: math.NaN(), Tail: own.tail, hold: criteria.trial.hold}
 	}
 
 	var failed atomic.Bool
@@ -117,7 +120,7 @@ func (c *Case) assess(controller Controller, stopAtFailure bool) Assessment {
 		if stopAtFailure && failed.Load() {
 			return score{}
 		}
-		s := criteria.apply(m, criteria.trial.Run(m.New()))
+		s := criteria.apply(m, criteria.trial.Run(m))
 		if s.failure != nil {
 			failed.Store(true)
 		}

@@ -57,6 +57,7 @@ func caseOf(model Member, members ...Member) *Case {
 	for range model.Y0 {
 		c.Range.Outputs = append(c.Range.Outputs, [2]float64{-1, 1})
 		c.Quanta = append(c.Quanta, 0)
+		c.Noise = append(c.Noise, 0)
 		c.Log.Sensors = append(c.Log.Sensors, "y")
 		c.Log.Fits = append(c.Log.Fits, 0.9)
 	}
@@ -126,7 +127,7 @@ func TestEveryCauseIsHeldToTheSameCriteria(t *testing.T) {
 		{"a ripple under a regulator", controllerFor(model, 1), false, shake(model, 0.1), Settles},
 		{"a tight loop on a higher gain", controllerFor(model, 1e4, 0), false, lag(1.5), NearOptimal},
 		{"a PID whose margin shrinks", asPID(controllerFor(model, 100, 0)), false, lag(1.7), KeepsSensitivity},
-		{"a ripple that a tight loop fights", controllerFor(model, 1e6), true, shake(model, 0.03), CostsAsPredicted},
+		{"a nonlinear loop that rings", controllerFor(model, 1e4, 0), true, lag(1.75), CostsAsPredicted},
 		{"a gentle loop on a higher gain", controllerFor(model, 0.01), false, lag(1.4), Resembles},
 	} {
 		t.Run(test.name, func(t *testing.T) {
@@ -148,30 +149,6 @@ func TestEveryCauseIsHeldToTheSameCriteria(t *testing.T) {
 	}
 }
 
-// spring returns 1/(s² + 0.1s + 1), sampled at 0.1.
-func spring() Member {
-	a, b := sampled.Hold(matrix.FromRows([][]float64{{0, 1}, {-1, -0.1}}), matrix.Column([]float64{0, 1}), 0.1)
-	return linear(a, b, matrix.FromRows([][]float64{{1, 0}}))
-}
-
-func TestALoopThatSwingsAgainstItsRateLimitFails(t *testing.T) {
-	tight := controllerFor(spring(), 1000, 0)
-	checkDoubts(t, caseOf(spring()), tight)
-	tight.Law.Rate = []float64{0.01}
-	checkDoubts(t, caseOf(spring()), tight, "even on the model; raise controller.rate")
-}
-
-// At its limit the integrator takes 100 samples to cross the range, where the linear loop takes a few.
-func TestALoopThatItsLimitsOnlySlowDownPasses(t *testing.T) {
-	integrator := firstOrder(1, 1)
-	controller := controllerFor(integrator, 1, 0)
-	controller.Law.Limits = result.NewEnds([][2]float64{{-0.02, 0.02}})
-	checkDoubts(t, caseOf(integrator), controller)
-
-	controller.Law.Limits = result.NewEnds([][2]float64{{-1e-4, 1e-4}})
-	checkDoubts(t, caseOf(integrator), controller, "widen controller.limits")
-}
-
 func TestDoubtsAreFewAndDistinct(t *testing.T) {
 	model, gentle := lag(1), controllerFor(lag(1), 0.01)
 	off := func(cause Cause) Member { return withCause(cause, lag(1.5)) }
@@ -185,6 +162,26 @@ func TestAModelThatExplainsAlmostNothingGetsOnlyThatDoubt(t *testing.T) {
 	c := caseOf(lag(1), withCause(Noise, lag(3)))
 	c.Log.Fits[0] = 0.07
 	checkDoubts(t, c, controllerFor(lag(1), 1), `explains almost nothing of the log: its fit to "y" is 7 %`)
+}
+
+func TestATrackedSensorMustBeExplainedWhateverTheOthers(t *testing.T) {
+	model := linear(scalar(0.9), scalar(0.1), matrix.Column([]float64{1, 1}))
+	c := caseOf(model)
+	c.Log.Fits[1] = 0.1
+	checkDoubts(t, c, controllerFor(model, 1, 0))
+	checkDoubts(t, c, controllerFor(model, 1, 1), "explains almost nothing")
+}
+
+func TestOnlyAFailureOfTheLoopCallsForARetuning(t *testing.T) {
+	tight, gentle := controllerFor(lag(1), 1e4, 0), controllerFor(lag(1), 0.01)
+	c := caseOf(lag(1), withCause(Noise, lag(1.5)))
+	if !c.MayBeTuning(tight, c.Assess(tight)) || c.MayBeTuning(gentle, c.Assess(gentle)) {
+		t.Error("a cost above the best may be tuning, but a plant that differs from the model is not")
+	}
+	c.Log.Cleaning.Missing[0] = 500
+	if c.MayBeTuning(tight, c.Assess(tight)) {
+		t.Error("a fault of the log may be tuning")
+	}
 }
 
 func TestJitterIsADoubtUnlessThePlantIsSlow(t *testing.T) {

@@ -56,7 +56,7 @@ type Design struct {
 	PID        []PID       `json:"pid"`
 	Comparison *Comparison `json:"pid_comparison,omitempty"`
 
-	Range      *Range `json:"range"`      // nil for a known plant without limits
+	Range      *Range `json:"range"`      // nil for a known plant with no limit of any kind
 	Validation *Fits  `json:"validation"` // nil without a validation log
 
 	Model      Model      `json:"model"`
@@ -148,7 +148,7 @@ type Range struct {
 	Outputs [][2]float64 `json:"outputs"`
 	Inputs  [][2]float64 `json:"inputs"`
 
-	// Narrowed says that a tracked sensor's range was cut to the setpoints that the limits can hold.
+	// Narrowed says that the limits have cut a sensor's range.
 	Narrowed bool `json:"narrowed,omitempty"`
 }
 

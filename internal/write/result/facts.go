@@ -33,13 +33,7 @@ func (d *Design) VerdictFacts() []Fact {
 		sensors := intervals(d.Outputs, d.Range.Outputs)
 		inputs := intervals(d.Inputs, d.Range.Inputs)
 		facts.add("range covered", slices.Concat(sensors, inputs)...)
-		together := ""
-		if len(d.Law.Track) > 1 {
-			together = " in any combination"
-		}
-		if d.Range.Narrowed {
-			facts.add("", "narrowed to the setpoints that the limits can hold"+together)
-		}
+		facts.add("", d.rangeConditions()...)
 	}
 	if r := d.Retuning; r != nil {
 		facts.addf("retuned", "the default tuning failed the trial, so rpi set %s to %s", r.Key, r.Value)
@@ -52,6 +46,24 @@ func (d *Design) VerdictFacts() []Fact {
 		facts.addf("on the true plant", "the cost is %s %% above the best", significant(100*d.Excess, roughDigits))
 	}
 	return facts
+}
+
+// rangeConditions returns a line for each thing that the limits do to the range.
+func (d *Design) rangeConditions() []string {
+	var lines []string
+	switch {
+	case !d.Range.Narrowed:
+	case len(d.Law.Track) == 0:
+		lines = append(lines, "narrowed to where the limits can bring the unstable plant back from")
+	case len(d.Law.Track) == 1:
+		lines = append(lines, "narrowed to the setpoints that the limits can hold")
+	default:
+		lines = append(lines, "narrowed to the setpoints that the limits can hold in any combination")
+	}
+	if d.Law.Limits != nil && d.Measured != nil {
+		lines = append(lines, "with the measured disturbances at their operating point")
+	}
+	return lines
 }
 
 // intervals returns a line with the range of each signal.
