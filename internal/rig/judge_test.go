@@ -2,6 +2,7 @@ package rig
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"reflect"
 	"regexp"
@@ -165,6 +166,23 @@ func TestASecondLogThatFitsBadlyIsADoubtThatSaysWhere(t *testing.T) {
 		}
 		if (test.want == "") != (len(out.Doubts) == 0) || test.want != "" && !slices.ContainsFunc(out.Doubts, isWanted) {
 			t.Errorf("%s: the doubts are %q", test.name, out.Doubts)
+		}
+	}
+}
+
+// Errors that change from row to row look like noise, and must not be excused as that.
+func TestASecondLogOfWhiteErrorsIsADoubt(t *testing.T) {
+	for _, gain := range []float64{-1, 0, 3} {
+		dir := t.TempDir()
+		for name, g := range map[string]float64{"log.csv": 1, "second.csv": gain} {
+			rng := rand.New(rand.NewPCG(3, 4))
+			e := experiment{rows: 500, noise: 0.01, input: func(int) float64 { return rng.NormFloat64() }}
+			e.force = func(_ int, u, x float64) float64 { return x + 7*(g*u-x) }
+			writeLog(t, filepath.Join(dir, name), e.log())
+		}
+		_, out, err := design(t, dir, "log: {file: log.csv, validate: second.csv}")
+		if err != nil || len(out.Doubts) != 1 || !strings.Contains(out.Doubts[0], "second log") {
+			t.Errorf("with the gain %v: %v, %q", gain, err, out.Doubts)
 		}
 	}
 }

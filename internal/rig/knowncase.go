@@ -33,11 +33,16 @@ func (s *Study) knownCase(model verdict.Member, c verdict.Controller) *verdict.C
 	}.Narrowed(c)
 
 	unlimited := verdict.NewTrial(c.Unlimited(), known).Run(model)
-	for i, extremes := range unlimited.Extremes {
-		if !slices.Contains(s.track, i) {
-			noise := math.Sqrt(plant.V.At(i, i))
-			known.Range.Outputs[i] = union(extremes, [2]float64{-noise, noise})
+	for i, moved := range unlimited.Extremes {
+		if slices.Contains(s.track, i) {
+			continue
 		}
+		if s.track == nil { // A regulator is released from its range, so that must not grow.
+			ends := known.Range.Outputs[i]
+			moved = [2]float64{max(moved[0], ends[0]), min(moved[1], ends[1])}
+		}
+		noise := math.Sqrt(plant.V.At(i, i))
+		known.Range.Outputs[i] = union(moved, [2]float64{-noise, noise})
 	}
 	return known
 }

@@ -35,9 +35,11 @@ func (s *Study) replaySecondLog(ctx context.Context, l *learned) error {
 	l.second = &secondLog{fits: trace.Fits}
 	first := l.sternestFits(l.trace)
 	for i, fit := range l.sternestFits(trace) {
-		// The second log may be noisier than the first. Noise is what changes from row to row.
+		// The second log may be noisier than the first. Noise is what changes from row to row, but so
+		// does the error of a quick plant, or a sensor that is not connected. So only some of it counts.
+		const maxNoise = 0.25
 		noise := math.Sqrt(clean.Variogram(trace.Residuals[i], 1)/2) / logs.YUnit.Scale[i]
-		misfit := addedError(math.Hypot(1-first[i], noise), 1-fit)
+		misfit := addedError(math.Hypot(1-first[i], min(noise, maxNoise)), 1-fit)
 		if misfit > l.second.worst.Misfit {
 			l.second.worst = verdict.Validation{
 				Sensor: i,

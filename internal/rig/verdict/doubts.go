@@ -75,7 +75,7 @@ func (f Failure) risk() string {
 	const maxFigure = 10 // Beyond this, a figure says no more than that the loop is near instability.
 	switch {
 	case f.Criterion == Settles && f.Size < 1:
-		return fmt.Sprintf("the loop may not settle, but oscillate or stay off its setpoint by %.0f %% of the range",
+		return fmt.Sprintf("the loop may not settle: it may oscillate, creep or stick %.0f %% of the range from its target",
 			100*f.Size)
 	case f.Criterion == Settles:
 		return "the loop may run away or swing across the whole range"

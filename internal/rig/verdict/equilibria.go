@@ -84,22 +84,22 @@ func (m Member) nonlinearEquilibrium(y []float64) equilibrium {
 	return equilibrium{y: y, u: []float64{m.Holding.At(y[0])}}
 }
 
-// towardsEnd returns the equilibria on the way from the operating point to the lower (0) or the upper
-// (1) side of a range, as a function of the share of that way.
+// towards returns the equilibria on the way from the operating point to a corner of a range, as a
+// function of the share of that way.
 //
-// Several sensors seldom can all rest at that side. The way then leads to the equilibrium that is
+// Several sensors seldom can all rest at a corner. The way then leads to the equilibrium that is
 // nearest to it, relative to the widths, and stops where the first sensor leaves its range.
-func (m Member) towardsEnd(r result.Range, side int) func(share float64) equilibrium {
+func (m Member) towards(k corner, r result.Range) func(share float64) equilibrium {
 	if m.Holding != nil {
 		return func(share float64) equilibrium {
-			return m.nonlinearEquilibrium([]float64{m.Y0[0] + share*(r.Outputs[0][side]-m.Y0[0])})
+			return m.nonlinearEquilibrium([]float64{m.Y0[0] + share*(r.Outputs[0][k.side(0)]-m.Y0[0])})
 		}
 	}
 	const inputWeight = 1e-3 // only keeps spare inputs from being arbitrary
 	n, inputs, _ := m.Plant.Dims()
 	var minusTarget []float64
 	for i, ends := range r.Outputs {
-		minusTarget = append(minusTarget, m.Y0[i]-ends[side])
+		minusTarget = append(minusTarget, m.Y0[i]-ends[k.side(i)])
 	}
 
 	// Each of these matrices takes (x, u, 1).

@@ -65,10 +65,12 @@ func (l *Log) faults(d *lqg.Design) []string {
 	return doubts
 }
 
+// minFit is the least fit that explains anything. The errors then have two thirds of the readings' variance.
+const minFit = 0.2
+
 // unexplained returns a doubt if the model explains almost nothing of a tracked sensor, or of any
 // sensor at all. Otherwise it returns "".
 func (l *Log) unexplained(d *lqg.Design) string {
-	const minFit = 0.2 // The errors then have two thirds of the readings' variance.
 	sensor := slices.Index(l.Fits, slices.Max(l.Fits))
 	for _, i := range d.Track {
 		if l.Fits[i] < l.Fits[sensor] {

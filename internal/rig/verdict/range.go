@@ -35,7 +35,7 @@ func (c Case) Narrowed(controller Controller) *Case {
 }
 
 // narrowToRecoverable shrinks a regulator's range about its operating point, until the inputs that hold
-// the plant at each end take only half of their room. They need the other half to bring an unstable
+// the plant at each corner take only half of their room. They need the other half to bring an unstable
 // plant back. Any other plant comes back by itself, or needs no input to stay where it is.
 func (c *Case) narrowToRecoverable(l *result.Law) {
 	const shareOfRoom = 0.5
@@ -49,8 +49,8 @@ func (c *Case) narrowToRecoverable(l *result.Law) {
 	}
 
 	share := 1.0
-	for side := range 2 {
-		along := c.Model.towardsEnd(c.Range, side)
+	for _, k := range cornersOf(len(c.Range.Outputs)) {
+		along := c.Model.towards(k, c.Range)
 		share = min(share, largestShare(func(share float64) bool { return contains(room, along(share).u) }))
 	}
 	if share == 0 || share == 1 { // If no range is left, the trial decides on all of it.

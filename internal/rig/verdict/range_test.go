@@ -84,6 +84,18 @@ func TestARegulatorsRangeIsNarrowedOnlyIfThePlantIsUnstable(t *testing.T) {
 	checkRange(t, caseOf(lag(1)).Narrowed(limited(controllerFor(lag(1), 1), [2]float64{-0.4, 0.4})), [2]float64{-1, 1})
 }
 
+// The sensors read x and −x, so the plant can rest only at the mixed corners of their range.
+func TestARegulatorIsReleasedFromMixedCorners(t *testing.T) {
+	unstable := linear(scalar(1.1), scalar(0.1), matrix.Column([]float64{1, -1}))
+	c := caseOf(unstable).Narrowed(limited(controllerFor(unstable, 1), [2]float64{-0.4, 0.4}))
+	checkRange(t, c, [2]float64{-0.2, 0.2}, [2]float64{-0.2, 0.2})
+
+	extremes := NewTrial(controllerFor(unstable, 1e4), caseOf(unstable)).Run(unstable).Extremes
+	if !(extremes[0][0] < -0.99 && extremes[0][1] > 0.99) {
+		t.Errorf("the trial moves the plant only from %v to %v", extremes[0][0], extremes[0][1])
+	}
+}
+
 func TestANoisyInputKeepsMoreInReserve(t *testing.T) {
 	model := lag(1)
 	model.Plant.V = scalar(1e-4)

@@ -32,7 +32,14 @@ func (o Outcome) Settles() bool { return o.Tail <= maxTail }
 func (o Outcome) ranAway() bool { return !(o.Tail < 1) }
 
 // Run closes the loop around a member. Every run has the same noise.
-func (t *Trial) Run(m Member) Outcome {
+func (t *Trial) Run(m Member) Outcome { return t.runUntil(m, Outcome.ranAway) }
+
+// runUntilFailure is Run without the stages after the first in which the loop does not settle.
+func (t *Trial) runUntilFailure(m Member) Outcome {
+	return t.runUntil(m, func(o Outcome) bool { return !o.Settles() })
+}
+
+func (t *Trial) runUntil(m Member, stop func(Outcome) bool) Outcome {
 	r := &run{
 		Trial:    t,
 		member:   m,
@@ -46,10 +53,12 @@ func (t *Trial) Run(m Member) Outcome {
 	for _, s := range t.stages {
 		r.simulate(s)
 		r.score(s, &o)
-		if o.ranAway() {
-			o.Cost, o.Tail = math.Inf(1), math.Inf(1)
+		if stop(o) {
 			break
 		}
+	}
+	if o.ranAway() {
+		o.Cost, o.Tail = math.Inf(1), math.Inf(1)
 	}
 	return o
 }
@@ -64,10 +73,12 @@ type run struct {
 
 	readings, applied []float64 // room for one sample
 
+	// home is where the sensors of a regulator came to rest in the first stage.
+	home []float64
+
 	// These describe the last stage.
 	outputs, inputs [][]float64 // its series, without noise and load
 	watched         int         // the samples at their end in which the errors must be small
-	stuck           bool        // an input was at a limit in each of those
 }
 
 // simulate runs one stage.
@@ -86,20 +97,20 @@ func (r *run) simulate(s stage) {
 
 	toWatch := r.hold / 3
 	r.runFor(s, r.hold-toWatch, r.graceToSettle)
-	r.watched, r.stuck = r.runFor(s, max(toWatch, s.minWatch), r.graceToWatch)
+	r.watched = r.runFor(s, max(toWatch, s.minWatch), r.graceToWatch)
 }
 
 // runFor runs some samples, and up to grace more in which an input is at a limit. It returns how
-// many it has run, and whether an input was at a limit in all of them.
-func (r *run) runFor(s stage, samples, grace int) (total int, stuck bool) {
-	limited := 0
+// many it has run.
+func (r *run) runFor(s stage, samples, grace int) int {
+	total, limited := 0, 0
 	for total-min(limited, grace) < samples {
 		if r.step(s) {
 			limited++
 		}
 		total++
 	}
-	return total, limited == total
+	return total
 }
 
 // step runs one sample, and reports whether an input was at a limit.
@@ -133,25 +144,37 @@ func (r *run) score(s stage, o *Outcome) {
 		switch n := slices.Index(r.Track, i); {
 		case n >= 0:
 			target = s.setpoints[n]
-			o.Tail = max(o.Tail, furthestFrom(target, r.end(y))/width(r.ranges[i]))
+			o.Tail = max(o.Tail, r.trackingError(i, target))
 		case r.Track != nil:
 			target = stat.Mean(r.end(y), nil)
 			o.Tail = max(o.Tail, r.unrest(i, target, o))
 		default:
 			// A regulator has no integrator, so it may come to rest with an offset, and pays for that.
-			// But if its inputs are stuck at a limit, it is not at rest, however slowly the plant moves.
+			// But without a load it must come well back, however still the plant may be elsewhere.
 			target = r.Law.Y0[i]
 			rest := stat.Mean(r.end(y), nil)
-			if r.stuck && s.load == nil {
-				rest = target
-			}
 			o.Tail = max(o.Tail, r.unrest(i, rest, o))
+			if len(r.home) == i {
+				r.home = append(r.home, rest)
+			} else if s.load == nil {
+				o.Tail = max(o.Tail, r.shortfall(i, rest))
+			}
 		}
 		o.Cost += r.Q.At(i, i) * squaresAbout(target, y)
 	}
 	for j, u := range r.inputs {
 		o.Cost += r.R.At(j, j) * squaresAbout(stat.Mean(r.end(u), nil), u)
 	}
+}
+
+// trackingError returns how far a sensor strays from its setpoint, relative to its range. A watch may
+// be lucky with the noise, so the error is at least what that causes in the linear loop.
+func (r *run) trackingError(sensor int, setpoint float64) float64 {
+	largest := furthestFrom(setpoint, r.end(r.outputs[sensor]))
+	if r.noise[sensor] > 0 {
+		largest = max(largest, r.wander[sensor])
+	}
+	return largest / width(r.ranges[sensor])
 }
 
 // unrest returns how far a sensor without a setpoint strays from its rest, beyond what the noise
@@ -161,6 +184,18 @@ func (r *run) unrest(sensor int, rest float64, o *Outcome) float64 {
 	size := width(r.ranges[sensor])
 	size = min(max(size, width(o.Extremes[sensor])), runaway*size)
 	return (furthestFrom(rest, r.end(r.outputs[sensor])) - r.wander[sensor]) / size
+}
+
+// shortfall returns how far from its home a regulator has left a sensor, relative to its
+// range. It returns 0 if the sensor is near there, or has come at least half the way back.
+func (r *run) shortfall(sensor int, rest float64) float64 {
+	const near = 0.25 // of the range
+	home, size := r.home[sensor], width(r.ranges[sensor])
+	offset, atStart := math.Abs(rest-home)-r.wander[sensor], math.Abs(r.outputs[sensor][0]-home)
+	if offset <= max(near*size, atStart/2) {
+		return 0
+	}
+	return offset / size
 }
 
 // end returns the part of a series that was watched.

@@ -25,7 +25,8 @@ func (c *Case) SecondLogDoubts(controller Controller, v Validation) []string {
 	// A controller that fails on the model has its doubt already, and hides the members' failures.
 	failures := c.Assess(controller).Failures
 	failsOnMembers := len(failures) > 0 && failures[0].Cause == SecondLog
-	if !failsOnMembers && v.Misfit < maxMisfit {
+	fitsBadly := v.Misfit > maxMisfit || v.Misfit > 0 && v.Fit < minFit
+	if !failsOnMembers && !fitsBadly {
 		return nil
 	}
 

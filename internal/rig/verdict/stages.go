@@ -20,14 +20,18 @@ func (c *Case) stages(l *result.Law, hold int) []stage {
 		return c.regulatorStages(l)
 	}
 	stages := c.setpointStages(l, hold)
-	if l.Limits != nil || l.Rate != nil {
+	if isLimited(l) {
 		stages = append(stages, c.saturatingStages(l)...)
 	}
 	return stages
 }
 
-// regulatorStages returns a load in each direction, and then a release from each end of the range.
-// Each load takes a third of the room that the input has to counter it.
+// isLimited reports whether a law has limits or a rate limit.
+func isLimited(l *result.Law) bool { return l.Limits != nil || l.Rate != nil }
+
+// regulatorStages returns a rest at the operating point, a load in each direction, and then a release
+// from the plant's first state and from each corner of the range. Each load takes a third of the room
+// that the input has to counter it.
 func (c *Case) regulatorStages(l *result.Law) []stage {
 	const share = 1.0 / 3
 	down, up := make([]float64, len(l.U0)), make([]float64, len(l.U0))
@@ -35,9 +39,14 @@ func (c *Case) regulatorStages(l *result.Law) []stage {
 		down[j] = -share * max(0, ends[1]-l.U0[j])
 		up[j] = share * max(0, l.U0[j]-ends[0])
 	}
-	stages := []stage{{restarts: true}, {load: down}, {load: up}}
-	for side := range 2 {
-		end := c.Model.towardsEnd(c.Range, side)(1)
+	stages := []stage{
+		{restarts: true, from: &equilibrium{y: c.Model.Y0, u: c.Model.U0}},
+		{load: down},
+		{load: up},
+		{restarts: true},
+	}
+	for _, k := range cornersOf(len(c.Range.Outputs)) {
+		end := c.Model.towards(k, c.Range)(1)
 		if c.Nonlinear { // The model says nothing of other inputs, and beyond a saturation they are huge.
 			end.u[0] = min(max(end.u[0], c.Range.Inputs[0][0]), c.Range.Inputs[0][1])
 		}
@@ -51,8 +60,8 @@ func (c *Case) regulatorStages(l *result.Law) []stage {
 func (c *Case) setpointStages(l *result.Law, hold int) []stage {
 	const (
 		// At an end of the range, a limit clips the input's noise most. The errors that this causes come
-		// in rare bursts, so they are watched for at least this many samples.
-		watchAtEnds = 1000
+		// in rare bursts, so they are watched for at least so many samples, and so many stages' time.
+		samplesAtEnds, stagesAtEnds = 1000, 3
 
 		// From so many samples in all, the optional stages are left out, to bound the work.
 		longTrial = 20_000
@@ -78,8 +87,8 @@ func (c *Case) setpointStages(l *result.Law, hold int) []stage {
 			continue
 		}
 		s := stage{restarts: p.restarts, setpoints: c.setpointsAt(l, func(int) float64 { return p.share })}
-		if p.share == 0 || p.share == 1 {
-			s.minWatch = watchAtEnds
+		if isLimited(l) && (p.share == 0 || p.share == 1) {
+			s.minWatch = max(samplesAtEnds, stagesAtEnds*hold)
 		}
 		if p.loaded {
 			s.load = c.loadAt(l, holding(s.setpoints))
@@ -101,30 +110,24 @@ func (c *Case) loadAt(l *result.Law, e equilibrium) []float64 {
 }
 
 // saturatingStages returns the further stages of a loop with limits. Whether that settles depends on
-// where it comes from. So for each corner of the range, the loop is started at rest there, and is sent
-// there from its first state and on to other corners. With one or two setpoints, that makes every jump
-// between two corners.
+// where it comes from. So for each corner of the range, the loop is started at rest there. It is also
+// sent there from its first state, and then on a tour of other corners.
 func (c *Case) saturatingStages(l *result.Law) []stage {
-	// Bit n of a corner says at which end setpoint n lies. Further setpoints repeat the first bits.
-	const bits = 3
-	corners := 1 << min(bits, len(l.Track))
-	setpointsOf := func(corner int) []float64 {
-		return c.setpointsAt(l, func(n int) float64 { return float64(corner >> (n % bits) & 1) })
-	}
-	jumps := []int{0b111} // the bits that each jump changes
-	if corners > 2 {
-		jumps = []int{0b101, 0b111, 0b010}
+	setpointsOf := func(k corner) []float64 {
+		return c.setpointsAt(l, func(n int) float64 { return float64(k.side(n)) })
 	}
 	holding := c.Model.holding(l, c.Range.Inputs)
+	corners := cornersOf(len(l.Track))
+	if len(l.Track) >= cornerBits { // Half of them will do, since their tours visit the other half.
+		corners = corners[:len(corners)/2]
+	}
 
 	var stages []stage
-	for corner := range corners {
-		there := setpointsOf(corner)
+	for _, k := range corners {
+		there := setpointsOf(k)
 		stages = append(stages, stage{setpoints: there, restarts: true, from: new(holding(there))})
 		stages = append(stages, stage{setpoints: there, restarts: true})
-		next := corner
-		for _, jump := range jumps {
-			next ^= jump
+		for _, next := range k.tour(len(l.Track)) {
 			stages = append(stages, stage{setpoints: setpointsOf(next)})
 		}
 	}

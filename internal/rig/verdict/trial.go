@@ -72,7 +72,7 @@ func newTrial(controller Controller, c *Case, hold int) *Trial {
 func (c *Case) trialOnModel(controller Controller) (*Trial, Outcome) {
 	const maxDoublings, minGain = 3, 0.8
 	t := NewTrial(controller, c)
-	o := t.Run(c.Model)
+	o := t.runUntilFailure(c.Model)
 	if o.Settles() || c.Nonlinear {
 		return t, o
 	}
@@ -90,7 +90,7 @@ func (c *Case) trialOnModel(controller Controller) (*Trial, Outcome) {
 	}
 	if hold > t.hold {
 		t = newTrial(controller, c, hold)
-		o = t.Run(c.Model)
+		o = t.runUntilFailure(c.Model)
 	}
 	return t, o
 }

@@ -43,6 +43,15 @@ func TestTheSensorHasItsNoiseAndItsSteps(t *testing.T) {
 	checkDoubts(t, coarse, tight, "less noise or finer steps")
 }
 
+// The trial has next to no noise, but the model's covariance says how much there can be.
+func TestALuckyRunDoesNotHideTheNoise(t *testing.T) {
+	model := lag(1)
+	model.Plant.V = scalar(0.01)
+	c := caseOf(model)
+	c.Noise[0] = 1e-6
+	checkDoubts(t, c, controllerFor(model, 100, 0), "less noise or finer steps")
+}
+
 // A noisy sensor moves the plant under any regulator, and its design has allowed for that.
 func TestARegulatorIsNotBlamedForTheNoiseThatItExpects(t *testing.T) {
 	model := firstOrder(1, 1)
@@ -50,6 +59,21 @@ func TestARegulatorIsNotBlamedForTheNoiseThatItExpects(t *testing.T) {
 	c := caseOf(model)
 	c.Noise[0] = 0.1
 	checkDoubts(t, c, controllerFor(model, 100))
+}
+
+// A stiff plant ignores small inputs, as dry friction makes it.
+type stiff struct{ sampled.Predictor }
+
+func (s stiff) Drive(u, innovations []float64) {
+	s.Predictor.Drive([]float64{u[0] - min(max(u[0], -0.5), 0.5)}, innovations)
+}
+
+func TestARegulatorMustBringThePlantBack(t *testing.T) {
+	integrator := firstOrder(1, 0.1)
+	c := caseOf(integrator)
+	c.Model.New = func() sampled.Predictor { return stiff{integrator.New()} }
+	checkDoubts(t, c, controllerFor(integrator, 100))
+	checkDoubts(t, c, controllerFor(integrator, 0.1), "stick 50 % of the range from its target")
 }
 
 func TestTheTrialHasALoad(t *testing.T) {

@@ -120,7 +120,7 @@ func (c *Case) assess(controller Controller, stopAtFailure bool) Assessment {
 		if stopAtFailure && failed.Load() {
 			return score{}
 		}
-		s := criteria.apply(m, criteria.trial.Run(m))
+		s := criteria.apply(m, criteria.trial.runUntilFailure(m))
 		if s.failure != nil {
 			failed.Store(true)
 		}

@@ -54,7 +54,7 @@ func (d *Design) rangeConditions() []string {
 	switch {
 	case !d.Range.Narrowed:
 	case len(d.Law.Track) == 0:
-		lines = append(lines, "narrowed to where the limits can bring the unstable plant back from")
+		lines = append(lines, "narrowed to what the limits allow an unstable plant")
 	case len(d.Law.Track) == 1:
 		lines = append(lines, "narrowed to the setpoints that the limits can hold")
 	default:

@@ -106,7 +106,7 @@ func TestSummaryFollowsTheDesign(t *testing.T) {
 		{func(d *Design) { d.Cleaning = nil }, "trusted; on the plant in the spec the loop is stable"},
 		{func(d *Design) { d.TrialError = new(Number(0.01)) }, "trusted; on every plant that the log allows, the loop settles"},
 		{func(d *Design) { d.Range.Narrowed = true }, ": narrowed to the setpoints that the limits can hold"},
-		{func(d *Design) { d.Range.Narrowed, d.Law.Track = true, nil }, ": narrowed to where the limits can bring"},
+		{func(d *Design) { d.Range.Narrowed, d.Law.Track = true, nil }, ": narrowed to what the limits allow"},
 		{func(d *Design) { d.Retuning = &Retuning{"cost.Q", "0.4"} }, "retuned: the default tuning failed the trial, so rpi set cost.Q to 0.4"},
 		{func(d *Design) { d.Verdict = Doubtful }, "doubtful"},
 	} {
