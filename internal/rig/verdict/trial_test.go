@@ -126,3 +126,39 @@ func TestTheAssessmentHasTheWorstFiguresOfTheMembers(t *testing.T) {
 		t.Errorf("got %+v, want the bound %v and a tail of about 0.02", a, want)
 	}
 }
+
+// A knocked plant has one bad sample, long after a usual stage has ended.
+type knocked struct {
+	sampled.Predictor
+	atEnd int // the samples for which it has been near the upper end of its range
+}
+
+func (k *knocked) Read() []float64 {
+	y := k.Predictor.Read()[0]
+	if y > 0.99 {
+		k.atEnd++
+	}
+	if k.atEnd == 900 {
+		y -= 0.2
+	}
+	return []float64{y}
+}
+
+func TestTheEndsOfTheRangeAreWatchedForLong(t *testing.T) {
+	c := caseOf(lag(1))
+	c.Model.New = func() sampled.Predictor { return &knocked{Predictor: lag(1).New()} }
+	checkDoubts(t, c, limited(controllerFor(lag(1), 100, 0), [2]float64{-5, 5}), "may not settle")
+}
+
+// The observer expects so much noise that it learns of a load far more slowly than the regulator acts.
+func TestASlowObserverGetsLongerStages(t *testing.T) {
+	model := firstOrder(1, 1)
+	model.Plant.V = scalar(10000)
+	c, controller := caseOf(model), controllerFor(model, 1, 0)
+	trial, outcome := c.trialOnModel(controller)
+	usual := NewTrial(controller, c)
+	if usual.Run(c.Model).Settles() || !outcome.Settles() || trial.hold <= usual.hold {
+		t.Errorf("stages of %d samples leave %v, and of %d leave %v",
+			usual.hold, usual.Run(c.Model).Tail, trial.hold, outcome.Tail)
+	}
+}
