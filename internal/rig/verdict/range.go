@@ -101,23 +101,36 @@ func (c *Case) holdable(controller Controller) [][2]float64 {
 	return own
 }
 
-// limitsWithReserve returns the limits within which the inputs may come to rest. An input that rests
-// at a limit can correct errors in only one direction, and its noise is then clipped to one side. So
-// it keeps some of its range in reserve, and more if it is noisy. An unstable plant is lost if the
-// reserve runs out, and so gets the most.
+// limitsWithReserve returns the limits within which the inputs may come to rest.
 func (c *Case) limitsWithReserve(controller Controller) result.Ends {
-	const minShare, maxShare = 0.05, 0.2
 	noise, _ := controller.SensorNoise()
 	inner := make([][2]float64, len(c.Range.Inputs))
 	for j, ends := range c.Range.Inputs {
-		reserve := maxShare * width(ends)
+		share := maxReserve // An unstable plant is lost if the reserve runs out.
 		if noise != nil && !c.isUnstable() {
-			reserve = min(reserve, minShare*width(ends)+noise[j])
+			share = reserveFor(noise[j] / width(ends))
 		}
 		low, high := controller.Law.Limits.Of(j)
-		inner[j] = [2]float64{low + reserve, high - reserve}
+		inner[j] = [2]float64{low + share*width(ends), high - share*width(ends)}
 	}
 	return result.NewEnds(inner)
+}
+
+// An input that rests at a limit can correct errors in only one direction. So it keeps a share of its
+// range in reserve.
+const minReserve, maxReserve = 0.05, 0.2
+
+// reserveFor returns the reserve of an input, given the standard deviation of its noise. Both are shares
+// of its range.
+//
+// A limit that clips the noise upsets the loop, and a trial misses that if it happens only rarely. So the
+// reserve keeps the noise clear of the limit if it can. Otherwise clipping is common, and the trial shows it.
+func reserveFor(noise float64) float64 {
+	const deviations = 4
+	if deviations*noise <= maxReserve {
+		return max(minReserve+noise, deviations*noise)
+	}
+	return min(minReserve+noise, maxReserve)
 }
 
 // withinLimits returns the part of each input's range that its limits allow. If they allow none of

@@ -99,9 +99,17 @@ func TestARegulatorIsReleasedFromMixedCorners(t *testing.T) {
 func TestANoisyInputKeepsMoreInReserve(t *testing.T) {
 	model := lag(1)
 	model.Plant.V = scalar(1e-4)
-	controller := limited(controllerFor(model, 1, 0), [2]float64{-0.5, 0.5})
+	controller := controllerFor(model, 1, 0)
 	noise, _ := controller.SensorNoise()
-	checkRange(t, caseOf(model).Narrowed(controller), [2]float64{-0.45 + noise[0], 0.45 - noise[0]})
+
+	// The limits are set so that the noise is each share of their width.
+	for share, reserve := range map[float64]float64{0.01: 0.06, 0.03: 0.12, 0.07: 0.12, 0.3: 0.2} {
+		half := noise[0] / share / 2
+		high := caseOf(model).Narrowed(limited(controller, [2]float64{-half, half})).Range.Outputs[0][1]
+		if got := (half - high) / (2 * half); math.Abs(got-reserve) > 1e-6 {
+			t.Errorf("a noise of %v leaves a reserve of %v, want %v", share, got, reserve)
+		}
+	}
 }
 
 func TestLimitsThatHoldNothingAreADoubt(t *testing.T) {
