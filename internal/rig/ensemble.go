@@ -23,7 +23,7 @@ type alternatives struct {
 	aliases    []verdict.Member // with a dead time that is a period of the input longer
 	resonances []verdict.Member // with a resonance that the model lacks
 	hiddenLags []verdict.Member // with a lag that is about as slow as the log is long
-	stages     []verdict.Member // at the start, the middle and the end of the log, if the plant changes
+	snapshots  []verdict.Member // at the start, the middle and the end of the log, if the plant changes
 
 	// misfit is the size of the errors that noise does not explain, relative to the response.
 	misfit float64
@@ -51,7 +51,7 @@ func (s *Study) ensemble(ctx context.Context, l *learned) []verdict.Member {
 		labelled(verdict.Rival, found.rivals),
 		labelled(verdict.Alias, found.aliases),
 		labelled(verdict.Resonance, found.resonances),
-		labelled(verdict.Change, found.stages),
+		labelled(verdict.Change, found.snapshots),
 		l.errorMargins(verdict.Misfit, misfitFactor*found.misfit),
 	)
 	if len(found.draws) < minDraws {

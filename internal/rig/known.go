@@ -59,7 +59,7 @@ func (s *Study) fromPlant() (*result.Design, error) {
 	sensorSpreads := slices.Repeat([]float64{1}, len(s.sensors))
 
 	// A linear loop without limits does the same at any scale, so its verdict has no range.
-	if law := j.controller.Law; law.Limits != nil || law.Rate != nil {
+	if j.controller.Law.IsLimited() {
 		out.Range = &j.evidence.Range
 	}
 	addTrials(out, j.controller, model, sensorSpreads)

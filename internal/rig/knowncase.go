@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"rpi/internal/numeric/matrix"
 	"rpi/internal/numeric/sampled"
 	"rpi/internal/read/spec"
 	"rpi/internal/rig/verdict"
@@ -68,13 +67,10 @@ func knownInputRanges(limits result.Ends, load []float64) [][2]float64 {
 // knownOutputRanges returns the steady states of a stable plant under inputs in their ranges, and ±1
 // for any other plant. A range is wider if its sensor's noise calls for that.
 func knownOutputRanges(p sampled.Plant, inputs [][2]float64) [][2]float64 {
-	const (
-		deviations     = 100  // So much noise cannot fail a trial.
-		decayPerSample = 1e-7 // Rounding can move an integrator's pole this far from 1.
-	)
+	const deviations = 100 // So much noise cannot fail a trial.
 	_, _, sensors := p.Dims()
 	ranges := slices.Repeat([][2]float64{{-1, 1}}, sensors)
-	if matrix.SpectralRadius(p.A) < 1-decayPerSample {
+	if p.Decays() {
 		for i, gains := range p.Frequency()(0) {
 			ranges[i] = [2]float64{}
 			for j, gain := range gains {

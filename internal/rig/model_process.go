@@ -57,7 +57,7 @@ func (m processModel) alternatives(ctx context.Context, multiple int, _ float64)
 	parallel.Do(
 		func() {
 			found.aliases = members(m.LaterAliases(ctx))
-			found.stages = members(m.Stages())
+			found.snapshots = members(m.Snapshots())
 			found.hiddenLags = m.withHiddenLags(multiple)
 		},
 		func() {

@@ -59,7 +59,7 @@ func (m stateSpaceModel) alternatives(_ context.Context, multiple int, simulatio
 	parallel.Do(
 		func() {
 			found.misfit = m.Misfit()
-			found.stages = members(m.Stages())
+			found.snapshots = members(m.Snapshots())
 		},
 		func() {
 			found.draws = members(m.Draws())

@@ -100,9 +100,9 @@ func (s *Study) retunings() []retuning {
 		load(slowObserverLoad), // widens the margins, and excites a resonance less
 		weight(0.25),           // halves the gain, roughly
 		weight(4),              // doubles it, as an unstable plant may need
-		weight(0.04),
-		load(0.02),    // The last two are for a lightly damped resonance,
-		weight(0.004), // and for a tight rate limit.
+		weight(0.04),           // cuts it to a fifth
+		load(0.02),             // spares a lightly damped resonance
+		weight(0.004),          // suits a tight rate limit
 	}
 }
 

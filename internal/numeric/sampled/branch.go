@@ -47,7 +47,8 @@ func (p Plant) ResonantBranch(z, response complex128) Plant {
 // silentBranch returns a branch of that many states whose matrices are all 0.
 func (p Plant) silentBranch(states int) Plant {
 	_, inputs, sensors := p.Dims()
-	branch := Discrete(matrix.Zeros(states, states), matrix.Zeros(states, inputs), matrix.Zeros(sensors, states), p.Dt, 0)
+	a, b, c := matrix.Zeros(states, states), matrix.Zeros(states, inputs), matrix.Zeros(sensors, states)
+	branch := Discrete(a, b, c, p.Dt, 0)
 	branch.Delays = slices.Clone(p.Delays)
 	branch.Units = p.Units
 	return branch

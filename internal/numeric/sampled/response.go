@@ -83,14 +83,21 @@ func (p Plant) Step(count, stride int) []*mat.Dense {
 	return responses
 }
 
+// unitCircleTolerance allows for rounding, which moves the poles of a double integrator about √ε
+// away from 1.
+const unitCircleTolerance = 1e-7
+
+// Decays reports whether every mode of the plant dies out.
+func (p Plant) Decays() bool { return matrix.SpectralRadius(p.A) < 1-unitCircleTolerance }
+
+// Grows reports whether a mode of the plant grows. A plant that integrates neither grows nor decays.
+func (p Plant) Grows() bool { return matrix.SpectralRadius(p.A) > 1+unitCircleTolerance }
+
 // Modes returns the plant's poles z in continuous time, as log(z)/Dt, with the slowest
 // first. It lists one pole of each complex pair. A pole at z = 0 is dead time and is left
 // out, unless the list is still empty when it is found.
 func (p Plant) Modes() []complex128 {
 	const (
-		// Rounding moves the poles of a double integrator about √ε away from 1.
-		integratorTolerance = 1e-7
-
 		// A pole of at most this modulus counts as lying at 0.
 		originTolerance = 1e-9
 
@@ -101,7 +108,7 @@ func (p Plant) Modes() []complex128 {
 	for _, pole := range matrix.Eigenvalues(p.A) {
 		isDeadTime := cmplx.Abs(pole) <= originTolerance
 		switch {
-		case cmplx.Abs(pole-1) < integratorTolerance:
+		case cmplx.Abs(pole-1) < unitCircleTolerance:
 			modes = append(modes, 0)
 		case imag(pole) >= 0 && (!isDeadTime || len(modes) == 0):
 			modes = append(modes, cmplx.Log(pole+tiny)/complex(p.Dt, 0))

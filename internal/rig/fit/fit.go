@@ -4,7 +4,7 @@
 //   - Minimize fits the parameters of one structure, by the Levenberg-Marquardt method.
 //   - Equations.CrossValidate scores that fit on rows that it has not seen.
 //   - Choose selects among the structures by that score, and a Pool searches for them.
-//   - Draw, Rivals, Stages and Equations.Extreme give the other models that the data allow.
+//   - Draw, Rivals, Snapshots and Equations.Extreme give the other models that the data allow.
 //
 // A loss is the variance of the prediction errors. With several sensors it is the
 // geometric mean (det V)^(1/sensors) of their covariance V. In both cases N·log(loss) is

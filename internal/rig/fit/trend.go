@@ -9,13 +9,13 @@ import (
 	"rpi/internal/numeric/matrix"
 )
 
-// Stages returns the model as it was at the start, in the middle and at the end of the data, if some of
+// Snapshots returns the model as it was at the start, in the middle and at the end of the data, if some of
 // its parameters change on the way. It returns nil if a constant model predicts as well.
 //
 // The given parameters become θ + wδ₁ + (w² − ⅓)δ₂, where w runs from −1 to 1 over the blocks of rows.
 // To first order that adds columns to the equations, which are those of J times each polynomial. Like
 // any other part of a model, the δ must lower the held-out loss by more than their price.
-func Stages[M Model[M]](m M, changing []int) []M {
+func Snapshots[M Model[M]](m M, changing []int) []M {
 	const damping = 1e-4 // keeps the δ out of the directions that hardly change the errors
 
 	q, move := m.Linearize()
@@ -27,18 +27,18 @@ func Stages[M Model[M]](m M, changing []int) []M {
 		return nil
 	}
 
-	var stages []M
+	var snapshots []M
 	for _, w := range []float64{-1, 0, 1} {
 		columns, factors := trendColumns(q.Parameters(), changing, w)
-		toStage := make([]float64, q.Parameters())
+		toSnapshot := make([]float64, q.Parameters())
 		for n, change := range step {
-			toStage[columns[n]] += factors[n] * change
+			toSnapshot[columns[n]] += factors[n] * change
 		}
-		if stage := move(toStage); usable(stage.Loss()) {
-			stages = append(stages, stage)
+		if snapshot := move(toSnapshot); usable(snapshot.Loss()) {
+			snapshots = append(snapshots, snapshot)
 		}
 	}
-	return stages
+	return snapshots
 }
 
 // trendColumns describes the columns of [J e] with the trends of some parameters, at the time w. Each is

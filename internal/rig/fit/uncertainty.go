@@ -80,8 +80,8 @@ func (q *Equations) resampledGradient(rng *rand.Rand) []float64 {
 //
 // Where a pole nearly cancels a zero, the good models lie along a curved valley, and a
 // straight step leaves it for models that the data rule out. So the loss may rise only by a
-// few times what the linearization predicts, and never by more than maxLossRatio. A step that does worse is bent back into the
-// valley, or else shortened.
+// few times what the linearization predicts, and never by more than maxLossRatio. A step that does
+// worse is bent back into the valley, or else shortened.
 func stepWithinData[M Model[M]](m M, q *Equations, move func([]float64) M, step []float64, density float64) []M {
 	const (
 		allowance      = 2

@@ -15,9 +15,9 @@ func (m *Model) Draws() []*Model {
 	return fit.Draw(m, pairs, 1)
 }
 
-// Stages returns the model at the start, the middle and the end of the log, if its gain or its poles change
+// Snapshots returns the model at the start, the middle and the end of the log, if its gain or its poles change
 // in between. In a step test each step may differ for its own reasons, so that gets none.
-func (m *Model) Stages() []*Model {
+func (m *Model) Snapshots() []*Model {
 	if m.data.isStepTest() {
 		return nil
 	}
@@ -29,7 +29,7 @@ func (m *Model) Stages() []*Model {
 			changing = append(changing, j)
 		}
 	}
-	return fit.Stages(free, changing)
+	return fit.Snapshots(free, changing)
 }
 
 // AllowsBranch reports whether the model explains the log about as well with a linear plant in

@@ -32,14 +32,14 @@ func (m *model) explodes() bool {
 	return math.Log(matrix.SpectralRadius(m.a()))*rows > maxGrowth
 }
 
-// Stages returns the plant at the start, the middle and the end of the logs, or nil if its gains do not change.
-func (e *Estimate) Stages() []sampled.Plant {
+// Snapshots returns the plant at the start, the middle and the end of the logs, or nil if its gains do not change.
+func (e *Estimate) Snapshots() []sampled.Plant {
 	m := e.model.thinned()
 	changing := make([]int, len(m.linearParameters())) // They come first, and hold the gains.
 	for j := range changing {
 		changing[j] = j
 	}
-	return parallel.Map(fit.Stages(m, changing), e.plantOf)
+	return parallel.Map(fit.Snapshots(m, changing), e.plantOf)
 }
 
 // Rivals returns the plants of other orders or dead times that the logs do not rule out.

@@ -75,12 +75,13 @@ func (f Failure) risk() string {
 	const maxFigure = 10 // Beyond this, a figure says no more than that the loop is near instability.
 	switch {
 	case f.Criterion == Settles && f.Size < 1:
-		return fmt.Sprintf("the loop may not settle: it may oscillate, creep or stick %.0f %% of the range from its target",
-			100*f.Size)
+		return fmt.Sprintf("the loop may not settle: "+
+			"it may oscillate, creep or stick %.0f %% of the range from its target", 100*f.Size)
 	case f.Criterion == Settles:
 		return "the loop may run away or swing across the whole range"
 	case f.Criterion == Resembles:
-		return fmt.Sprintf("the plant's step response may differ from the model's by %.0f %%", 100*min(f.Size, maxFigure))
+		return fmt.Sprintf("the plant's step response may differ from the model's by %.0f %%",
+			100*min(f.Size, maxFigure))
 	case !(f.Size < maxFigure):
 		return "the controller may not stabilize the plant"
 	case f.Criterion == NearOptimal:

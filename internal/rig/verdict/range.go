@@ -3,7 +3,6 @@ package verdict
 import (
 	"slices"
 
-	"rpi/internal/numeric/matrix"
 	"rpi/internal/write/result"
 )
 
@@ -39,7 +38,7 @@ func (c Case) Narrowed(controller Controller) *Case {
 // plant back. Any other plant comes back by itself, or needs no input to stay where it is.
 func (c *Case) narrowToRecoverable(l *result.Law) {
 	const shareOfRoom = 0.5
-	if c.outOfReach || !c.isUnstable() {
+	if c.outOfReach || !c.Model.Plant.Grows() {
 		return
 	}
 	room := make([][2]float64, len(l.U0))
@@ -60,12 +59,6 @@ func (c *Case) narrowToRecoverable(l *result.Law) {
 		c.Range.Outputs[i] = shrunk(ends, l.Y0[i], share)
 	}
 	c.Range.Narrowed = true
-}
-
-// isUnstable reports whether a mode of the model grows.
-func (c *Case) isUnstable() bool {
-	const minGrowth = 1e-7 // in a sample; rounding can move an integrator's pole this far from 1
-	return matrix.SpectralRadius(c.Model.Plant.A) > 1+minGrowth
 }
 
 // shrunk returns a range with each end at a share of its distance from a centre.
@@ -107,7 +100,7 @@ func (c *Case) limitsWithReserve(controller Controller) result.Ends {
 	inner := make([][2]float64, len(c.Range.Inputs))
 	for j, ends := range c.Range.Inputs {
 		share := maxReserve // An unstable plant is lost if the reserve runs out.
-		if noise != nil && !c.isUnstable() {
+		if noise != nil && !c.Model.Plant.Grows() {
 			share = reserveFor(noise[j] / width(ends))
 		}
 		low, high := controller.Law.Limits.Of(j)

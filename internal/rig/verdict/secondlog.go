@@ -34,8 +34,9 @@ func (c *Case) SecondLogDoubts(controller Controller, v Validation) []string {
 	first, second := v.First, v.Second
 	shared := min(first[1], second[1]) - max(first[0], second[0])
 	if shared < (1-maxBeyond)*width(second) {
-		return []string{fmt.Sprintf("%s; that log runs from %.4g to %.4g, outside the first log's range of %.4g to %.4g; "+
-			"design from logs that cover both ranges", doubt, second[0], second[1], first[0], first[1])}
+		doubt += fmt.Sprintf("; that log runs from %.4g to %.4g, outside the first log's range of %.4g to %.4g",
+			second[0], second[1], first[0], first[1])
+		return []string{doubt + "; design from logs that cover both ranges"}
 	}
 	return []string{doubt + "; find what differs between the two runs, or design from both logs"}
 }

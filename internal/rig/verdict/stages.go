@@ -20,14 +20,11 @@ func (c *Case) stages(l *result.Law, hold int) []stage {
 		return c.regulatorStages(l)
 	}
 	stages := c.setpointStages(l, hold)
-	if isLimited(l) {
+	if l.IsLimited() {
 		stages = append(stages, c.saturatingStages(l)...)
 	}
 	return stages
 }
-
-// isLimited reports whether a law has limits or a rate limit.
-func isLimited(l *result.Law) bool { return l.Limits != nil || l.Rate != nil }
 
 // regulatorStages returns a rest at the operating point, a load in each direction, and then a release
 // from the plant's first state and from each corner of the range. Each load takes a third of the room
@@ -87,7 +84,7 @@ func (c *Case) setpointStages(l *result.Law, hold int) []stage {
 			continue
 		}
 		s := stage{restarts: p.restarts, setpoints: c.setpointsAt(l, func(int) float64 { return p.share })}
-		if isLimited(l) && (p.share == 0 || p.share == 1) {
+		if l.IsLimited() && (p.share == 0 || p.share == 1) {
 			s.minWatch = max(samplesAtEnds, stagesAtEnds*hold)
 		}
 		if p.loaded {

@@ -94,7 +94,7 @@ type Assessment struct {
 	// Tail is the largest of the trials; see Outcome.
 	Tail float64
 
-	hold int // that of the trial, if the model has failed
+	hold int // the samples of a stage, with which to try again without limits if the model has failed
 }
 
 // Passed reports whether every member has met every criterion.
@@ -112,7 +112,12 @@ func (c *Case) assess(controller Controller, stopAtFailure bool) Assessment {
 	criteria := newCriteria(c, controller)
 	own := criteria.apply(c.Model, criteria.predicted)
 	if own.failure != nil {
-		return Assessment{Failures: []Failure{*own.failure}, Bound: math.NaN(), Tail: own.tail, hold: criteria.trial.hold}
+		return Assessment{
+			Failures: []Failure{*own.failure},
+			Bound:    math.NaN(),
+			Tail:     own.tail,
+			hold:     criteria.trial.hold,
+		}
 	}
 
 	var failed atomic.Bool

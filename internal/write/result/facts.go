@@ -84,8 +84,12 @@ func (d *Design) Claim() string {
 	if d.Verdict != Trusted {
 		return ""
 	}
+
+	// In a file with no TrialError, only a nonlinear model is sure to have had the trial.
+	hadTrial := d.TrialError != nil || len(d.Model.Curves) > 0
+	hasSetpointRange := d.Range != nil && len(d.Law.Track) > 0
 	behaviour := "is stable"
-	if d.Range != nil && len(d.Law.Track) > 0 && (d.TrialError != nil || len(d.Model.Curves) > 0) {
+	if hadTrial && hasSetpointRange {
 		behaviour = "settles across the range"
 	}
 

@@ -98,6 +98,9 @@ func (l *Law) Sensors() int {
 	return len(l.Y0) - disturbances
 }
 
+// IsLimited reports whether the inputs have limits or a rate limit.
+func (l *Law) IsLimited() bool { return l.Limits != nil || l.Rate != nil }
+
 // Format returns the oldest format of design.json that can hold the law. A release that
 // knows only format 1 would ignore the later fields, and export a wrong controller.
 func (l *Law) Format() int {
